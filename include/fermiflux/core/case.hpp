@@ -1,0 +1,163 @@
+// A problem as plain values in SI units (energies in joules). docs/input.md explains each of them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fermiflux/core/constants.hpp"
+
+namespace fermiflux {
+
+using Vector3 = std::array<double, 3>;
+
+/// value x (kinetic energy / at)^exponent, as a time or as a mean free path.
+struct ScatteringLaw {
+  bool is_mean_free_path = false;
+  double value = infinity;
+  double at = 1;
+  double exponent = 0;
+};
+
+enum class Dispersion { parabolic, linear };
+enum class Carrier { electron, hole };
+
+struct Band {
+  Dispersion dispersion = Dispersion::parabolic;
+  double effective_mass = 1;  ///< In electron masses.
+  double fermi_velocity = 0;
+  double degeneracy = 2;
+  double edge = 0;
+  Carrier carrier = Carrier::electron;
+  ScatteringLaw relaxing;    ///< The paper's U.
+  ScatteringLaw conserving;  ///< The paper's N.
+};
+
+struct Material {
+  int dimension = 3;
+  double temperature = 0;
+  /// One of these two is given; make_plan finds the other.
+  std::optional<double> chemical_potential;
+  std::optional<double> density;  ///< Electrons minus holes; holes, if every band holds holes.
+  std::vector<Band> bands;
+};
+
+struct Box {
+  int dimension = 1;
+  Vector3 size{1, 1, 1};
+  std::array<int, 3> cells{1, 1, 1};
+  std::array<bool, 3> periodic{};
+  Vector3 grading{1, 1, 1};  ///< Width of the middle cells over that of the cells at the walls.
+};
+
+enum class EnergyRule { gauss, trapezoid };
+
+/// make_plan fills in the counts that are left out.
+struct MomentumOptions {
+  std::optional<int> energies;   ///< Per band.
+  std::optional<int> polar;      ///< Even; 3D momentum only.
+  std::optional<int> azimuthal;  ///< A multiple of 4.
+  EnergyRule energy_rule = EnergyRule::gauss;
+  double energy_window = 15;  ///< Margin in kT.
+};
+
+enum class Side { xmin, xmax, ymin, ymax, zmin, zmax };
+
+/// A part of the boundary. With no sides, it is every face that nothing else claims.
+struct Placement {
+  std::vector<Side> sides;
+  /// Empty for whole sides; else one interval for each of the mesh's other axes, in order.
+  std::vector<std::array<double, 2>> span;
+};
+
+enum class WaveShape {
+  constant,
+  sine,   ///< sin(2 pi frequency (t - delay)) from t = delay on.
+  step,   ///< 0 before delay, then 1.
+  pulse,  ///< 1 from delay to delay + duration, else 0.
+};
+
+struct Waveform {
+  WaveShape shape = WaveShape::constant;
+  double frequency = 0;
+  double delay = 0;
+  double duration = 0;
+  double rise_time = 0;  ///< Each edge of a step or pulse is a raised cosine of this length.
+};
+
+struct Contact {
+  std::string name;
+  Placement placement;
+  double voltage = 0;
+  std::optional<double> temperature;  ///< The material's by default.
+  Vector3 drift_velocity{};
+  Waveform waveform;
+};
+
+struct Wall {
+  std::string name;
+  Placement placement;
+  double specularity = 0;
+};
+
+struct Drive {
+  Vector3 electric_field{};
+  Vector3 temperature_gradient{};
+};
+
+enum class InitialShape {
+  uniform,   ///< 1.
+  grating,   ///< cos(2 pi sum of (x_i - centre_i) / wavelength_i), over the axes whose wavelength is not 0.
+  gaussian,  ///< exp(-|x - centre|^2 / (2 width^2)).
+};
+
+/// A local equilibrium that departs from the reference by these amplitudes times the shape.
+struct InitialState {
+  InitialShape shape = InitialShape::uniform;
+  double temperature_change = 0;
+  double potential = 0;
+  Vector3 drift_velocity{};
+  Vector3 wavelength{};
+  Vector3 centre{};
+  double width = 0;
+};
+
+enum class Mode { steady, transient };
+enum class Limiter { van_leer, none };
+
+struct SolverOptions {
+  Mode mode = Mode::steady;
+  double end_time = 0;
+  double cfl = 0.7;
+  Limiter limiter = Limiter::van_leer;
+  double tolerance = 1e-5;  ///< On the distance to the steady state, relative to the signal.
+  std::int64_t max_steps = 10'000'000;
+};
+
+struct Probe {
+  std::string name;
+  Vector3 at{};
+};
+
+struct OutputOptions {
+  double interval = infinity;        ///< Simulated time between snapshots.
+  double checkpoint_interval = 600;  ///< Wall time between checkpoints.
+};
+
+struct Case {
+  std::string title;
+  Material material;
+  Box mesh;
+  MomentumOptions momentum;
+  std::vector<Contact> contacts;
+  std::vector<Wall> walls;
+  Drive drive;
+  InitialState initial;
+  SolverOptions solver;
+  std::vector<Probe> probes;
+  OutputOptions output;
+};
+
+}  // namespace fermiflux

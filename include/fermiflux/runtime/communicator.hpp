@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace fermiflux {
+
+/// A send or a receive under way.
+class Message {
+ public:
+  Message();
+  ~Message();
+  Message(Message&&) noexcept;
+  Message& operator=(Message&&) noexcept;
+
+  /// Drives the transfer, without waiting. True once it is complete, or if none was started.
+  bool done();
+
+ private:
+  friend class Communicator;
+  struct Request;
+  std::unique_ptr<Request> request_;
+};
+
+/// The ranks of a run. Without MPI there is one.
+class Communicator {
+ public:
+  /// This process alone, whether or not MPI has been started.
+  static Communicator self();
+  /// All ranks, or this process alone if MPI has not been started.
+  static Communicator world();
+
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] bool is_root() const { return rank_ == 0; }
+  /// How many ranks share this machine's memory. Collective.
+  [[nodiscard]] int ranks_on_this_node() const;
+  /// Whether start_send and start_receive take pointers into a GPU's memory.
+  [[nodiscard]] static bool accepts_device_memory();
+
+  void barrier() const;
+  /// Element by element over all ranks, in place.
+  void sum(std::vector<double>& values) const;
+  void max(std::vector<double>& values) const;
+  /// From rank 0; the others' arguments are resized.
+  void broadcast(std::vector<int>& values) const;
+  void broadcast(std::vector<double>& values) const;
+  void broadcast(std::string& text) const;
+  /// Every rank's values in the order of the ranks, on rank 0; empty on the others.
+  [[nodiscard]] std::vector<double> gather(const std::vector<double>& values) const;
+  /// The inverse of gather: each rank says how many of rank 0's values it takes.
+  [[nodiscard]] std::vector<double> scatter(const std::vector<double>& values, std::size_t count) const;
+
+  /// Counts may exceed the range of an int.
+  [[nodiscard]] Message start_send(const double* values, std::size_t count, int to) const;
+  [[nodiscard]] Message start_receive(double* values, std::size_t count, int from) const;
+
+  /// Ends every rank at once.
+  [[noreturn]] void abort(int status) const;
+
+ private:
+  Communicator(int rank, int size) : rank_(rank), size_(size) {}
+  int rank_;
+  int size_;
+};
+
+}  // namespace fermiflux

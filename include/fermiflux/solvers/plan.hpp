@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "fermiflux/core/case.hpp"
+#include "fermiflux/core/errors.hpp"
+
+namespace fermiflux {
+
+/// Mean free paths of a band's thermally active carriers over the shortest bounded side of the box.
+struct KnudsenNumbers {
+  double relaxing = infinity;
+  double conserving = infinity;
+};
+
+/// What a case will cost, found without allocating anything large.
+struct Plan {
+  /// With the node counts and the temperatures of contacts filled in. The material stays as given.
+  Case problem;
+  double chemical_potential = 0;
+  double density = 0;
+  std::vector<KnudsenNumbers> knudsen;  ///< One for each band.
+  double time_step = 0;                 ///< The longest that the CFL number allows.
+  std::int64_t cells = 0;
+  int energies = 0;    ///< Of all bands together.
+  int directions = 0;  ///< After folding.
+  std::int64_t unknowns = 0;
+  double bytes_per_rank = 0;
+  std::vector<Warning> warnings;
+};
+
+/// Throws InputError for boundaries that do not fit the mesh and for physics that cannot be resolved.
+Plan make_plan(const Case& problem, int ranks = 1);
+
+}  // namespace fermiflux

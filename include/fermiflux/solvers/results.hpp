@@ -1,0 +1,53 @@
+// What a run reports, in SI units. docs/outputs.md defines each quantity.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "fermiflux/core/case.hpp"
+
+namespace fermiflux {
+
+/// The physical state of a cell or a point.
+struct LocalState {
+  double temperature = 0;
+  double chemical_potential = 0;  ///< Joules.
+  double potential = 0;
+  double density = 0;
+  Vector3 drift_velocity{};
+  Vector3 current_density{};
+  Vector3 heat_flux{};
+};
+
+struct ContactReading {
+  std::string name;
+  double voltage = 0;
+  double temperature = 0;
+  double current = 0;
+  double heat_current = 0;
+};
+
+struct ProbeReading {
+  std::string name;
+  LocalState state;
+};
+
+struct Readings {
+  std::vector<ContactReading> contacts;
+  std::vector<ProbeReading> probes;
+  LocalState mean;
+};
+
+struct Progress {
+  std::int64_t steps = 0;
+  double time = 0;
+  /// Steady: the estimated distance to the steady state. Transient: the change per step. Both are
+  /// relative to the signal, and always finite.
+  double residual = 1;
+  double steps_left = infinity;  ///< An estimate; infinite while unknown.
+  bool finished = false;
+  bool converged = false;  ///< Met the tolerance, or reached end_time.
+};
+
+}  // namespace fermiflux

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/mesh/mesh.hpp"
+#include "fermiflux/runtime/communicator.hpp"
+#include "fermiflux/solvers/plan.hpp"
+#include "fermiflux/solvers/results.hpp"
+
+namespace fermiflux {
+
+/// Internal: how the work is laid out, for tests and benchmarks. None of it changes a result.
+struct Execution {
+  int blocks = 0;                  ///< Per rank; 0 chooses.
+  int team_size = 0;               ///< 0 chooses.
+  std::uint64_t shuffle_seed = 0;  ///< If not 0, ready tasks run in a random order.
+};
+
+/// What the step just taken asks to have written.
+struct DueOutput {
+  bool history = false;
+  bool snapshot = false;  ///< At each output interval, and at the end.
+};
+
+/// A transient run, or a march to the steady state. Every call that is not const is collective.
+class Simulation {
+ public:
+  Simulation(const Plan& plan, const Communicator& world, const Execution& execution = {});
+  ~Simulation();
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+
+  /// Sets what the step's output task calls, on every rank, when something is due.
+  void on_output(std::function<void(const DueOutput&)> write);
+
+  /// Runs the task graph of one step. Throws NumericalError, at the latest when output is next due.
+  void step();
+
+  [[nodiscard]] const Progress& progress() const;
+  [[nodiscard]] const Mesh& mesh() const;
+  [[nodiscard]] std::string task_graph_dot() const;
+
+  /// The same on every rank.
+  Readings readings();
+  /// Of every cell of mesh() on rank 0; empty on the others.
+  std::vector<LocalState> fields();
+  /// About the present state, such as an f that reaches the ends of the energy window.
+  std::vector<Warning> warnings();
+
+  // A checkpoint is a short header and one record for each cell of mesh(). Neither depends on the ranks,
+  // the blocks or the back end. To continue, restore the header and then every record.
+
+  /// Throws NumericalError rather than save a failed state.
+  std::vector<double> save_header();
+  /// Throws InputError if the saved time lies beyond end_time.
+  void restore_header(const std::vector<double>& header);
+  [[nodiscard]] std::size_t record_length() const;
+  /// The records of a range of cells on rank 0; empty on the others.
+  std::vector<double> save_records(int first_cell, int count);
+  /// Only rank 0's `records` is read.
+  void restore_records(int first_cell, int count, const std::vector<double>& records);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace fermiflux
