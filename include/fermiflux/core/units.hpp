@@ -1,0 +1,55 @@
+// Numbers with units, as people type them. Letter case matters, and the locale does not.
+// Faults are thrown as InputError with an empty key.
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+
+namespace fermiflux {
+
+/// factor x 10^decade SI units. The power of ten stays apart, so that "70 nm" and "0.07 um" are the same
+/// bits.
+struct Unit {
+  std::array<int, 5> dimension{};  ///< Powers of m, kg, s, A and K.
+  int decade = 0;
+  double factor = 1;
+};
+
+/// Reads SI prefixes, products, quotients, powers and parentheses: "K/nm", "cm^-2", "m s-1", "W/(m K)".
+Unit parse_unit(std::string_view text);
+
+/// A kind of physical quantity.
+struct Quantity {
+  std::string_view name;     ///< With its article, for messages.
+  std::string_view example;  ///< A typical value with its unit.
+  std::string_view si_unit;
+  std::string_view readable_units;  ///< Those to print in, smallest first, between spaces.
+};
+
+namespace quantities {
+inline constexpr Quantity number{"a number", "0.5", "", ""};
+inline constexpr Quantity length{"a length", "70 nm", "m", "nm um mm m"};
+inline constexpr Quantity time{"a time", "5 ps", "s", "fs ps ns us ms s"};
+inline constexpr Quantity wall_time{"a time", "30 min", "s", "s"};
+inline constexpr Quantity frequency{"a frequency", "10 GHz", "Hz", "Hz kHz MHz GHz THz"};
+inline constexpr Quantity velocity{"a velocity", "100 m/s", "m/s", "m/s"};
+inline constexpr Quantity temperature{"a temperature", "300 K", "K", "K"};
+inline constexpr Quantity energy{"an energy", "10 meV", "J", "meV eV"};
+inline constexpr Quantity voltage{"a voltage", "1 mV", "V", "uV mV V"};
+inline constexpr Quantity electric_field{"an electric field", "100 V/m", "V/m", "V/m"};
+inline constexpr Quantity temperature_gradient{"a temperature gradient", "1 K/um", "K/m", "K/m K/um"};
+inline constexpr Quantity sheet_density{"a density per area", "1e12 cm^-2", "m^-2", "cm^-2"};
+inline constexpr Quantity bulk_density{"a density per volume", "1e18 cm^-3", "m^-3", "cm^-3"};
+}  // namespace quantities
+
+/// The value in SI units. Only "0" and "inf" need no unit. The result is never NaN or a negative zero.
+double parse_quantity(std::string_view text, const Quantity& quantity);
+
+/// Text that parse_quantity reads back to the same bits, in a readable unit where one is exact.
+std::string format_quantity(double value, const Quantity& quantity);
+
+/// A positive wall time in seconds, from "2h", "90 s", "30min", "1:30:00" or, with days, "2-12:00:00".
+double parse_duration(const std::string& text);
+
+}  // namespace fermiflux

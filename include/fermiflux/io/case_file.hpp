@@ -1,0 +1,53 @@
+// From TOML to a validated Case, and back.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "fermiflux/core/case.hpp"
+
+namespace fermiflux {
+
+namespace input {
+struct Value;
+}
+
+/// A case file with the command line's KEY=VALUE overrides applied. It remembers where each key was written.
+/// Its faults are thrown as InputError, with an empty key and a message that is already located.
+class CaseFile {
+ public:
+  explicit CaseFile(const std::filesystem::path& path, const std::vector<std::string>& overrides = {});
+
+  /// Reads UTF-8 text instead of a file. Messages give the name in place of a path.
+  static CaseFile from_text(const std::string& text, const std::string& name,
+                            const std::vector<std::string>& overrides = {});
+
+  [[nodiscard]] const Case& problem() const { return problem_; }
+
+  /// "FILE:LINE: key: message", with the line of the nearest enclosing key if this one was not written.
+  /// A key from an override gives "FILE: --set key: message", and an empty key "FILE: message".
+  /// Names stand in the key as they are, without quotes: contact.NAME.span, material.band.0.tau_mr.
+  [[nodiscard]] std::string locate(const std::string& key, const std::string& message) const;
+
+ private:
+  CaseFile() = default;
+  void read(const std::string& text, const std::vector<std::string>& overrides);
+
+  std::string name_;
+  std::shared_ptr<const input::Value> document_;
+  Case problem_;
+};
+
+/// The case with every default filled in, as a case file that reads back to the same bits.
+std::string to_toml(const Case& problem);
+
+/// One line for each key in which two resolved cases differ, such as "mesh.cells was [40] and is now [80]".
+/// Keys that a restart may change are left out. Throws InputError if the saved text is not a valid case.
+std::vector<std::string> problem_differences(const std::string& saved_toml, const Case& now);
+
+/// The reference of all keys in Markdown, as docs/input.md holds it.
+std::string input_reference();
+
+}  // namespace fermiflux
