@@ -1,0 +1,70 @@
+cmake_minimum_required(VERSION 3.22)
+project(
+  Fermiflux
+  VERSION 0.1.0
+  DESCRIPTION "Solver for the electron Boltzmann equation"
+  LANGUAGES C CXX) # FindHDF5 needs C.
+
+set(FERMIFLUX_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP, SERIAL, CUDA, HIP, or empty for any")
+option(FERMIFLUX_MPI "Run on several ranks with MPI" ON)
+option(FERMIFLUX_NATIVE "Use all vector instructions of this machine" ON)
+option(FERMIFLUX_SANITIZE "Check View bounds, addresses and undefined behaviour" OFF)
+option(FERMIFLUX_WERROR "Treat compiler warnings as errors" OFF)
+option(FERMIFLUX_TESTS "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+include(cmake/Kokkos.cmake)
+if(FERMIFLUX_ONLY_FIND_KOKKOS) # ci/kokkos.sh asks whether it has to build one.
+  return()
+endif()
+
+find_package(fmt REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C)
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+find_package(METIS REQUIRED)
+if(FERMIFLUX_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+endif()
+
+include(cmake/Compiler.cmake)
+include(cmake/Targets.cmake)
+
+set(FERMIFLUX_HAVE_MPI ${FERMIFLUX_MPI})
+configure_file(cmake/config.hpp.in include/fermiflux/core/config.hpp)
+
+# Each layer links the one before it.
+fermiflux_add_layer(core KOKKOS)
+fermiflux_add_layer(runtime KOKKOS LIBRARIES $<$<BOOL:${FERMIFLUX_MPI}>:MPI::MPI_CXX>)
+fermiflux_add_layer(mesh LIBRARIES METIS::METIS)
+fermiflux_add_layer(physics)
+fermiflux_add_layer(scheme KOKKOS)
+fermiflux_add_layer(solvers KOKKOS)
+fermiflux_add_layer(io LIBRARIES HDF5::HDF5 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
+fermiflux_add_layer(cli LIBRARIES CLI11::CLI11)
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
+  fermiflux_add_program(fermiflux SOURCES src/cli/main.cpp LIBRARIES fermiflux::cli)
+endif()
+
+file(GLOB benchmarks CONFIGURE_DEPENDS perf/*.cpp)
+foreach(source IN LISTS benchmarks)
+  cmake_path(GET source STEM name)
+  fermiflux_add_program(fermiflux-${name} KOKKOS SOURCES ${source} LIBRARIES fermiflux::io)
+endforeach()
+
+if(FERMIFLUX_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

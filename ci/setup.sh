@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Usage: ci/setup.sh [PRESET] [CMAKE_ARGUMENT...]
+# Installs what a preset needs and configures its build folder. The default preset is openmp.
+
+# shellcheck source=ci/common.sh
+source "$(dirname "$0")/common.sh"
+# shellcheck source=ci/kokkos.sh
+source ci/kokkos.sh
+
+preset=${1:-openmp}
+shift || true
+
+packages=(g++ cmake ninja-build ccache libhdf5-dev libmetis-dev libfmt-dev libtomlplusplus-dev
+  nlohmann-json3-dev libcli11-dev python3-pytest python3-numpy python3-h5py)
+# Debian 13 renamed the package along with the move to Catch2 3.
+if [[ $(cut -d. -f1 /etc/debian_version 2>/dev/null) == 12 ]]; then
+  packages+=(catch2)
+else
+  packages+=(libcatch2-dev)
+fi
+case $preset in
+  openmp | cuda) packages+=(libopenmpi-dev openmpi-bin) ;;
+  hip) packages+=(libopenmpi-dev openmpi-bin hipcc libamdhip64-dev rocm-device-libs librocprim-dev) ;;
+  serial | sanitize) ;;
+  *) fail "unknown preset '$preset': choose openmp, serial, cuda, hip or sanitize" ;;
+esac
+install_packages "${packages[@]}"
+
+kokkos=()
+if has_own_kokkos "$preset" "$@"; then
+  say "Using the Kokkos that is already installed"
+else
+  provide_kokkos "$preset"
+  kokkos=(-D "Kokkos_DIR=$cache/kokkos-$preset/lib/cmake/Kokkos"
+    -D "KokkosKernels_DIR=$cache/kokkos-$preset/lib/cmake/KokkosKernels")
+fi
+cmake --preset "$preset" "$@" "${kokkos[@]}"

@@ -1,0 +1,50 @@
+# Each folder with C++ sources becomes bin/test_<folder>.
+
+find_package(Catch2 REQUIRED)
+
+# The tests spend their time in the libraries, so optimising their own code further only slows the build.
+add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_support PUBLIC FERMIFLUX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC fermiflux::runtime Catch2::Catch2)
+
+# Open MPI reads these; other implementations need no permission.
+set(mpi_environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1)
+
+set(folders_with_kernels core scheme)
+set(libraries_io HDF5::HDF5 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+
+file(GLOB all_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
+list(TRANSFORM all_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+list(REMOVE_ITEM folders support)
+if(NOT FERMIFLUX_MPI)
+  list(REMOVE_ITEM folders mpi)
+endif()
+
+foreach(folder IN LISTS folders)
+  set(sources ${all_sources})
+  list(FILTER sources INCLUDE REGEX "^${folder}/")
+  set(layer io)
+  if(TARGET fermiflux::${folder})
+    set(layer ${folder})
+  endif()
+  fermiflux_add_program(test_${folder} SOURCES ${sources} LIBRARIES test_support fermiflux::${layer}
+                                                                    ${libraries_${layer}})
+  if(folder IN_LIST folders_with_kernels)
+    fermiflux_use_kokkos(test_${folder})
+  endif()
+
+  if(folder STREQUAL mpi)
+    add_test(NAME mpi COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 4 ${MPIEXEC_PREFLAGS}
+                              $<TARGET_FILE:test_mpi> ${MPIEXEC_POSTFLAGS})
+    set_tests_properties(mpi PROPERTIES ENVIRONMENT "${mpi_environment};OMP_NUM_THREADS=1" PROCESSORS 4)
+  else()
+    add_test(NAME ${folder} COMMAND test_${folder})
+  endif()
+endforeach()

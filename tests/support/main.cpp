@@ -1,0 +1,13 @@
+#if __has_include(<catch2/catch_session.hpp>)
+#include <catch2/catch_session.hpp>
+#else
+#define CATCH_CONFIG_RUNNER
+#include <catch2/catch.hpp>
+#endif
+
+#include "fermiflux/runtime/environment.hpp"
+
+int main(int argc, char** argv) {
+  const fermiflux::Environment environment(argc, argv);
+  return Catch::Session().run(argc, argv);
+}
