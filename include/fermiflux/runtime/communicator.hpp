@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -41,7 +42,7 @@ class Communicator {
   [[nodiscard]] static bool accepts_device_memory();
 
   void barrier() const;
-  /// Element by element over all ranks, in place.
+  /// Element by element over all ranks, in place. Every rank gets the same bits.
   void sum(std::vector<double>& values) const;
   void max(std::vector<double>& values) const;
   /// From rank 0; the others' arguments are resized.
@@ -53,9 +54,17 @@ class Communicator {
   /// The inverse of gather: each rank says how many of rank 0's values it takes.
   [[nodiscard]] std::vector<double> scatter(const std::vector<double>& values, std::size_t count) const;
 
-  /// Counts may exceed the range of an int.
+  /// Counts may exceed the range of an int. Between two ranks, sends meet receives in the order in which
+  /// each were started. Needs more than one rank.
   [[nodiscard]] Message start_send(const double* values, std::size_t count, int to) const;
   [[nodiscard]] Message start_receive(double* values, std::size_t count, int from) const;
+
+  /// Runs `work` on rank 0. If it throws, every rank throws: InputError as such, the rest as runtime_error.
+  void on_root(const std::function<void()>& work) const;
+
+  /// For a rank that cannot go on. However many ranks call it, one prints its message to stderr. Returns if
+  /// every rank has failed; otherwise the others cannot be reached, and it aborts them with `status`.
+  void report_failure(const std::string& message, int status) const;
 
   /// Ends every rank at once.
   [[noreturn]] void abort(int status) const;
