@@ -39,6 +39,7 @@ if(FERMIFLUX_MPI)
 endif()
 
 include(cmake/Compiler.cmake)
+include(cmake/Gpu.cmake)
 include(cmake/Targets.cmake)
 
 set(FERMIFLUX_HAVE_MPI ${FERMIFLUX_MPI})

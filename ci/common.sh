@@ -19,6 +19,17 @@ fail() {
   exit 1
 }
 
+# take_preset [PRESET] [CMAKE_ARGUMENT...]: sets preset and cmake_arguments from a script's arguments.
+# shellcheck disable=SC2034 # The scripts read them.
+take_preset() {
+  preset=openmp
+  if [[ ${1:--} != -* ]]; then
+    preset=$1
+    shift
+  fi
+  cmake_arguments=("$@")
+}
+
 as_root() {
   if ((EUID == 0)); then
     "$@"

@@ -7,8 +7,7 @@ source "$(dirname "$0")/common.sh"
 # shellcheck source=ci/kokkos.sh
 source ci/kokkos.sh
 
-preset=${1:-openmp}
-shift || true
+take_preset "$@"
 
 packages=(g++ cmake ninja-build ccache libhdf5-dev libmetis-dev libfmt-dev libtomlplusplus-dev
   nlohmann-json3-dev libcli11-dev python3-pytest python3-numpy python3-h5py)
@@ -27,11 +26,11 @@ esac
 install_packages "${packages[@]}"
 
 kokkos=()
-if has_own_kokkos "$preset" "$@"; then
+if has_own_kokkos "$preset" "${cmake_arguments[@]}"; then
   say "Using the Kokkos that is already installed"
 else
   provide_kokkos "$preset"
   kokkos=(-D "Kokkos_DIR=$cache/kokkos-$preset/lib/cmake/Kokkos"
     -D "KokkosKernels_DIR=$cache/kokkos-$preset/lib/cmake/KokkosKernels")
 fi
-cmake --preset "$preset" "$@" "${kokkos[@]}"
+cmake --preset "$preset" "${cmake_arguments[@]}" "${kokkos[@]}"

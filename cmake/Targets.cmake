@@ -2,6 +2,10 @@
 
 function(fermiflux_use_kokkos target)
   target_link_libraries(${target} PRIVATE Kokkos::kokkos Kokkos::kokkoskernels)
+  if(gpu_launcher)
+    set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "${gpu_launcher}")
+    target_compile_options(${target} PRIVATE ${gpu_options})
+  endif()
 endfunction()
 
 # fermiflux_add_layer(NAME [KOKKOS] [LIBRARIES ...]): the library fermiflux_NAME from src/NAME.

@@ -1,4 +1,4 @@
-# Each folder with C++ sources becomes bin/test_<folder>.
+# Each folder with C++ sources becomes bin/test_<folder>, and each test_*.py a run of pytest.
 
 find_package(Catch2 REQUIRED)
 
@@ -15,6 +15,12 @@ target_link_libraries(test_support PUBLIC fermiflux::runtime Catch2::Catch2)
 set(mpi_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1)
+
+# Tests tagged [slow] take too long under the sanitizers.
+set(selection "")
+if(FERMIFLUX_SANITIZE)
+  set(selection "~[slow]" $<$<VERSION_GREATER_EQUAL:${Catch2_VERSION},3>:--allow-running-no-tests>)
+endif()
 
 set(folders_with_kernels core scheme)
 set(libraries_io HDF5::HDF5 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
@@ -45,6 +51,18 @@ foreach(folder IN LISTS folders)
                               $<TARGET_FILE:test_mpi> ${MPIEXEC_POSTFLAGS})
     set_tests_properties(mpi PROPERTIES ENVIRONMENT "${mpi_environment};OMP_NUM_THREADS=1" PROCESSORS 4)
   else()
-    add_test(NAME ${folder} COMMAND test_${folder})
+    add_test(NAME ${folder} COMMAND test_${folder} ${selection} COMMAND_EXPAND_LISTS)
   endif()
+endforeach()
+
+# Without pytest these tests fail, and are not skipped in silence.
+find_program(FERMIFLUX_PYTEST NAMES pytest-3 pytest)
+set(python_environment FERMIFLUX_BINARY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/fermiflux PYTHONDONTWRITEBYTECODE=1)
+if(FERMIFLUX_MPI)
+  list(APPEND python_environment FERMIFLUX_MPIEXEC=${MPIEXEC_EXECUTABLE} ${mpi_environment})
+endif()
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(script IN LISTS scripts)
+  add_test(NAME ${script} COMMAND ${FERMIFLUX_PYTEST} -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+  set_tests_properties(${script} PROPERTIES ENVIRONMENT "${python_environment}" LABELS python)
 endforeach()
