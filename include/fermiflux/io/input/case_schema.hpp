@@ -1,0 +1,28 @@
+// The keys of a case file, and the fields and checks that only they need.
+#pragma once
+
+#include "fermiflux/core/case.hpp"
+#include "fermiflux/io/input/schema.hpp"
+
+namespace fermiflux::input {
+
+/// The schema, bound to the members of this case.
+Keys case_keys(Case& problem);
+
+/// Checks what no single key shows. Throws InputError with the dotted key.
+void check_case(const Case& problem);
+
+Field reference_temperature(Material& material);
+Field density(Material& material);
+Field scattering_time(ScatteringLaw& law);
+Field mean_free_path(ScatteringLaw& law);
+
+/// The count of sizes sets the box's dimension, which the other fields then rely on.
+Field box_size(Box& box, int material_dimension);
+Field box_cells(Box& box);
+Field periodic_axes(Box& box);
+Field box_grading(Box& box);
+Field sides(Placement& placement, const Box& box);
+Field span(Placement& placement, const Box& box);
+
+}  // namespace fermiflux::input

@@ -1,0 +1,19 @@
+// Text files as editors and spreadsheets save them. Faults are InputError with an empty key and the name in
+// the message.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace fermiflux {
+
+/// Valid UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16 or UTF-32 with any line ends.
+/// A legacy code page is refused at its first byte beyond ASCII, since nothing says which one it is.
+std::string decode_text(std::string_view bytes, const std::string& name);
+
+/// Reads and decodes a file or a pipe. It stops reading as soon as the size is exceeded.
+std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes);
+
+}  // namespace fermiflux

@@ -1,0 +1,127 @@
+// Faults that involve several keys. Those that need the mesh or the physics are found by make_plan.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/core/units.hpp"
+#include "fermiflux/io/input/case_schema.hpp"
+
+namespace fermiflux::input {
+namespace {
+
+constexpr std::string_view axis_names = "xyz";
+
+void check_density(const Material& material) {
+  const auto is_like_first = [&](const Band& band) { return band.carrier == material.bands.front().carrier; };
+  if (material.density.value_or(1) <= 0 &&
+      std::all_of(material.bands.begin(), material.bands.end(), is_like_first)) {
+    throw InputError("material.density", "must be above 0 when all bands hold the same kind of carrier");
+  }
+}
+
+void check_cell_count(const Box& box) {
+  const double cells = static_cast<double>(box.cells[0]) * box.cells[1] * box.cells[2];
+  constexpr int most = std::numeric_limits<int>::max();
+  if (cells <= most) return;
+  throw InputError("mesh.cells",
+                   fmt::format("{:.4g} cells are more than the limit of {}, and would need {:.3g} GB of "
+                               "memory for each momentum node; use fewer",
+                               cells, most, cells * sizeof(double) / 1e9));
+}
+
+void check_inside(const Vector3& point, const Box& box, const std::string& key) {
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    if (point[axis] >= 0 && point[axis] <= box.size[axis]) continue;
+    throw InputError(key, fmt::format("{} = {} is outside the mesh; choose a point from 0 to {}",
+                                      axis_names[axis], format_quantity(point[axis], quantities::length),
+                                      format_quantity(box.size[axis], quantities::length)));
+  }
+}
+
+/// On a linear band, the drifted equilibrium holds infinitely many carriers once u reaches v.
+void check_drift(const Vector3& drift, const Material& material, const std::string& key) {
+  for (const Band& band : material.bands) {
+    if (band.dispersion == Dispersion::linear &&
+        std::hypot(drift[0], drift[1], drift[2]) >= band.fermi_velocity) {
+      throw InputError(key, fmt::format("must be below the band's fermi_velocity of {}",
+                                        format_quantity(band.fermi_velocity, quantities::velocity)));
+    }
+  }
+}
+
+void check_lowest_temperature(double lowest, const std::string& key) {
+  if (lowest > 0) return;
+  throw InputError(key, fmt::format("takes the temperature down to {:.4g} K; choose a smaller departure from "
+                                    "material.temperature",
+                                    lowest));
+}
+
+void check_contact(const Contact& contact, const Material& material) {
+  const std::string key = "contact." + contact.name;
+  check_drift(contact.drift_velocity, material, key + ".drift_velocity");
+  const Waveform& wave = contact.waveform;
+  if (wave.shape == WaveShape::sine && contact.temperature) {
+    check_lowest_temperature(2 * material.temperature - *contact.temperature, key + ".waveform");
+  }
+  if (wave.shape == WaveShape::pulse && wave.rise_time > wave.duration) {
+    throw InputError(key + ".waveform.rise_time", "is longer than the pulse; make it at most the duration");
+  }
+}
+
+void check_walls(const std::vector<Wall>& walls) {
+  const Wall* takes_the_rest = nullptr;
+  for (const Wall& wall : walls) {
+    if (!wall.placement.sides.empty()) continue;
+    if (takes_the_rest != nullptr) {
+      throw InputError(
+          "wall." + wall.name + ".on",
+          fmt::format("is missing, and wall \"{}\" already takes every unclaimed face; give one of the "
+                      "two its sides",
+                      takes_the_rest->name));
+    }
+    takes_the_rest = &wall;
+  }
+}
+
+void check_drive(const Vector3& drive, const Box& box, const std::string& key) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (drive[axis] == 0 || box.periodic[axis]) continue;
+    const char* advice =
+        axis < box.dimension
+            ? "add it to mesh.periodic, or drive through contacts"
+            : "a drive along an axis that the mesh lacks is not yet supported, so add the axis to "
+              "mesh.size, mesh.cells and mesh.periodic";
+    throw InputError(key, fmt::format("acts along {}, which is not periodic; {}", axis_names[axis], advice));
+  }
+}
+
+void check_initial(const Case& problem) {
+  const InitialState& initial = problem.initial;
+  const bool is_grating = initial.shape == InitialShape::grating;
+  const double change = is_grating ? -std::abs(initial.temperature_change) : initial.temperature_change;
+  check_lowest_temperature(problem.material.temperature + change, "initial.temperature_change");
+  check_drift(initial.drift_velocity, problem.material, "initial.drift_velocity");
+  if (is_grating && initial.wavelength == Vector3{}) {
+    throw InputError("initial.wavelength", "is 0 along every axis; give a length along at least one");
+  }
+  if (initial.shape == InitialShape::gaussian) check_inside(initial.centre, problem.mesh, "initial.centre");
+}
+
+}  // namespace
+
+void check_case(const Case& problem) {
+  check_density(problem.material);
+  check_cell_count(problem.mesh);
+  for (const Contact& contact : problem.contacts) check_contact(contact, problem.material);
+  check_walls(problem.walls);
+  check_drive(problem.drive.electric_field, problem.mesh, "drive.electric_field");
+  check_drive(problem.drive.temperature_gradient, problem.mesh, "drive.temperature_gradient");
+  check_initial(problem);
+  for (const Probe& probe : problem.probes)
+    check_inside(probe.at, problem.mesh, "probe." + probe.name + ".at");
+}
+
+}  // namespace fermiflux::input

@@ -1,0 +1,255 @@
+// Every key of a case file. To add one, add its member to core/case.hpp and its row here; then regenerate
+// docs/input.md as its first lines say.
+#include "fermiflux/io/input/case_schema.hpp"
+
+#include "fermiflux/io/input/fields.hpp"
+
+namespace fermiflux::input {
+namespace {
+
+namespace q = quantities;
+
+Field material_vector(Vector3& member, const Quantity& quantity, const Case& problem) {
+  return vector(member, quantity, problem.material.dimension, "the material");
+}
+
+Field mesh_vector(Vector3& member, const Case& problem) {
+  return vector(member, q::length, problem.mesh.dimension, "the mesh");
+}
+
+Keys band_keys(Band& band) {
+  return {
+      Key("dispersion", choice(band.dispersion, {"parabolic", "linear"}, {"table"}),
+          "The kinetic energy is p^2 / 2m or v p.")
+          .required(),
+      Key("effective_mass", number(band.effective_mass, positive), "In electron masses.")
+          .only_with("dispersion", {"parabolic"})
+          .required(),
+      Key("fermi_velocity", scalar(band.fermi_velocity, q::velocity, positive), "The speed of every carrier.")
+          .only_with("dispersion", {"linear"})
+          .required(),
+      reserved("file"),
+      Key("degeneracy", number(band.degeneracy, positive), "Spin times valley."),
+      Key("edge", scalar(band.edge, q::energy), "The energy at zero momentum."),
+      Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards."),
+      Key("tau_mr", scattering_time(band.relaxing), "The time of momentum-relaxing (U) collisions.")
+          .required(),
+      Key("mfp_mr", mean_free_path(band.relaxing), "Their mean free path.").instead_of("tau_mr"),
+      Key("tau_mc", scattering_time(band.conserving), "The time of momentum-conserving (N) collisions."),
+      Key("mfp_mc", mean_free_path(band.conserving), "Their mean free path.").instead_of("tau_mc"),
+  };
+}
+
+Keys material_keys(Material& material) {
+  return {
+      Key("dimension", count(material.dimension, {2, 3}), "Of momentum space.").required(),
+      Key("temperature", reference_temperature(material), "Of the reference equilibrium.").required(),
+      Key("chemical_potential", scalar(material.chemical_potential, q::energy),
+          "Of the reference equilibrium, on the scale of the bands' edges.")
+          .required(),
+      Key("density", density(material), "Electrons minus holes; holes, if every band holds holes.")
+          .instead_of("chemical_potential"),
+      Key("band", list_of_tables(material.bands, "material.band", band_keys),
+          "One table for each isotropic band. A time or a mean free path written as `{ value, at, exponent "
+          "}` is "
+          "value x (kinetic energy / at)^exponent, with an exponent from -10 to 10.")
+          .required(),
+  };
+}
+
+Keys mesh_keys(Box& box, const Material& material) {
+  return {
+      Key("size", box_size(box, material.dimension), "No more of them than the material has dimensions.")
+          .required(),
+      Key("cells", box_cells(box), "Their product is at most 2147483647.").required(),
+      Key("periodic", periodic_axes(box), "Axes whose two ends are joined."),
+      Key("grading", box_grading(box),
+          "The width of the middle cells over that of the cells at the walls. Periodic axes stay uniform.")
+          .by_default("`1`"),
+      reserved("file"),
+      reserved("unit"),
+  };
+}
+
+Keys solver_keys(SolverOptions& solver) {
+  return {
+      Key("mode", choice(solver.mode, {"steady", "transient"}, {"harmonic"}), "What to solve for."),
+      Key("end_time", scalar(solver.end_time, q::time, positive), "It is met exactly.")
+          .only_with("mode", {"transient"})
+          .required()
+          .may_change_on_restart(),
+      reserved("frequency"),
+      Key("response", choice(solver.response, {"nonlinear"}, {"linear"}),
+          "The equilibria are full Fermi functions."),
+      Key("method", only_choice("march", {"implicit"}), "A steady state is reached by steps in time."),
+      Key("cfl", number(solver.cfl, {0, 1, false, true}), "The Courant number of the fastest carriers."),
+      Key("limiter", choice(solver.limiter, {"van_leer", "none"}), "Of the slopes in a cell."),
+      Key("tolerance", number(solver.tolerance, {0, 1}),
+          "Ends a steady run: the distance to the steady state, relative to the signal.")
+          .may_change_on_restart(),
+      Key("max_steps", count(solver.max_steps, {1, std::numeric_limits<std::int64_t>::max()}),
+          "A run that needs more ends as not converged.")
+          .may_change_on_restart(),
+  };
+}
+
+Keys momentum_keys(MomentumOptions& momentum, const Material& material) {
+  const std::string automatic = "suits the case";
+  return {
+      Key("energies", count(momentum.energies, {4, 2000}), "Energy nodes in each band.")
+          .by_default(automatic),
+      Key("polar", count(momentum.polar, {2, 2000, 2}), "Polar angles over the whole sphere.")
+          .only_if(material.dimension == 3, "with material.dimension = 3")
+          .by_default(automatic),
+      Key("azimuthal", count(momentum.azimuthal, {4, 10000, 4}), "Azimuthal angles over the whole circle.")
+          .by_default(automatic),
+      Key("energy_rule", choice(momentum.energy_rule, {"gauss", "trapezoid"}),
+          "The trapezoid rule is the paper's. It converges slowly if a band edge lies in the window."),
+      Key("energy_window", number(momentum.energy_window, at_least(3)),
+          "The margin of energies around the chemical potentials, in kT."),
+  };
+}
+
+Keys waveform_keys(Waveform& wave) {
+  return {
+      Key("shape", choice(wave.shape, {"constant", "sine", "step", "pulse"}),
+          "1 at all times; sin(2 pi frequency (t - delay)) after the delay; 1 after the delay; or 1 for the "
+          "duration after the delay.")
+          .required(),
+      Key("frequency", scalar(wave.frequency, q::frequency, positive), "Cycles per time.")
+          .only_with("shape", {"sine"})
+          .required(),
+      Key("delay", scalar(wave.delay, q::time, at_least(0)), "The waveform is 0 until then.")
+          .only_with("shape", {"sine", "step", "pulse"}),
+      Key("duration", scalar(wave.duration, q::time, positive), "From one edge to the other.")
+          .only_with("shape", {"pulse"})
+          .required(),
+      Key("rise_time", scalar(wave.rise_time, q::time, at_least(0)),
+          "Each edge is a raised cosine of this length, which is at most the duration.")
+          .only_with("shape", {"step", "pulse"}),
+  };
+}
+
+Key span_key(Placement& placement, const Box& box) {
+  return Key("span", span(placement, box),
+             "The stretch of each side, along its own axes in the order x, y, z.")
+      .only_if(box.dimension > 1, "on a 2D or 3D mesh")
+      .by_default("the whole side");
+}
+
+Keys contact_keys(Contact& contact, const Case& problem) {
+  return {
+      Key("on", sides(contact.placement, problem.mesh), "Where it is.").required(),
+      span_key(contact.placement, problem.mesh),
+      Key("voltage", scalar(contact.voltage, q::voltage), "Its chemical potential is mu0 - e x voltage."),
+      reserved("current"),
+      Key("temperature", scalar(contact.temperature, q::temperature, positive),
+          "Of the carriers that it emits.")
+          .by_default("the material's"),
+      Key("drift_velocity", material_vector(contact.drift_velocity, q::velocity, problem),
+          "Of the carriers that it emits; below the speed of any linear band.")
+          .by_default("zero"),
+      Key("waveform", table([&] { return waveform_keys(contact.waveform); }),
+          "Scales the contact's departure from the reference in time, as in "
+          "`waveform = { shape = \"sine\", frequency = \"10 GHz\" }`. Without it the contact is constant.")
+          .only_if(problem.solver.mode == Mode::transient, "with solver.mode = \"transient\""),
+  };
+}
+
+Keys wall_keys(Wall& wall, const Case& problem) {
+  return {
+      Key("on", sides(wall.placement, problem.mesh), "Where it is. Only one wall may leave this out.")
+          .by_default("every face that nothing else claims"),
+      span_key(wall.placement, problem.mesh),
+      Key("specularity", number(wall.specularity, between(0, 1)),
+          "0 is diffuse and 1 a mirror; between them lies Fuchs's mixture."),
+  };
+}
+
+Keys drive_keys(Drive& drive, const Case& problem) {
+  return {
+      Key("electric_field", material_vector(drive.electric_field, q::electric_field, problem),
+          "Minus the gradient of the potential.")
+          .by_default("zero"),
+      Key("temperature_gradient",
+          material_vector(drive.temperature_gradient, q::temperature_gradient, problem),
+          "Points from cold to hot.")
+          .by_default("zero"),
+      reserved("magnetic_field"),
+  };
+}
+
+Keys initial_keys(InitialState& initial, const Case& problem) {
+  const auto centre_in_box = [&] {
+    if (initial.shape != InitialShape::gaussian) return;
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis)
+      initial.centre[axis] = problem.mesh.size[axis] / 2;
+  };
+  return {
+      Key("shape", choice(initial.shape, {"uniform", "grating", "gaussian"}),
+          "1; cos(2 pi sum of (x - centre) / wavelength); or exp(-r^2 / (2 width^2)) at a distance r from "
+          "the centre."),
+      Key("temperature_change", scalar(initial.temperature_change, q::temperature), "An amplitude."),
+      Key("potential", scalar(initial.potential, q::voltage), "An amplitude."),
+      Key("drift_velocity", material_vector(initial.drift_velocity, q::velocity, problem), "An amplitude.")
+          .by_default("zero"),
+      Key("wavelength", mesh_vector(initial.wavelength, problem), "The grating is uniform along axes with 0.")
+          .only_with("shape", {"grating"})
+          .required(),
+      Key("centre", mesh_vector(initial.centre, problem), "A point at which the shape is 1.")
+          .only_with("shape", {"grating", "gaussian"})
+          .by_default("the origin for a grating, the middle of the box for a Gaussian", centre_in_box),
+      Key("width", scalar(initial.width, q::length, positive), "The standard deviation.")
+          .only_with("shape", {"gaussian"})
+          .required(),
+  };
+}
+
+Keys probe_keys(Probe& probe, const Case& problem) {
+  return {Key("at", mesh_vector(probe.at, problem), "A point in the mesh or on its boundary.").required()};
+}
+
+Keys output_keys(OutputOptions& output) {
+  return {
+      Key("interval", scalar(output.interval, q::time, positive_or_infinite),
+          "Simulated time between snapshots."),
+      Key("checkpoint_interval", scalar(output.checkpoint_interval, q::wall_time, positive_or_infinite),
+          "Wall time between checkpoints."),
+  };
+}
+
+}  // namespace
+
+Keys case_keys(Case& problem) {
+  return {
+      Key("title", text(problem.title), "Free text.").may_change_on_restart(),
+      Key("material", table([&] { return material_keys(problem.material); }),
+          "The carriers and their reference equilibrium, whose chemical potential is mu0.")
+          .required(),
+      Key("mesh", table([&] { return mesh_keys(problem.mesh, problem.material); }),
+          "A box from the origin. The device is uniform along axes that the mesh lacks.")
+          .required(),
+      Key("solver", table([&] { return solver_keys(problem.solver); }), "The kind of run, and the scheme."),
+      Key("momentum", table([&] { return momentum_keys(problem.momentum, problem.material); }),
+          "The grid in momentum space. `fermiflux check` prints the counts that it chooses."),
+      Key("contact",
+          named_tables(problem.contacts, "contact", [&](Contact& c) { return contact_keys(c, problem); }),
+          "A contact emits an equilibrium and absorbs whatever arrives."),
+      Key("wall", named_tables(problem.walls, "wall", [&](Wall& wall) { return wall_keys(wall, problem); }),
+          "A wall passes no particles or energy. Each boundary face belongs to exactly one contact or wall."),
+      Key("drive", table([&] { return drive_keys(problem.drive, problem); }),
+          "Uniform forces along periodic axes."),
+      Key("initial", table([&] { return initial_keys(problem.initial, problem); }),
+          "The state to start from: a local equilibrium that departs from the reference by the amplitudes "
+          "times "
+          "the shape."),
+      Key("probe",
+          named_tables(problem.probes, "probe", [&](Probe& probe) { return probe_keys(probe, problem); }),
+          "A probe reports the fields at a point, interpolated to second order.")
+          .may_change_on_restart(),
+      Key("output", table([&] { return output_keys(problem.output); }), "How often files are written.")
+          .may_change_on_restart(),
+  };
+}
+
+}  // namespace fermiflux::input
