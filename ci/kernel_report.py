@@ -102,7 +102,9 @@ def main() -> None:
 
     missing = declared_kernels() - {name.partition("<")[0] for name in kernels}
     if missing or not kernels:
-        sys.exit(f"error: bin/fermiflux holds no device code for {', '.join(sorted(missing)) or 'any kernel'}")
+        sys.exit(
+            f"error: bin/fermiflux holds no device code for {', '.join(sorted(missing)) or 'any kernel'}"
+        )
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ if(FERMIFLUX_WERROR)
   add_compile_options(-Werror)
 endif()
 
+set(instruction_set portable)
 if(FERMIFLUX_NATIVE)
   foreach(flag -march=native -mprefer-vector-width=512)
     string(MAKE_C_IDENTIFIER "FERMIFLUX_HAS${flag}" supported)
@@ -16,6 +17,8 @@ if(FERMIFLUX_NATIVE)
       add_compile_options(${flag})
     endif()
   endforeach()
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -march=native -dM -E -x c++ /dev/null OUTPUT_VARIABLE macros ERROR_QUIET)
+  string(MD5 instruction_set "${macros}")
 endif()
 
 if(FERMIFLUX_SANITIZE)
@@ -24,7 +27,10 @@ if(FERMIFLUX_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+# The base folder lets build folders share objects. The namespace keeps apart machines that share a home
+# folder, as ccache cannot tell what -march=native stands for.
 find_program(FERMIFLUX_CCACHE ccache)
 if(FERMIFLUX_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${FERMIFLUX_CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
+                                  CCACHE_NAMESPACE=fermiflux-${instruction_set} ${FERMIFLUX_CCACHE})
 endif()

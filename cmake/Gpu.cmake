@@ -12,7 +12,7 @@ if(Kokkos_CXX_COMPILER_ID STREQUAL NVIDIA)
   find_program(FERMIFLUX_GPU_COMPILER nvcc_wrapper HINTS "${Kokkos_DIR}/../../../bin" REQUIRED)
   # nvcc_wrapper would hand these to the host compiler. nvcc only warns of a host call in device code, and
   # then leaves the call out.
-  set(gpu_environment "NVCC_APPEND_FLAGS=--resource-usage --Werror cross-execution-space-call")
+  set(gpu_environment "NVCC_APPEND_FLAGS=-Xptxas=-v --Werror cross-execution-space-call")
   if(NOT CMAKE_CXX_COMPILER MATCHES nvcc_wrapper)
     list(APPEND gpu_environment NVCC_WRAPPER_DEFAULT_COMPILER=${CMAKE_CXX_COMPILER})
   endif()

@@ -24,8 +24,8 @@ if(EXISTS "${cache}/kokkos-${preset}/recipe")
   set(cached_prefix "${cache}/kokkos-${preset}")
 endif()
 
-# The component keeps Kokkos from redirecting all sources to the GPU compiler.
-find_package(Kokkos CONFIG QUIET OPTIONAL_COMPONENTS separable_compilation HINTS ${cached_prefix})
+set(Kokkos_LAUNCH_COMPILER OFF) # Gpu.cmake chooses the compiler for each target.
+find_package(Kokkos CONFIG QUIET HINTS ${cached_prefix})
 if(NOT Kokkos_FOUND)
   message(FATAL_ERROR "Kokkos was not found. ${advice}")
 endif()

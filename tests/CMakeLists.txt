@@ -3,7 +3,7 @@
 find_package(Catch2 REQUIRED)
 
 # The tests spend their time in the libraries, so optimising their own code further only slows the build.
-add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
+string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
