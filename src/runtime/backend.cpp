@@ -42,7 +42,7 @@ Region::~Region() { Kokkos::Profiling::popRegion(); }
 
 int thread_count() {
   const Kokkos::DefaultHostExecutionSpace host;
-  return host.concurrency();  // NOLINT(readability-static-accessed-through-instance): static in Kokkos 3.
+  return host.concurrency();
 }
 
 std::optional<DeviceMemory> device_memory() {

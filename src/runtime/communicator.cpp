@@ -34,7 +34,7 @@ void Communicator::on_root(const std::function<void()>& work) const {
   broadcast(key);
   broadcast(message);
   if (outcome[0] == bad_input) throw InputError(key, message);
-  throw std::runtime_error(message);
+  throw RootError(message);
 }
 
 }  // namespace fermiflux

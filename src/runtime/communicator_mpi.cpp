@@ -86,7 +86,7 @@ struct Message::Request {
       if (piece == MPI_REQUEST_NULL || !ranks::running()) continue;
       if (is_receive) {
         MPI_Cancel(&piece);
-        MPI_Wait(&piece, MPI_STATUS_IGNORE);  // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
+        MPI_Wait(&piece, MPI_STATUS_IGNORE);
       } else {
         MPI_Request_free(&piece);
       }

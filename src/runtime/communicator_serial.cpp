@@ -25,7 +25,6 @@ Message::Message(Message&&) noexcept = default;
 Message& Message::operator=(Message&&) noexcept = default;
 bool Message::done() { return !request_; }
 
-// NOLINTBEGIN(readability-convert-member-functions-to-static)
 Communicator Communicator::world() { return self(); }
 bool Communicator::accepts_device_memory() { return false; }
 void Communicator::barrier() const {}
@@ -55,7 +54,6 @@ void Communicator::report_failure(const std::string& message, int /*status*/) co
 }
 
 void Communicator::abort(int status) const { std::_Exit(status); }
-// NOLINTEND(readability-convert-member-functions-to-static)
 
 }  // namespace fermiflux
 

@@ -18,7 +18,6 @@
 
 // Settings reach Kokkos through its environment variables, which unlike its flags and its settings class
 // are the same in every version. No other thread exists yet.
-// NOLINTBEGIN(concurrency-mt-unsafe)
 namespace fermiflux {
 namespace {
 
@@ -122,14 +121,14 @@ void start_kokkos(int& argc, char** argv) {
 
 }  // namespace
 
-bool ranks::launched() {
+bool under_launcher() {
   return any_set({"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_ID", "MV2_COMM_WORLD_SIZE",
                   "PALS_RANKID", "ALPS_APP_PE"});
 }
 
 // If Kokkos fails to start, MPI stays up so that the caller can still report the failure once.
 Environment::Environment(int& argc, char** argv) {
-  ranks::start();
+  if (under_launcher()) ranks::start();
   start_kokkos(argc, argv);
 }
 
@@ -143,4 +142,3 @@ std::string backend_description() {
 }
 
 }  // namespace fermiflux
-// NOLINTEND(concurrency-mt-unsafe)

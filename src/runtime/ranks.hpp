@@ -6,8 +6,8 @@
 
 namespace fermiflux::ranks {
 
-/// Does nothing unless a launcher started the process.
 void start();
+/// Does nothing unless started.
 void stop();
 
 /// Such as "Open MPI v4.1.4". May be called before start().
@@ -18,8 +18,5 @@ int rank_on_node();
 
 /// Sums over the ranks of this node, in place. Collective.
 void sum_on_node(std::vector<int>& values);
-
-/// Whether a launcher such as mpirun or srun started this process.
-bool launched();
 
 }  // namespace fermiflux::ranks

@@ -37,8 +37,6 @@ bool holds_within(std::chrono::milliseconds limit, const Condition& condition) {
   return true;
 }
 
-// The run ends before these requests could be waited for.
-// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker)
 bool every_rank_has_failed() {
   MPI_Request everyone = MPI_REQUEST_NULL;
   MPI_Ibarrier(groups().failures, &everyone);
@@ -61,7 +59,6 @@ bool a_lower_rank_has_failed(const Communicator& world) {
     return found != 0;
   });
 }
-// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 }  // namespace
 
@@ -74,7 +71,6 @@ bool ranks::running() {
 }
 
 void ranks::start() {
-  if (!launched()) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &groups().node);

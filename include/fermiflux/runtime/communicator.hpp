@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,12 @@ class Message {
   friend class Communicator;
   struct Request;
   std::unique_ptr<Request> request_;
+};
+
+/// Work that rank 0 did for all has failed. Every rank throws it alike.
+class RootError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
 };
 
 /// The ranks of a run. Without MPI there is one.
@@ -59,7 +66,7 @@ class Communicator {
   [[nodiscard]] Message start_send(const double* values, std::size_t count, int to) const;
   [[nodiscard]] Message start_receive(double* values, std::size_t count, int from) const;
 
-  /// Runs `work` on rank 0. If it throws, every rank throws: InputError as such, the rest as runtime_error.
+  /// Runs `work` on rank 0. If it throws, every rank throws: InputError as such, the rest as RootError.
   void on_root(const std::function<void()>& work) const;
 
   /// For a rank that cannot go on. However many ranks call it, one prints its message to stderr. Returns if

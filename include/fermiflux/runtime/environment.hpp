@@ -20,6 +20,9 @@ class Environment {
 /// The back end and the versions of Kokkos and MPI, on one line. Needs no Environment.
 std::string backend_description();
 
+/// Whether a launcher such as mpirun or srun started this process.
+bool under_launcher();
+
 /// Host threads of this rank.
 int thread_count();
 
