@@ -1,0 +1,33 @@
+// The names and units of what is reported. Every result file takes them from here.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fermiflux/solvers/results.hpp"
+
+namespace fermiflux {
+
+/// A scalar or a vector of LocalState.
+struct LocalQuantity {
+  std::string name;
+  std::string unit;
+  double LocalState::*scalar = nullptr;
+  Vector3 LocalState::*vector = nullptr;
+
+  [[nodiscard]] std::size_t components() const { return scalar != nullptr ? 1 : 3; }
+  [[nodiscard]] double of(const LocalState& state, std::size_t component) const {
+    return scalar != nullptr ? state.*scalar : (state.*vector)[component];
+  }
+};
+
+struct ContactQuantity {
+  std::string name;
+  std::string unit;
+  double ContactReading::*value = nullptr;
+};
+
+std::vector<LocalQuantity> local_quantities(const Case& problem);
+std::vector<ContactQuantity> contact_quantities(const Case& problem);
+
+}  // namespace fermiflux

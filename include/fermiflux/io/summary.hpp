@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "fermiflux/solvers/results.hpp"
+
+namespace fermiflux {
+
+enum class RunStatus { done, not_converged, stopped };
+
+/// How a run ended, and its last figures.
+struct Summary {
+  RunStatus status = RunStatus::done;
+  Progress progress;
+  Readings readings;
+  std::int64_t iterations = 0;
+  std::int64_t unknowns = 0;
+  double wall_time = 0;
+  double updates_per_second = 0;
+  std::string backend;
+  int ranks = 1;
+  int threads = 1;  ///< Per rank.
+  std::vector<std::string> warnings;
+};
+
+/// The text of summary.json. Throws NumericalError, naming the figure, if one is not finite.
+std::string to_json(const Summary& summary, const Case& problem);
+
+}  // namespace fermiflux

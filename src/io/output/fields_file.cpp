@@ -1,0 +1,160 @@
+#include "fermiflux/io/fields_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include "fermiflux/core/config.hpp"
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/io/case_file.hpp"
+#include "xdmf.hpp"
+
+namespace fermiflux {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int format_version = 1;
+
+std::string snapshot_path(std::size_t index) { return fmt::format("/snapshots/{:06}", index); }
+
+std::vector<double> flattened(const std::vector<Vector3>& vectors) {
+  std::vector<double> values;
+  values.reserve(3 * vectors.size());
+  for (const Vector3& vector : vectors) values.insert(values.end(), vector.begin(), vector.end());
+  return values;
+}
+
+void write_mesh(const hdf5::Object& group, const Mesh& mesh, const Box& box) {
+  group.set_number("dimension", mesh.dimension);
+  group.write("points", flattened(mesh.points), 3).set_text("units", "m");
+  group.write("centres", flattened(mesh.centres), 3).set_text("units", "m");
+  group.write("volumes", mesh.volumes)
+      .set_text("units", mesh.dimension == 1 ? "m" : fmt::format("m^{}", mesh.dimension));
+  group.write("topology", xdmf::topology(mesh));
+  group.write("box_cells", std::vector<int>(box.cells.begin(), box.cells.begin() + box.dimension));
+}
+
+std::vector<double> values_in(const std::vector<LocalState>& cells, const LocalQuantity& quantity) {
+  std::vector<double> values;
+  values.reserve(cells.size() * quantity.components());
+  for (const LocalState& cell : cells) {
+    for (std::size_t axis = 0; axis < quantity.components(); ++axis)
+      values.push_back(quantity.of(cell, axis));
+  }
+  return values;
+}
+
+}  // namespace
+
+FieldsFile::FieldsFile(const fs::path& data, const fs::path& xdmf, const Case& problem, const Mesh& mesh,
+                       std::int64_t last_step)
+    : problem_(problem), mesh_(mesh), data_(data), xdmf_(xdmf) {
+  if (!fs::exists(data)) return;
+  try {
+    find_snapshots(last_step);
+  } catch (const std::runtime_error& error) {
+    throw InputError("",
+                     fmt::format("{} cannot be continued ({}). Move it away to go on without its snapshots.",
+                                 data.string(), error.what()));
+  }
+}
+
+void FieldsFile::find_snapshots(std::int64_t last_step) {
+  const hdf5::Object file = hdf5::Object::open_file(data_.path());
+  if (file.number<int>("format_version") != format_version) throw std::runtime_error("it has another format");
+  if (!problem_differences(file.text("input"), problem_).empty()) {
+    throw std::runtime_error("it belongs to another problem");
+  }
+  while (file.has(snapshot_path(snapshots_.size()))) {
+    const hdf5::Object group = file.open(snapshot_path(snapshots_.size()));
+    const Stamp stamp{group.number<std::int64_t>("step"), group.number<double>("time"),
+                      group.number<double>("residual")};
+    if (stamp.step > last_step) break;
+    snapshots_.push_back(stamp);
+  }
+}
+
+hdf5::Object FieldsFile::create(const fs::path& path) const {
+  hdf5::Object file = hdf5::Object::create_file(path);
+  file.set_number("format_version", format_version);
+  file.set_text("program_version", FERMIFLUX_VERSION);
+  file.set_text("title", problem_.title);
+  file.set_text("input", to_toml(problem_));
+  write_mesh(file.create_group("mesh"), mesh_, problem_.mesh);
+  file.create_group("snapshots").close();
+  return file;
+}
+
+void FieldsFile::write_snapshot(const hdf5::Object& file, std::size_t index, const Stamp& stamp,
+                                const Source& values_of) const {
+  const hdf5::Object group = file.create_group(snapshot_path(index));
+  group.set_number("step", stamp.step);
+  group.set_number("time", stamp.time);
+  group.set_number("residual", stamp.residual);
+  for (const LocalQuantity& quantity : local_quantities(problem_)) {
+    group.write(quantity.name, values_of(quantity), quantity.components()).set_text("units", quantity.unit);
+  }
+}
+
+/// Opens the hidden copy, and gives it the snapshots that it lacks. H5Ocopy would crash on a full disk.
+hdf5::Object FieldsFile::catch_up(const fs::path& path, std::optional<std::size_t> present) const {
+  hdf5::Object file = present ? hdf5::Object::open_file(path, true) : create(path);
+  if (std::size_t index = present.value_or(0); index < snapshots_.size()) {
+    const hdf5::Object visible = hdf5::Object::open_file(data_.path());
+    for (; index < snapshots_.size(); ++index) {
+      write_snapshot(file, index, snapshots_[index], [&](const LocalQuantity& quantity) {
+        return visible.open(snapshot_path(index))
+            .open(quantity.name)
+            .read_rows<double>(0, mesh_.volumes.size());
+      });
+    }
+  }
+  return file;
+}
+
+void FieldsFile::describe() {
+  // The way to a steady state is counted in steps, which need not be steps in time.
+  const bool transient = problem_.solver.mode == Mode::transient;
+  const auto shown_time = [&](const Stamp& stamp) {
+    return transient ? stamp.time : static_cast<double>(stamp.step);
+  };
+  xdmf_.grow_to(snapshots_.size(), [&](const fs::path& path, std::optional<std::size_t> present) {
+    std::string text = present ? "" : xdmf::header(format_version, transient ? "s" : "step");
+    for (std::size_t index = present.value_or(0); index < snapshots_.size(); ++index) {
+      text += xdmf::grid(data_.path().filename().string(), snapshot_path(index),
+                         shown_time(snapshots_[index]), mesh_, local_quantities(problem_));
+    }
+    text += xdmf::footer;
+    const OpenFile file(path, present ? O_WRONLY : O_WRONLY | O_CREAT | O_TRUNC);
+    file.write_at(present ? fs::file_size(path) - xdmf::footer.size() : 0, text);
+  });
+}
+
+// The description shrinks first and grows last, so that it never names a snapshot that is not there.
+
+void FieldsFile::rewind() {
+  if (snapshots_.empty()) {
+    fs::remove(xdmf_.path());
+    fs::remove(data_.path());
+    return;
+  }
+  describe();
+  data_.grow_to(snapshots_.size(), [&](const fs::path& path, std::optional<std::size_t> present) {
+    catch_up(path, present).close();
+  });
+}
+
+void FieldsFile::append(const Progress& progress, const std::vector<LocalState>& cells) {
+  if (!snapshots_.empty() && progress.steps <= snapshots_.back().step) return;
+  const Stamp stamp{progress.steps, progress.time, progress.residual};
+  data_.grow_to(snapshots_.size() + 1, [&](const fs::path& path, std::optional<std::size_t> present) {
+    hdf5::Object file = catch_up(path, present);
+    write_snapshot(file, snapshots_.size(), stamp,
+                   [&](const LocalQuantity& quantity) { return values_in(cells, quantity); });
+    file.close();
+  });
+  snapshots_.push_back(stamp);
+  describe();
+}
+
+}  // namespace fermiflux

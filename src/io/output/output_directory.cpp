@@ -1,0 +1,87 @@
+#include "fermiflux/io/output_directory.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "fermiflux/core/errors.hpp"
+
+namespace fermiflux {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_same_file(const OpenFile& file, const fs::path& path) {
+  struct stat opened {};
+  struct stat named {};
+  return fstat(file.descriptor(), &opened) == 0 && stat(path.c_str(), &named) == 0 &&
+         opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+}
+
+}  // namespace
+
+OutputDirectory::OutputDirectory(fs::path path) : path_(std::move(path)) {
+  try {
+    fs::path ancestor;
+    for (const fs::path& part : path_) {
+      ancestor /= part;
+      if (!fs::exists(ancestor) && fs::create_directory(ancestor)) created_.push_back(ancestor);
+    }
+    lock();
+  } catch (const std::system_error& error) {
+    remove_created();
+    throw InputError("", "cannot write to the directory " + path_.string() + ": " + error.code().message() +
+                             ". Choose another with --output.");
+  }
+}
+
+// The system drops the lock when its holder dies, so a killed run blocks nobody.
+void OutputDirectory::lock() {
+  // A run that is just ending may remove the file between our opening and our locking it.
+  do {
+    lock_file_.emplace(lock_path(), O_RDWR | O_CREAT);
+    is_locked_ = flock(lock_file_->descriptor(), LOCK_EX | LOCK_NB) == 0;
+    if (!is_locked_ && errno == EWOULDBLOCK) {
+      throw InputError("", "another run is writing to " + path_.string() +
+                               ". Wait for it to end, or choose another directory with --output.");
+    }
+  } while (is_locked_ && !is_same_file(*lock_file_, lock_path()));
+}
+
+OutputDirectory::~OutputDirectory() {
+  unlink(lock_path().c_str());
+  lock_file_.reset();
+  remove_created();
+}
+
+void OutputDirectory::remove_created() const {
+  for (auto directory = created_.rbegin(); directory != created_.rend(); ++directory)
+    rmdir(directory->c_str());
+}
+
+// Each comes before those that it vouches for, so that a kill during their removal misleads nobody.
+std::vector<fs::path> OutputDirectory::results() const {
+  return {summary(), checkpoint(), xdmf(), fields(), history()};
+}
+
+bool OutputDirectory::has_results() const {
+  const std::vector<fs::path> files = results();
+  return std::any_of(files.begin(), files.end(),
+                     [](const fs::path& file) { return fs::exists(fs::symlink_status(file)); });
+}
+
+void OutputDirectory::remove_results() const {
+  for (const fs::path& file : results()) writing(file, [&] { fs::remove(file); });
+}
+
+void OutputDirectory::remove_leftovers() const {
+  for (const fs::path& file : results()) writing(file, [&] { Draft::remove_leftovers(file); });
+}
+
+}  // namespace fermiflux

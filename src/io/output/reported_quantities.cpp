@@ -1,0 +1,32 @@
+#include "fermiflux/io/reported_quantities.hpp"
+
+namespace fermiflux {
+namespace {
+
+std::string per_metre(const std::string& unit, int power) {
+  if (power == 0) return unit;
+  return unit + "/m" + (power == 1 ? "" : "^" + std::to_string(power));
+}
+
+}  // namespace
+
+std::vector<LocalQuantity> local_quantities(const Case& problem) {
+  const int dimension = problem.material.dimension;
+  return {{"temperature", "K", &LocalState::temperature},
+          {"chemical_potential", "J", &LocalState::chemical_potential},
+          {"potential", "V", &LocalState::potential},
+          {"density", "m^-" + std::to_string(dimension), &LocalState::density},
+          {"drift_velocity", "m/s", nullptr, &LocalState::drift_velocity},
+          {"current_density", per_metre("A", dimension - 1), nullptr, &LocalState::current_density},
+          {"heat_flux", per_metre("W", dimension - 1), nullptr, &LocalState::heat_flux}};
+}
+
+std::vector<ContactQuantity> contact_quantities(const Case& problem) {
+  const int missing_axes = problem.material.dimension - problem.mesh.dimension;
+  return {{"voltage", "V", &ContactReading::voltage},
+          {"temperature", "K", &ContactReading::temperature},
+          {"current", per_metre("A", missing_axes), &ContactReading::current},
+          {"heat_current", per_metre("W", missing_axes), &ContactReading::heat_current}};
+}
+
+}  // namespace fermiflux

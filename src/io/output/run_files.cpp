@@ -1,0 +1,116 @@
+#include "fermiflux/io/run_files.hpp"
+
+#include <algorithm>
+
+namespace fermiflux {
+namespace {
+
+namespace fs = std::filesystem;
+
+RecordShape record_shape(const Simulation& simulation) {
+  return {simulation.mesh().volumes.size(), simulation.record_length()};
+}
+
+bool have_same_probes(const Case& one, const Case& other) {
+  return std::equal(one.probes.begin(), one.probes.end(), other.probes.begin(), other.probes.end(),
+                    [](const Probe& a, const Probe& b) { return a.name == b.name && a.at == b.at; });
+}
+
+/// Rank 0 holds one range of records at a time, however large the state.
+template <typename Action>
+void for_each_range(const RecordShape& shape, const Action& action) {
+  constexpr std::size_t values_per_range = std::size_t{1} << 21U;
+  const std::size_t cells = std::max<std::size_t>(1, values_per_range / shape.length);
+  for (std::size_t first = 0; first < shape.cells; first += cells) {
+    action(static_cast<int>(first), static_cast<int>(std::min(cells, shape.cells - first)));
+  }
+}
+
+}  // namespace
+
+RunFiles::RunFiles(const fs::path& directory, EarlierResults earlier, const Case& problem,
+                   const Communicator& world)
+    : earlier_(earlier), problem_(problem), world_(world) {
+  world_.on_root([&] {
+    const OutputDirectory& files = directory_.emplace(directory);
+    const bool has_checkpoint = fs::exists(files.checkpoint());
+    if (earlier == EarlierResults::refuse && files.has_results()) {
+      throw InputError("", directory.string() + " holds results already. Replace them with --overwrite, " +
+                               (has_checkpoint ? "continue with --restart, " : "") +
+                               "or choose another directory with --output.");
+    }
+    if (earlier != EarlierResults::restart) return;
+    if (!has_checkpoint) {
+      throw InputError("", "there is no checkpoint in " + directory.string() +
+                               ". Name the run's directory with --output, or start again with --overwrite.");
+    }
+    checkpoint_.emplace(files.checkpoint(), problem);
+    if (fs::exists(files.history()) && !have_same_probes(checkpoint_->saved_problem(), problem)) {
+      throw InputError("", files.history().string() +
+                               " was written with other probes. Undo the change, or "
+                               "move the file away to go on with a new history.");
+    }
+  });
+}
+
+void RunFiles::restore(Simulation& simulation) {
+  if (earlier_ != EarlierResults::restart) return;
+  std::vector<double> header;
+  world_.on_root([&] {
+    checkpoint_->require_shape(record_shape(simulation));
+    header = checkpoint_->header();
+  });
+  world_.broadcast(header);
+  simulation.restore_header(header);
+  for_each_range(record_shape(simulation), [&](int first, int count) {
+    std::vector<double> records;
+    world_.on_root([&] { records = checkpoint_->read_records(first, count); });
+    simulation.restore_records(first, count, records);
+  });
+  checkpoint_.reset();
+}
+
+void RunFiles::begin(const Simulation& simulation) {
+  world_.on_root([&] {
+    if (earlier_ == EarlierResults::overwrite) directory_->remove_results();
+    // These two may still refuse a restart, so they come before its first change.
+    const std::int64_t step = simulation.progress().steps;
+    history_.emplace(directory_->history(), problem_, step);
+    fields_.emplace(directory_->fields(), directory_->xdmf(), problem_, simulation.mesh(), step);
+
+    fs::remove(directory_->summary());
+    directory_->remove_leftovers();
+    history_->rewind();
+    fields_->rewind();
+  });
+}
+
+void RunFiles::record(Simulation& simulation, const DueOutput& due) {
+  const Readings readings = due.history ? simulation.readings() : Readings{};
+  const std::vector<LocalState> cells = due.snapshot ? simulation.fields() : std::vector<LocalState>{};
+  world_.on_root([&] {
+    if (due.history) history_->append(simulation.progress(), readings);
+    if (due.snapshot) fields_->append(simulation.progress(), cells);
+  });
+}
+
+void RunFiles::write_checkpoint(Simulation& simulation) {
+  const std::vector<double> header = simulation.save_header();
+  std::optional<CheckpointWriter> writer;
+  world_.on_root([&] {
+    history_->sync();  // A restart counts on the rows before its checkpoint.
+    writer.emplace(directory_->checkpoint(), problem_, simulation.progress(), header,
+                   record_shape(simulation));
+  });
+  for_each_range(record_shape(simulation), [&](int first, int count) {
+    const std::vector<double> records = simulation.save_records(first, count);
+    world_.on_root([&] { writer->write_records(first, records); });
+  });
+  world_.on_root([&] { writer->publish(); });
+}
+
+void RunFiles::write_summary(const Summary& summary) {
+  world_.on_root([&] { replace_file(directory_->summary(), to_json(summary, problem_)); });
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,93 @@
+#include "fermiflux/io/summary.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "fermiflux/core/config.hpp"
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/io/reported_quantities.hpp"
+
+namespace fermiflux {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int format_version = 1;
+
+const char* status_name(RunStatus status) {
+  if (status == RunStatus::done) return "done";
+  return status == RunStatus::stopped ? "stopped" : "not_converged";
+}
+
+Json state_json(const LocalState& state, const Case& problem) {
+  Json json;
+  for (const LocalQuantity& quantity : local_quantities(problem)) {
+    json[quantity.name] =
+        quantity.scalar != nullptr ? Json(state.*quantity.scalar) : Json(state.*quantity.vector);
+  }
+  return json;
+}
+
+Json contact_json(const ContactReading& contact, const Case& problem) {
+  Json json;
+  for (const ContactQuantity& quantity : contact_quantities(problem))
+    json[quantity.name] = contact.*quantity.value;
+  return json;
+}
+
+Json units_json(const Case& problem) {
+  Json json;
+  for (const ContactQuantity& quantity : contact_quantities(problem)) json[quantity.name] = quantity.unit;
+  for (const LocalQuantity& quantity : local_quantities(problem)) json[quantity.name] = quantity.unit;
+  return json;
+}
+
+/// The library would write null in place of such a number.
+void require_finite(const Json& json) {
+  const Json leaves = json.flatten();
+  for (const auto& leaf : leaves.items()) {
+    if (leaf.value().is_number_float() && !std::isfinite(leaf.value().get<double>())) {
+      throw NumericalError("the result " + leaf.key().substr(1) + " is not finite");
+    }
+  }
+}
+
+}  // namespace
+
+std::string to_json(const Summary& summary, const Case& problem) {
+  Json json;
+  json["format_version"] = format_version;
+  json["title"] = problem.title;
+  json["status"] = status_name(summary.status);
+  json["converged"] = summary.status == RunStatus::done;
+  json["residual"] = summary.progress.residual;
+  json["steps"] = summary.progress.steps;
+  json["iterations"] = summary.iterations;
+  json["time"] = summary.progress.time;
+  json["unknowns"] = summary.unknowns;
+  json["wall_time"] = summary.wall_time;
+  json["updates_per_second"] = summary.updates_per_second;
+
+  json["contacts"] = Json::object();
+  for (const ContactReading& contact : summary.readings.contacts) {
+    json["contacts"][contact.name] = contact_json(contact, problem);
+  }
+  json["probes"] = Json::object();
+  for (const ProbeReading& probe : summary.readings.probes) {
+    json["probes"][probe.name] = state_json(probe.state, problem);
+  }
+  json["mean"] = state_json(summary.readings.mean, problem);
+  json["units"] = units_json(problem);
+
+  json["warnings"] = summary.warnings;
+  json["program_version"] = FERMIFLUX_VERSION;
+  json["backend"] = summary.backend;
+  json["ranks"] = summary.ranks;
+  json["threads"] = summary.threads;
+
+  require_finite(json);
+  // Warnings quote file names, which need not be UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace fermiflux

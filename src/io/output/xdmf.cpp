@@ -1,0 +1,70 @@
+#include "xdmf.hpp"
+
+#include <fmt/format.h>
+
+namespace fermiflux::xdmf {
+namespace {
+
+/// What stands before a cell's points. A polyline also states their count.
+std::vector<int> shape_code(const Mesh& mesh) {
+  constexpr int polyline = 2;
+  constexpr int quadrilateral = 5;
+  constexpr int hexahedron = 9;
+  if (mesh.dimension == 1) return {polyline, 2};
+  return {mesh.dimension == 2 ? quadrilateral : hexahedron};
+}
+
+std::string data_item(const std::string& source, const char* type, int bytes, std::size_t rows,
+                      std::size_t columns) {
+  return fmt::format(
+      R"(<DataItem Format="HDF" NumberType="{}" Precision="{}" Dimensions="{}{}">{}</DataItem>)", type, bytes,
+      rows, columns == 1 ? "" : fmt::format(" {}", columns), source);
+}
+
+}  // namespace
+
+std::vector<int> topology(const Mesh& mesh) {
+  const std::vector<int> code = shape_code(mesh);
+  const std::ptrdiff_t corners = std::ptrdiff_t{1} << mesh.dimension;
+  std::vector<int> list;
+  for (auto cell = mesh.cell_points.begin(); cell != mesh.cell_points.end(); cell += corners) {
+    list.insert(list.end(), code.begin(), code.end());
+    list.insert(list.end(), cell, cell + corners);
+  }
+  return list;
+}
+
+std::string header(int format_version, std::string_view time_unit) {
+  return fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
+<Xdmf Version="3.0">
+  <Domain>
+    <Information Name="format_version" Value="{}"/>
+    <Information Name="time_unit" Value="{}"/>
+    <Grid Name="fields" GridType="Collection" CollectionType="Temporal">
+)",
+                     format_version, time_unit);
+}
+
+std::string grid(const std::string& data_file, const std::string& group, double time, const Mesh& mesh,
+                 const std::vector<LocalQuantity>& quantities) {
+  const std::size_t cells = mesh.volumes.size();
+  const std::size_t topology_length = mesh.cell_points.size() + cells * shape_code(mesh).size();
+  std::string text =
+      fmt::format(R"(      <Grid Name="device" GridType="Uniform">
+        <Time Value="{}"/>
+        <Topology TopologyType="Mixed" NumberOfElements="{}">{}</Topology>
+        <Geometry GeometryType="XYZ">{}</Geometry>
+)",
+                  time, cells, data_item(data_file + ":/mesh/topology", "Int", 4, topology_length, 1),
+                  data_item(data_file + ":/mesh/points", "Float", 8, mesh.points.size(), 3));
+  for (const LocalQuantity& quantity : quantities) {
+    const std::string source = fmt::format("{}:{}/{}", data_file, group, quantity.name);
+    text +=
+        fmt::format("        <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"Cell\">{}</Attribute>\n",
+                    quantity.name, quantity.components() == 1 ? "Scalar" : "Vector",
+                    data_item(source, "Float", 8, cells, quantity.components()));
+  }
+  return text + "      </Grid>\n";
+}
+
+}  // namespace fermiflux::xdmf
