@@ -1,16 +1,25 @@
 # The two kinds of target. KOKKOS marks those whose sources may include Kokkos.
 
 function(fermiflux_use_kokkos target)
-  target_link_libraries(${target} PRIVATE Kokkos::kokkos Kokkos::kokkoskernels)
-  if(gpu_launcher)
-    set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "${gpu_launcher}")
-    target_compile_options(${target} PRIVATE ${gpu_options})
+  if(on_gpu)
+    fermiflux_compile_for_gpu(${target})
+  else()
+    target_link_libraries(${target} PRIVATE Kokkos::kokkos Kokkos::kokkoskernels)
   endif()
 endfunction()
 
-# fermiflux_add_layer(NAME [KOKKOS] [LIBRARIES ...]): the library fermiflux_NAME from src/NAME.
+# What every layer needs; the first one links it.
+add_library(fermiflux_headers INTERFACE)
+target_compile_features(fermiflux_headers INTERFACE cxx_std_17)
+target_link_libraries(fermiflux_headers INTERFACE fmt::fmt)
+target_include_directories(
+  fermiflux_headers INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                              $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include> $<INSTALL_INTERFACE:include>)
+set(previous_layer fermiflux_headers)
+
+# fermiflux_add_layer(NAME [KOKKOS] [UNITY] [LIBRARIES ...]): the library fermiflux_NAME from src/NAME.
 function(fermiflux_add_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg KOKKOS "" LIBRARIES)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "KOKKOS;UNITY" "" LIBRARIES)
   set(target fermiflux_${name})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cpp)
   list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
@@ -22,19 +31,19 @@ function(fermiflux_add_layer name)
   add_library(${target} STATIC ${sources})
   add_library(fermiflux::${name} ALIAS ${target})
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
-  target_link_libraries(${target} PRIVATE ${arg_LIBRARIES})
+  target_link_libraries(${target} PUBLIC ${previous_layer} PRIVATE ${arg_LIBRARIES})
   if(arg_KOKKOS)
     fermiflux_use_kokkos(${target})
   endif()
-
-  if(previous_layer)
-    target_link_libraries(${target} PUBLIC ${previous_layer})
-  else()
-    target_compile_features(${target} PUBLIC cxx_std_17)
-    target_link_libraries(${target} PUBLIC fmt::fmt)
-    target_include_directories(
-      ${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                       $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include> $<INSTALL_INTERFACE:include>)
+  if(arg_UNITY)
+    # Kokkos's headers cost more than most of our files, so all but the kernels compile as one.
+    list(FILTER sources EXCLUDE REGEX "/kernels/")
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+    foreach(part ${target} ${target}_gpu)
+      if(TARGET ${part})
+        set_target_properties(${part} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+      endif()
+    endforeach()
   endif()
   set(previous_layer ${target} PARENT_SCOPE)
 endfunction()

@@ -8,10 +8,9 @@
 #include <vector>
 
 #include "fermiflux/core/constants.hpp"
+#include "fermiflux/core/vector3.hpp"
 
 namespace fermiflux {
-
-using Vector3 = std::array<double, 3>;
 
 /// value x (kinetic energy / at)^exponent, as a time or as a mean free path.
 struct ScatteringLaw {
@@ -60,7 +59,7 @@ struct MomentumOptions {
   std::optional<int> polar;      ///< Even; 3D momentum only.
   std::optional<int> azimuthal;  ///< A multiple of 4.
   EnergyRule energy_rule = EnergyRule::gauss;
-  double energy_window = 15;  ///< Margin in kT.
+  double energy_window = 18;  ///< Margin in kT.
 };
 
 enum class Side { xmin, xmax, ymin, ymax, zmin, zmax };
@@ -125,14 +124,16 @@ struct InitialState {
 };
 
 enum class Mode { steady, transient };
+enum class Response { nonlinear, linear };
 enum class Limiter { van_leer, none };
 
 struct SolverOptions {
   Mode mode = Mode::steady;
+  Response response = Response::nonlinear;
   double end_time = 0;
   double cfl = 0.7;
   Limiter limiter = Limiter::van_leer;
-  double tolerance = 1e-5;  ///< On the distance to the steady state, relative to the signal.
+  double tolerance = 1e-6;  ///< On the distance to the steady state, relative to the signal.
   std::int64_t max_steps = 10'000'000;
 };
 

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
-#include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/mesh.hpp"
 
 namespace fermiflux {
@@ -12,12 +11,11 @@ namespace fermiflux {
 /// The position of a cell edge along an axis; index runs from 0 to the count of cells.
 double cell_edge(const Box& box, int axis, int index);
 
+/// How many cells along an axis have their centre below a position.
+int cells_below(const Box& box, int axis, double position);
+
 /// The narrowest cell along an axis.
 double smallest_width(const Box& box, int axis);
-
-/// Checks that contacts and walls claim every boundary face once, without building the mesh.
-/// Throws InputError if not; returns warnings about spans that do not end on cell edges.
-std::vector<Warning> check_boundaries(const Case& problem);
 
 /// Cells are numbered with x fastest. A periodic axis of one cell has no faces across it.
 Mesh make_box_mesh(const Case& problem);

@@ -18,6 +18,12 @@ struct Face {
   std::array<Vector3, 2> offsets{};
 };
 
+/// A face as one of its cells sees it.
+struct FaceSide {
+  int face = 0;
+  int side = 0;  ///< The cell's place in Face::cells.
+};
+
 /// Cells and faces, in metres. Areas and volumes count only the axes that the mesh has.
 struct Mesh {
   int dimension = 1;
@@ -29,6 +35,23 @@ struct Mesh {
   std::vector<Vector3> points;
   std::vector<int> cell_points;
 
+  /// The faces of cell c, in ascending order, are sides[side_starts[c]] up to sides[side_starts[c + 1]].
+  std::vector<FaceSide> sides;
+  std::vector<std::size_t> side_starts;
+
+  /// Fills `sides` from `faces`.
+  void link_cells_to_faces();
+
+  struct Sides {
+    const FaceSide* first;
+    const FaceSide* last;
+    [[nodiscard]] const FaceSide* begin() const { return first; }
+    [[nodiscard]] const FaceSide* end() const { return last; }
+  };
+  [[nodiscard]] Sides sides_of(int cell) const {
+    return {sides.data() + side_starts[cell], sides.data() + side_starts[cell + 1]};
+  }
+  [[nodiscard]] int beyond(const FaceSide& side) const { return faces[side.face].cells[1 - side.side]; }
   [[nodiscard]] int cell_count() const { return static_cast<int>(volumes.size()); }
 };
 

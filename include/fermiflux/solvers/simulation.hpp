@@ -9,6 +9,7 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/mesh.hpp"
 #include "fermiflux/runtime/communicator.hpp"
+#include "fermiflux/runtime/task_graph.hpp"
 #include "fermiflux/solvers/plan.hpp"
 #include "fermiflux/solvers/results.hpp"
 
@@ -44,6 +45,9 @@ class Simulation {
   [[nodiscard]] const Progress& progress() const;
   [[nodiscard]] const Mesh& mesh() const;
   [[nodiscard]] std::string task_graph_dot() const;
+  /// Internal, for benchmarks: where the time of the steps went, and the bytes that this rank sends in each.
+  [[nodiscard]] TaskTimes task_times() const;
+  [[nodiscard]] double halo_bytes() const;
 
   /// The same on every rank.
   Readings readings();
@@ -53,7 +57,7 @@ class Simulation {
   std::vector<Warning> warnings();
 
   // A checkpoint is a short header and one record for each cell of mesh(). Neither depends on the ranks,
-  // the blocks or the back end. To continue, restore the header and then every record.
+  // the blocks or the back end. Save and restore the header first, and then the records in order.
 
   /// Throws NumericalError rather than save a failed state.
   std::vector<double> save_header();

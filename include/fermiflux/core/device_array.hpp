@@ -1,0 +1,60 @@
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <string>
+#include <vector>
+
+#include "fermiflux/core/pack.hpp"
+
+namespace fermiflux {
+
+/// Rows of packs, such as one row of phase space for each cell.
+using PackRows = Kokkos::View<Pack**, Kokkos::LayoutRight>;
+
+using Bytes = Kokkos::View<char*>;
+
+/// Zeroed.
+Bytes allocate_bytes(const std::string& label, std::size_t count);
+void copy_to_device(void* device, const void* host, std::size_t bytes);
+void copy_to_host(void* host, const void* device, std::size_t bytes);
+
+/// A View of plain records. All kinds share one View type, as each new one adds a second to compiling.
+template <class T>
+class Array {
+ public:
+  Array() = default;
+  Array(const std::string& label, std::size_t count) : bytes_(allocate_bytes(label, count * sizeof(T))) {}
+
+  KOKKOS_FORCEINLINE_FUNCTION T& operator()(std::size_t index) const {
+    return *reinterpret_cast<T*>(&bytes_(index * sizeof(T)));
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T* data() const { return reinterpret_cast<T*>(bytes_.data()); }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int size() const { return static_cast<int>(bytes_.extent(0) / sizeof(T)); }
+
+ private:
+  Bytes bytes_;
+};
+
+template <class T>
+void upload(const Array<T>& array, const std::vector<T>& values) {
+  copy_to_device(array.data(), values.data(), array.size() * sizeof(T));
+}
+
+template <class T>
+Array<T> to_device(const std::string& label, const std::vector<T>& values) {
+  Array<T> array(label, values.size());
+  upload(array, values);
+  return array;
+}
+
+template <class T>
+std::vector<T> to_host(const Array<T>& array) {
+  std::vector<T> values(array.size());
+  copy_to_host(values.data(), array.data(), values.size() * sizeof(T));
+  return values;
+}
+
+/// Zeroed rows, on huge pages where the system has them: a tile touches many distant rows at once.
+PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t columns);
+
+}  // namespace fermiflux

@@ -1,0 +1,121 @@
+// Loops, sums and launches on Kokkos teams. A team has threads, and each thread has lanes.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <algorithm>
+#include <cstdint>
+#include <type_traits>
+
+#include "fermiflux/core/pack.hpp"
+
+namespace fermiflux {
+
+using Team = Kokkos::TeamPolicy<>::member_type;
+
+/// Spreads items over the threads of a team.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_items(const Team& team, int begin, int end, const Body& body) {
+  if constexpr (backend::on_gpu) {
+    Kokkos::parallel_for(Kokkos::TeamThreadRange(team, begin, end), body);
+  } else {
+    // Kokkos's host loop divides on entry and is not always inlined, which short ranges feel.
+    for (int item = begin + team.team_rank(); item < end; item += team.team_size()) body(item);
+  }
+}
+
+/// Spreads indices over the lanes of a thread.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void across_lanes(const Team& team, int count, const Body& body) {
+  if constexpr (backend::on_gpu) {
+    Kokkos::parallel_for(Kokkos::ThreadVectorRange(team, count), body);
+  } else {
+    for (int index = 0; index < count; ++index) body(index);
+  }
+}
+
+/// Runs the body in one lane of this thread.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void in_one_lane(const Team& team, const Body& body) {
+  Kokkos::single(Kokkos::PerThread(team), body);
+}
+
+/// Adds up what the lanes of this thread have each accumulated. Every lane gets the result.
+KOKKOS_FORCEINLINE_FUNCTION double lane_sum([[maybe_unused]] const Team& team, Pack mine) {
+#if FERMIFLUX_ON_GPU
+  double total = 0;
+  Kokkos::parallel_reduce(
+      Kokkos::ThreadVectorRange(team, int{backend::lane_count}), [&](int, double& sum) { sum += mine; },
+      total);
+  return total;
+#else
+  return horizontal_sum(mine);
+#endif
+}
+
+/// Adds up what all threads and lanes of the team have each accumulated. All of them get the result.
+KOKKOS_FORCEINLINE_FUNCTION double team_sum(const Team& team, Pack mine) {
+  const double thread_total = lane_sum(team, mine);
+  if (team.team_size() == 1) return thread_total;
+  double total = 0;
+  Kokkos::parallel_reduce(
+      Kokkos::TeamThreadRange(team, team.team_size()), [&](int, double& sum) { sum += thread_total; }, total);
+  return total;
+}
+
+KOKKOS_FORCEINLINE_FUNCTION void synchronise(const Team& team) {
+  if (backend::on_gpu || team.team_size() > 1) team.team_barrier();
+}
+
+using ScratchPacks =
+    Kokkos::View<Pack**, Kokkos::LayoutRight, Kokkos::DefaultExecutionSpace::scratch_memory_space,
+                 Kokkos::MemoryUnmanaged>;
+
+/// A team's own array of packs: in a GPU's shared memory if it fits there.
+struct Scratch {
+  int rows = 0;
+  int columns = 0;
+
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION std::size_t bytes() const {
+    return (static_cast<std::size_t>(rows) * columns + 1) * sizeof(Pack);
+  }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION int level() const {
+    return backend::on_gpu && bytes() <= 40000 ? 0 : 1;
+  }
+
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION ScratchPacks claim(const Team& team) const {
+    char* start = static_cast<char*>(team.team_scratch(level()).get_shmem(bytes()));
+    start += -reinterpret_cast<std::uintptr_t>(start) % sizeof(Pack);
+    return ScratchPacks(reinterpret_cast<Pack*>(start), rows, columns);
+  }
+};
+
+struct Launch {
+  const char* label = "";
+  int teams = 0;
+  int items = 1;      ///< How many threads of a team could be kept busy.
+  int team_size = 0;  ///< 0 chooses.
+  Scratch scratch{};
+};
+
+template <class Kernel>
+void launch(const Launch& shape, const Kernel& kernel) {
+  if (shape.teams == 0) return;
+  const auto policy_for = [&](int team_size) {
+    Kokkos::TeamPolicy<> policy(shape.teams, team_size, backend::on_gpu ? backend::lane_count : 1);
+    policy.set_scratch_size(shape.scratch.level(), Kokkos::PerTeam(shape.scratch.bytes()));
+    return policy;
+  };
+  int team_size = shape.team_size;
+  if (team_size == 0 && backend::on_gpu) {
+    // Whole warps, and a power of two for the reductions.
+    team_size = 8;
+    while (team_size < 32 && team_size < shape.items) team_size *= 2;
+  }
+  if (team_size > 1) {
+    const int most = policy_for(1).team_size_max(kernel, Kokkos::ParallelForTag{});
+    while (team_size > most) team_size /= 2;
+  }
+  Kokkos::parallel_for(shape.label, policy_for(std::max(team_size, 1)), kernel);
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/mesh/mesh.hpp"
+
+namespace fermiflux {
+
+/// The rank of each cell, with few faces cut (METIS). No rank stays empty if there are enough cells.
+std::vector<int> partition_mesh(const Mesh& mesh, int ranks);
+
+/// Cuts cells into compact patches of about equal size, by recursive bisection. On a box they are bricks.
+std::vector<std::vector<int>> cut_into_patches(const Mesh& mesh, std::vector<int> cells, int count);
+
+}  // namespace fermiflux

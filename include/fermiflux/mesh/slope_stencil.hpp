@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/mesh/mesh.hpp"
+
+namespace fermiflux {
+
+/// weight x (the value in `cell` - the value in the centre).
+struct StencilTerm {
+  int cell = 0;
+  double weight = 0;
+};
+
+/// Estimates of the derivative along one axis, each exact for a linear field.
+struct SlopeStencil {
+  std::vector<StencilTerm> central;
+  /// The two that a limiter compares. They are equal at a boundary, where only one side has cells.
+  std::vector<StencilTerm> behind, ahead;
+};
+
+/// Works out stencils on demand, as a rank needs only its own.
+class SlopeStencils {
+ public:
+  explicit SlopeStencils(const Mesh& mesh) : mesh_(mesh) {}
+
+  [[nodiscard]] SlopeStencil along(int cell, int axis) const;
+  /// The cells that appear in a cell's stencils. The relation is symmetric.
+  [[nodiscard]] std::vector<int> support(int cell) const;
+  /// The cells whose values enter the fluxes through a cell's faces, in ascending order.
+  [[nodiscard]] std::vector<int> reach(int cell) const;
+
+ private:
+  const Mesh& mesh_;
+};
+
+}  // namespace fermiflux

@@ -1,0 +1,29 @@
+// An isotropic band as functions of the kinetic energy, the distance from its edge. SI units.
+#pragma once
+
+#include "fermiflux/core/case.hpp"
+
+namespace fermiflux {
+
+/// +1 for a band that opens upwards, -1 for one that opens downwards.
+inline double orientation(const Band& band) { return band.carrier == Carrier::electron ? 1 : -1; }
+
+/// Negative in the gap.
+inline double kinetic_energy(const Band& band, double energy) {
+  return orientation(band) * (energy - band.edge);
+}
+
+double momentum(const Band& band, double kinetic);
+double speed(const Band& band, double kinetic);
+
+/// States per volume (or area) between the edge and this energy.
+double states_below(const Band& band, int dimension, double kinetic);
+double density_of_states(const Band& band, int dimension, double kinetic);
+
+/// 1 / tau.
+double scattering_rate(const Band& band, const ScatteringLaw& law, double kinetic);
+
+/// Whether integrands are smooth at the edge in the energy, rather than only in its square root.
+bool is_smooth_at_edge(const Band& band);
+
+}  // namespace fermiflux

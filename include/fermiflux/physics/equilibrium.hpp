@@ -1,0 +1,75 @@
+// Fermi-Dirac distributions as departures from the reference, which keeps small signals exact.
+#pragma once
+
+#include "fermiflux/core/pack.hpp"
+#include "fermiflux/physics/nodes.hpp"
+
+namespace fermiflux {
+
+struct Occupation {
+  Pack excess;     ///< f minus the reference.
+  Pack slope;      ///< df / d(shift) = f (1 - f).
+  Pack asymmetry;  ///< 1 - 2 f.
+};
+
+/// The equilibrium whose exponent is that of the reference less `shift`.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION Occupation occupation(const EnergyNode<T>& node, Pack shift, bool linear) {
+  if (linear) return {node.window * shift, node.window - Pack{}, Pack{}};
+  const Exponential growth = exponential(shift);
+  const Pack scale = reciprocal(node.vacant + node.occupied * growth.value);
+  const Pack occupied = node.occupied * growth.value * scale;
+  const Pack vacant = node.vacant * scale;
+  return {node.window * growth.minus_one * scale, occupied * vacant, vacant - occupied};
+}
+
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION T dot(const T (&s)[3], const double (&vector)[3]) {
+  return s[0] * vector[0] + s[1] * vector[1] + s[2] * vector[2];
+}
+
+KOKKOS_FORCEINLINE_FUNCTION Equilibrium relaxing_equilibrium(const ClosureVector& multipliers) {
+  return {multipliers.at[ClosureVector::u_level], multipliers.at[ClosureVector::u_tilt], {}};
+}
+
+KOKKOS_FORCEINLINE_FUNCTION Equilibrium conserving_equilibrium(const ClosureVector& multipliers) {
+  const double* drift = multipliers.at + ClosureVector::n_drift;
+  return {multipliers.at[ClosureVector::n_level],
+          multipliers.at[ClosureVector::n_tilt],
+          {drift[0], drift[1], drift[2]}};
+}
+
+/// The shift without the drift.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION T isotropic_shift(const EnergyNode<T>& node, const Equilibrium& equilibrium) {
+  return equilibrium.level + equilibrium.tilt * node.energy;
+}
+
+inline constexpr int no_series = -1;
+
+/// The order at which the Taylor series in a further shift of this size is exact to rounding, or no_series.
+/// The nearest poles of the Fermi function are pi away.
+KOKKOS_INLINE_FUNCTION int series_order(double largest_shift) {
+  const double ratio = largest_shift * (1 / 3.141592653589793);
+  double remainder = ratio;
+  for (int order = 1; order <= backend::max_series_order; ++order, remainder *= ratio) {
+    if (remainder < 5e-16) return order;
+  }
+  return no_series;
+}
+
+/// The Taylor coefficients of the excess in a further shift, up to `order` >= 1. They follow from f' = f (1 -
+/// f).
+KOKKOS_FORCEINLINE_FUNCTION void taylor_series(const Occupation& at, int order, Pack* terms) {
+  terms[0] = at.excess;
+  terms[1] = at.slope;
+  for (int k = 1; k < order; ++k) {
+    Pack pairs{};
+    for (int j = (k - 1) / 2; j >= 1; --j) pairs += terms[j] * terms[k - j];
+    pairs *= 2;
+    if (k % 2 == 0) pairs += terms[k / 2] * terms[k / 2];
+    terms[k + 1] = (terms[k] * at.asymmetry - pairs) * (1.0 / (k + 1));
+  }
+}
+
+}  // namespace fermiflux

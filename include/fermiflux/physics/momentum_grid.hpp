@@ -1,0 +1,71 @@
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/core/case.hpp"
+#include "fermiflux/physics/direction_grid.hpp"
+#include "fermiflux/physics/nodes.hpp"
+#include "fermiflux/physics/reference_state.hpp"
+
+namespace fermiflux {
+
+/// The energy shells of all bands, and the scales that make them dimensionless.
+struct EnergyShells {
+  ReferenceState reference;
+  std::vector<EnergyNode<double>> nodes;
+  std::vector<int> bands;     ///< Of each node.
+  std::vector<int> cut_ends;  ///< The nodes where the window, not a band edge, ends the grid.
+  double mean_energy =
+      0;  ///< Of the Fermi window, in kT from mu0. Measuring from it keeps Newton well posed.
+  double momentum_unit = 0;
+  bool linear = false;
+
+  /// The sum over nodes of states x window x quantity(node).
+  template <class Quantity>
+  [[nodiscard]] double thermal_sum(const Quantity& quantity) const {
+    double sum = 0;
+    for (const EnergyNode<double>& node : nodes) sum += node.states * node.window * quantity(node);
+    return sum;
+  }
+  [[nodiscard]] double thermal_states() const {
+    return thermal_sum([](const EnergyNode<double>&) { return 1.0; });
+  }
+  template <class Quantity>
+  [[nodiscard]] double thermal_mean(const Quantity& quantity) const {
+    return thermal_sum(quantity) / thermal_states();
+  }
+};
+
+/// Phase space as data. Kernels know no band formulas.
+struct MomentumGrid {
+  EnergyShells shells;
+  DirectionOptions angles;
+  std::vector<Direction<double>> directions;
+};
+
+/// `problem` must have its node counts filled in. Throws InputError if no band has carriers.
+EnergyShells make_energy_shells(const Case& problem);
+DirectionOptions direction_options(const Case& problem);
+MomentumGrid make_momentum_grid(const Case& problem);
+
+/// A local equilibrium in physical terms, measured from the reference.
+struct Departure {
+  double potential = 0;
+  double temperature_change = 0;
+  Vector3 drift_velocity{};
+};
+
+inline Departure operator*(double factor, const Departure& a) {
+  return {factor * a.potential, factor * a.temperature_change, factor * a.drift_velocity};
+}
+
+Departure departure_of(const Contact& contact, const Material& material);
+Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departure);
+/// Leaves the drift out.
+Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibrium);
+DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive);
+
+/// For collisions that act implicitly over the time `duration`.
+std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells, double duration);
+
+}  // namespace fermiflux

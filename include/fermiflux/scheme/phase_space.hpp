@@ -1,0 +1,116 @@
+#pragma once
+
+#include <type_traits>
+
+#include "fermiflux/core/parallel.hpp"
+#include "fermiflux/mesh/subdomain.hpp"
+
+namespace fermiflux {
+
+/// A piece of phase space that is small enough to keep for a whole tile.
+struct Chunk {
+  IndexRange groups, energies;
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int column(int group, int energy, int lane) const {
+    return ((group - groups.begin) * (energies.end - energies.begin) + energy - energies.begin) *
+               backend::lane_count +
+           lane;
+  }
+};
+
+/// How a cell's row stores f: by group of directions, then by energy, then by direction within the group.
+/// Geometry depends on the direction alone, so it is worked out once for a run of energies.
+struct PhaseSpace {
+  int energies = 0;
+  int directions = 0;
+  int groups = 0;
+  int chunk_energies = 0;
+  int chunk_groups = 0;
+  int row_length = 0;  ///< In packs, with padding.
+
+  PhaseSpace() = default;
+  PhaseSpace(int energy_count, int direction_count);
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int column(int group, int energy, int lane) const {
+    return (group * energies + energy) * backend::lane_count + lane;
+  }
+  /// The place of one node among the doubles of a row.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int offset(int direction, int energy) const {
+    return (direction / backend::group_width * energies + energy) * backend::group_width +
+           direction % backend::group_width;
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int energy_slabs() const {
+    return (energies + chunk_energies - 1) / chunk_energies;
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int chunk_count() const {
+    return energy_slabs() * ((groups + chunk_groups - 1) / chunk_groups);
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Chunk chunk(int index) const {
+    const auto part = [](int number, int length, int total) {
+      return IndexRange{number * length, (number + 1) * length < total ? (number + 1) * length : total};
+    };
+    return {part(index / energy_slabs(), chunk_groups, groups),
+            part(index % energy_slabs(), chunk_energies, energies)};
+  }
+  /// How many teams share a tile. Each leaves its own part of the moments of a face.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int teams_per_tile() const {
+    return chunk_count() < backend::teams_per_tile ? chunk_count() : backend::teams_per_tile;
+  }
+};
+
+/// A pack of directions at `Length` consecutive energies.
+template <int Length>
+struct Run {
+  static constexpr int length = Length;
+  int group, lane, energy;
+
+  /// Its index in the tables of packed directions.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int directions() const {
+    return group * backend::lane_count + lane;
+  }
+};
+
+/// The values of a run within a row.
+template <class Value>
+struct RunView {
+  Value* first;
+  KOKKOS_FORCEINLINE_FUNCTION Value& operator[](int j) const { return first[j * backend::lane_count]; }
+};
+
+template <class Rows, class Layout, int Length>
+KOKKOS_FORCEINLINE_FUNCTION RunView<Pack> values_of(const Rows& rows, int row, const Layout& layout,
+                                                    const Run<Length>& run) {
+  return {&rows(row, layout.column(run.group, run.energy, run.lane))};
+}
+
+/// Covers a range of energies with full runs, and what is left with runs of one.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_runs(int group, int lane, const IndexRange& energies, const Body& body) {
+  int energy = energies.begin;
+  for (; energy + backend::run_length <= energies.end; energy += backend::run_length) {
+    body(Run<backend::run_length>{group, lane, energy});
+  }
+  for (; energy < energies.end; ++energy) body(Run<1>{group, lane, energy});
+}
+
+/// One thread covers a chunk with its lanes.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_directions(const Team& team, const Chunk& chunk, const Body& body) {
+  for (int group = chunk.groups.begin; group < chunk.groups.end; ++group) {
+    across_lanes(team, backend::lane_count, [&](int lane) FERMIFLUX_INLINE_LAMBDA { body(group, lane); });
+  }
+}
+
+/// A team covers a whole row with its threads and lanes.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_runs(const Team& team, const PhaseSpace& space, const Body& body) {
+  const int slabs = backend::gpu_layout ? space.energy_slabs() : 1;
+  for_items(team, 0, space.groups * slabs, [&](int item) FERMIFLUX_INLINE_LAMBDA {
+    const IndexRange energies =
+        backend::gpu_layout ? space.chunk(item % slabs).energies : IndexRange{0, space.energies};
+    across_lanes(team, backend::lane_count,
+                 [&](int lane) FERMIFLUX_INLINE_LAMBDA { for_runs(item / slabs, lane, energies, body); });
+  });
+}
+
+}  // namespace fermiflux

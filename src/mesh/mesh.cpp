@@ -1,0 +1,25 @@
+#include "fermiflux/mesh/mesh.hpp"
+
+#include <numeric>
+
+namespace fermiflux {
+
+void Mesh::link_cells_to_faces() {
+  side_starts.assign(volumes.size() + 1, 0);
+  for (const Face& face : faces) {
+    for (const int cell : face.cells) {
+      if (cell != no_cell) ++side_starts[cell + 1];
+    }
+  }
+  std::partial_sum(side_starts.begin(), side_starts.end(), side_starts.begin());
+  sides.resize(side_starts.back());
+  std::vector<std::size_t> next = side_starts;
+  for (int face = 0; face < static_cast<int>(faces.size()); ++face) {
+    for (const int side : {0, 1}) {
+      const int cell = faces[face].cells[side];
+      if (cell != no_cell) sides[next[cell]++] = {face, side};
+    }
+  }
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,46 @@
+#include "fermiflux/physics/band.hpp"
+
+#include <cmath>
+
+namespace fermiflux {
+namespace {
+
+double mass(const Band& band) { return band.effective_mass * si::electron_mass; }
+
+/// The area of the unit sphere or circle, over the volume of a state.
+double shell_factor(const Band& band, int dimension) {
+  return band.degeneracy * (dimension == 3 ? 4 * pi : 2 * pi) / std::pow(2 * pi * si::hbar, dimension);
+}
+
+}  // namespace
+
+double momentum(const Band& band, double kinetic) {
+  return band.dispersion == Dispersion::linear ? kinetic / band.fermi_velocity
+                                               : std::sqrt(2 * mass(band) * kinetic);
+}
+
+double speed(const Band& band, double kinetic) {
+  return band.dispersion == Dispersion::linear ? band.fermi_velocity : momentum(band, kinetic) / mass(band);
+}
+
+double states_below(const Band& band, int dimension, double kinetic) {
+  return shell_factor(band, dimension) * std::pow(momentum(band, kinetic), dimension) / dimension;
+}
+
+double density_of_states(const Band& band, int dimension, double kinetic) {
+  return shell_factor(band, dimension) * std::pow(momentum(band, kinetic), dimension - 1) /
+         speed(band, kinetic);
+}
+
+double scattering_rate(const Band& band, const ScatteringLaw& law, double kinetic) {
+  if (std::isinf(law.value)) return 0;
+  const double scaled = law.value * std::pow(kinetic / law.at, law.exponent);
+  return (law.is_mean_free_path ? speed(band, kinetic) : 1) / scaled;
+}
+
+bool is_smooth_at_edge(const Band& band) {
+  return band.dispersion == Dispersion::linear && band.relaxing.exponent == 0 &&
+         band.conserving.exponent == 0;
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,158 @@
+#include "fermiflux/physics/energy_grid.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "fermiflux/physics/band.hpp"
+#include "fermiflux/physics/momentum_grid.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// A band's kinetic energies: the Fermi level moves between the inner two, and f changes between the outer.
+struct Window {
+  double from, lowest_level, highest_level, to;
+};
+
+Window window_of(const Case& problem, const ThermalRange& range, const Band& band) {
+  const double one = kinetic_energy(band, range.lowest_potential);
+  const double other = kinetic_energy(band, range.highest_potential);
+  const double margin = problem.momentum.energy_window * range.hottest;
+  const double typical = std::max({one, other, 0.0}) + 3 * range.hottest;
+  // A field shifts the Fermi level of a direction by the energy gained over one mean free path.
+  const double flight = std::min(1 / scattering_rate(band, band.relaxing, typical),
+                                 problem.solver.mode == Mode::transient ? problem.solver.end_time : infinity);
+  const double gained = si::elementary_charge * range.strongest_field * speed(band, typical) * flight;
+  const double shift = momentum(band, typical) * range.fastest_drift + (gained < margin ? gained : 0);
+  const double lowest = std::max(0.0, std::min(one, other) - shift);
+  const double highest = std::max(0.0, std::max(one, other)) + shift;
+  return {std::max(0.0, lowest - margin), lowest, highest, highest + margin};
+}
+
+Quadrature trapezoid_rule(const Window& window, int count) {
+  const double step = (window.to - window.from) / (count - 1);
+  Quadrature rule;
+  for (int i = 0; i < count; ++i)
+    rule.push_back({window.from + i * step, i == 0 || i == count - 1 ? step / 2 : step});
+  // At the edge itself, speeds and scattering times may vanish.
+  rule.front().position = std::max(rule.front().position, 1e-6 * step);
+  return rule;
+}
+
+/// Gauss-Legendre in t, where energy = centre + width sinh(t), spends few nodes on the tails. From a band
+/// edge the variable is sqrt(t - t_edge), which is the momentum there.
+Quadrature gauss_rule(const Window& window, const ThermalRange& range, bool singular_edge, int count) {
+  const double centre = (window.lowest_level + window.highest_level) / 2;
+  const double width =
+      3 * std::sqrt(range.coldest * range.hottest) + (window.highest_level - window.lowest_level) / 2;
+  const double first = std::asinh((window.from - centre) / width);
+  const double length = std::asinh((window.to - centre) / width) - first;
+  Quadrature rule = gauss_legendre(count, 0, 1);
+  for (auto& [position, weight] : rule) {
+    const double t = first + length * (singular_edge ? position * position : position);
+    weight *= length * (singular_edge ? 2 * position : 1) * width * std::cosh(t);
+    // sinh(t) - sinh(first), without the cancellation near the edge.
+    position = window.from + 2 * width * std::cosh((t + first) / 2) * std::sinh((t - first) / 2);
+  }
+  return rule;
+}
+
+/// Integrals of 1, x and x^2 over a Fermi window, weighted as for capacity, ballistic flux and diffusion.
+using TransportIntegrals = std::array<std::array<double, 3>, 3>;
+
+TransportIntegrals integrate(const Case& problem, const std::vector<BandRule>& rules, double potential,
+                             double kt) {
+  TransportIntegrals sums{};
+  for (std::size_t b = 0; b < rules.size(); ++b) {
+    const Band& band = problem.material.bands[b];
+    for (const auto& [kinetic, weight] : rules[b].nodes) {
+      const double x = (band.edge + orientation(band) * kinetic - potential) / kt;
+      const double v = speed(band, kinetic);
+      const double rate =
+          scattering_rate(band, band.relaxing, kinetic) + scattering_rate(band, band.conserving, kinetic);
+      const double states =
+          weight * density_of_states(band, problem.material.dimension, kinetic) * fermi_window(x);
+      const std::array<double, 3> factors{1, v, v * v / (rate + v / norm(problem.mesh.size))};
+      for (int kind = 0; kind < 3; ++kind) {
+        for (int power = 0; power < 3; ++power)
+          sums[kind][power] += states * factors[kind] * std::pow(x, power);
+      }
+    }
+  }
+  return sums;
+}
+
+bool agree(const TransportIntegrals& found, const TransportIntegrals& exact) {
+  constexpr double tolerance = 3e-5;
+  for (int kind = 0; kind < 3; ++kind) {
+    const auto& [zeroth, first, second] = exact[kind];
+    const std::array<double, 3> scales{zeroth, std::sqrt(zeroth) * std::sqrt(second), second};
+    for (int power = 0; power < 3; ++power) {
+      if (std::abs(found[kind][power] - exact[kind][power]) > tolerance * scales[power]) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+ThermalRange thermal_range(const Case& problem, const ReferenceState& reference) {
+  const double kt = si::boltzmann * reference.temperature;
+  ThermalRange range{reference.chemical_potential, reference.chemical_potential, kt, kt};
+  if (problem.solver.response == Response::linear) return range;
+  const auto include = [&](const Departure& departure, bool alternates) {
+    for (const double sign : {1.0, alternates ? -1.0 : 0.0}) {
+      const double potential =
+          reference.chemical_potential - sign * si::elementary_charge * departure.potential;
+      const double thermal = kt + sign * si::boltzmann * departure.temperature_change;
+      range.lowest_potential = std::min(range.lowest_potential, potential);
+      range.highest_potential = std::max(range.highest_potential, potential);
+      range.coldest = std::min(range.coldest, thermal);
+      range.hottest = std::max(range.hottest, thermal);
+    }
+    range.fastest_drift = std::max(range.fastest_drift, norm(departure.drift_velocity));
+  };
+  for (const Contact& contact : problem.contacts) {
+    include(departure_of(contact, problem.material), contact.waveform.shape == WaveShape::sine);
+  }
+  const InitialState& initial = problem.initial;
+  include({initial.potential, initial.temperature_change, initial.drift_velocity},
+          initial.shape == InitialShape::grating);
+  // Joule heating, by the Kohlrausch relation: T^2 = T0^2 + V^2 / (4 x Lorenz number).
+  range.hottest = std::hypot(range.hottest,
+                             std::sqrt(3.0) / (2 * pi) * (range.highest_potential - range.lowest_potential));
+  range.strongest_field = norm(problem.drive.electric_field);
+  return range;
+}
+
+BandRule make_band_rule(const Case& problem, const ThermalRange& range, const Band& band, int count) {
+  const Window window = window_of(problem, range, band);
+  const bool at_edge = window.from == 0;
+  if (problem.momentum.energy_rule == EnergyRule::trapezoid) return {trapezoid_rule(window, count), at_edge};
+  return {gauss_rule(window, range, at_edge && !is_smooth_at_edge(band), count), at_edge};
+}
+
+int default_energy_count(const Case& problem, const ThermalRange& range) {
+  const auto integrals_with = [&](int count) {
+    std::vector<BandRule> rules;
+    rules.reserve(problem.material.bands.size());
+    for (const Band& band : problem.material.bands)
+      rules.push_back(make_band_rule(problem, range, band, count));
+    std::vector<TransportIntegrals> all;
+    for (const double potential : {range.lowest_potential, range.highest_potential}) {
+      for (const double kt : {range.coldest, range.hottest})
+        all.push_back(integrate(problem, rules, potential, kt));
+    }
+    return all;
+  };
+  const std::vector<TransportIntegrals> exact = integrals_with(2 * most_default_energies);
+  // Multiples of 8 fill the vector registers.
+  for (int count = 16; count < most_default_energies; count += 8) {
+    const std::vector<TransportIntegrals> found = integrals_with(count);
+    if (std::equal(found.begin(), found.end(), exact.begin(), agree)) return count;
+  }
+  return most_default_energies;
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,145 @@
+#include "fermiflux/physics/momentum_grid.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/physics/band.hpp"
+#include "fermiflux/physics/energy_grid.hpp"
+
+namespace fermiflux {
+namespace {
+
+using Node = EnergyNode<double>;
+
+/// With its energy still measured from mu0, and its momentum in SI units.
+Node make_node(const Band& band, int dimension, const ReferenceState& reference, const QuadratureNode& at) {
+  const double kinetic = at.position;
+  const double x = orientation(band) * (kinetic - kinetic_energy(band, reference.chemical_potential)) /
+                   reference.energy_unit;
+  return {x,
+          orientation(band) * momentum(band, kinetic),
+          speed(band, kinetic),
+          at.weight * density_of_states(band, dimension, kinetic),
+          fermi(x),
+          fermi(-x),
+          fermi_window(x),
+          scattering_rate(band, band.relaxing, kinetic),
+          scattering_rate(band, band.conserving, kinetic)};
+}
+
+void make_dimensionless(const Material& material, EnergyShells& shells) {
+  if (!(shells.thermal_states() > 1e-100)) {
+    throw InputError(
+        material.density ? "material.density" : "material.chemical_potential",
+        "no band has carriers: the chemical potential lies too deep in the gap for this temperature. "
+        "Check it against each band's edge and carrier");
+  }
+  shells.mean_energy = shells.thermal_mean([](const Node& node) { return node.energy; });
+  shells.momentum_unit =
+      std::sqrt(shells.thermal_mean([](const Node& node) { return node.momentum * node.momentum; }));
+  for (Node& node : shells.nodes) {
+    node.energy -= shells.mean_energy;
+    node.momentum /= shells.momentum_unit;
+  }
+}
+
+/// 1 / T0, or 0 on a bare Fermi surface, which carries no heat.
+double coldness(const EnergyShells& shells) {
+  return shells.reference.temperature > 0 ? 1 / shells.reference.temperature : 0;
+}
+
+}  // namespace
+
+EnergyShells make_energy_shells(const Case& problem) {
+  EnergyShells shells;
+  shells.reference = make_reference_state(problem.material);
+  shells.linear = problem.solver.response == Response::linear;
+  const ThermalRange range = thermal_range(problem, shells.reference);
+  int band_index = 0;
+  for (const Band& band : problem.material.bands) {
+    const BandRule rule = make_band_rule(problem, range, band, problem.momentum.energies.value_or(0));
+    if (!rule.starts_at_edge) shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
+    for (const QuadratureNode& at : rule.nodes) {
+      shells.nodes.push_back(make_node(band, problem.material.dimension, shells.reference, at));
+      shells.bands.push_back(band_index);
+    }
+    shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()) - 1);
+    ++band_index;
+  }
+  make_dimensionless(problem.material, shells);
+  return shells;
+}
+
+DirectionOptions direction_options(const Case& problem) {
+  DirectionOptions options{problem.material.dimension, problem.mesh.dimension, problem.mesh.dimension,
+                           problem.momentum.polar.value_or(0), problem.momentum.azimuthal.value_or(0)};
+  const auto include = [&](const Vector3& vector) {
+    for (int axis = options.active_axes; axis < options.dimension; ++axis) {
+      if (vector[axis] != 0) options.active_axes = axis + 1;
+    }
+  };
+  for (const Contact& contact : problem.contacts) include(contact.drift_velocity);
+  include(problem.initial.drift_velocity);
+  include(problem.drive.electric_field);
+  include(problem.drive.temperature_gradient);
+  return options;
+}
+
+MomentumGrid make_momentum_grid(const Case& problem) {
+  const DirectionOptions angles = direction_options(problem);
+  return {make_energy_shells(problem), angles, make_directions(angles)};
+}
+
+Departure departure_of(const Contact& contact, const Material& material) {
+  return {contact.voltage, contact.temperature.value_or(material.temperature) - material.temperature,
+          contact.drift_velocity};
+}
+
+Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departure) {
+  const double heating = departure.temperature_change * coldness(shells);
+  const double cooling = shells.linear ? 1 : 1 / (1 + heating);  // T0 / T
+  const double per_energy = cooling / shells.reference.energy_unit;
+  Equilibrium equilibrium;
+  equilibrium.tilt = heating * cooling;
+  equilibrium.level =
+      -si::elementary_charge * departure.potential * per_energy + equilibrium.tilt * shells.mean_energy;
+  for (int axis = 0; axis < 3; ++axis) {
+    equilibrium.drift[axis] = shells.momentum_unit * departure.drift_velocity[axis] * per_energy;
+  }
+  return equilibrium;
+}
+
+Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibrium) {
+  const double warming = shells.linear ? 1 : 1 / (1 - equilibrium.tilt);  // T / T0
+  const double shift = (equilibrium.level - equilibrium.tilt * shells.mean_energy) * warming;
+  return {-shift * shells.reference.energy_unit / si::elementary_charge,
+          equilibrium.tilt * warming * shells.reference.temperature};
+}
+
+DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive) {
+  DriveGradient gradient;
+  for (int axis = 0; axis < 3; ++axis) {
+    gradient.tilt[axis] = drive.temperature_gradient[axis] * coldness(shells);
+    gradient.level[axis] = si::elementary_charge * drive.electric_field[axis] / shells.reference.energy_unit +
+                           gradient.tilt[axis] * shells.mean_energy;
+  }
+  return gradient;
+}
+
+std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells, double duration) {
+  const double relaxing = shells.thermal_sum([](const Node& node) { return node.relaxing_rate; });
+  const double conserving = shells.thermal_sum([](const Node& node) { return node.conserving_rate; });
+  std::vector<CollisionShares<double>> shares;
+  shares.reserve(shells.nodes.size());
+  for (const Node& node : shells.nodes) {
+    const double kept = 1 / (1 + duration * (node.relaxing_rate + node.conserving_rate));
+    shares.push_back({kept, kept * duration * node.relaxing_rate, kept * duration * node.conserving_rate,
+                      -kept * duration * node.speed * node.window,
+                      relaxing > 0 ? node.states * node.relaxing_rate / relaxing : 0,
+                      conserving > 0 ? node.states * node.conserving_rate / conserving : 0});
+  }
+  return shares;
+}
+
+}  // namespace fermiflux

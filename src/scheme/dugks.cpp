@@ -1,0 +1,230 @@
+#include "fermiflux/scheme/dugks.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "fermiflux/runtime/environment.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// f + Q dt / 4 and f + Q dt / 2 for another dt.
+struct RescaleStep {
+  PackRows bar_plus, tilde;
+  double ratio;
+
+  KOKKOS_FUNCTION void operator()(std::int64_t i) const {
+    const Pack quarter = tilde.data()[i] - bar_plus.data()[i];
+    bar_plus.data()[i] += (ratio - 1) * quarter;
+    tilde.data()[i] += 2 * (ratio - 1) * quarter;
+  }
+};
+
+std::string of_block(const char* name, std::size_t block) {
+  return name + ("[" + std::to_string(block) + "]");
+}
+
+std::vector<std::string> of_blocks(const char* name, const std::vector<int>& blocks) {
+  std::vector<std::string> names;
+  names.reserve(blocks.size());
+  for (const int block : blocks) names.push_back(of_block(name, block));
+  return names;
+}
+
+template <class Work>
+std::function<TaskStatus()> at_once(Work work) {
+  return [work] {
+    work();
+    return TaskStatus::done;
+  };
+}
+
+TaskStatus status(bool done) { return done ? TaskStatus::done : TaskStatus::pending; }
+
+ClosureVector as_multipliers(const Equilibrium& at) {
+  return {{at.level, at.tilt, at.level, at.tilt, at.drift[0], at.drift[1], at.drift[2]}};
+}
+
+}  // namespace
+
+Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owners, MomentumGrid grid,
+             const Communicator& world, const DugksOptions& options)
+    : grid_(std::move(grid)), world_(world) {
+  const SlopeStencils stencils(mesh);
+  const int threads = backend::on_gpu ? 1 : thread_count();
+  part_ =
+      make_subdomain(mesh, stencils, owners, {world.rank(), backend::tile_cells, threads, options.blocks});
+  scheme_.space =
+      PhaseSpace(static_cast<int>(grid_.shells.nodes.size()), static_cast<int>(grid_.directions.size()));
+  scheme_.model = make_collision_model(grid_);
+  scheme_.tiling = make_tiling(mesh, stencils, part_, problem.solver.limiter, tiling_index_);
+  scheme_.boundary = make_boundary_faces(problem, mesh, part_, grid_.directions, boundary_index_);
+  scheme_.drive = to_gradient(grid_.shells, problem.drive);
+  scheme_.drive_scale =
+      norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0 ? 1 : 0;
+  scheme_.team_size = options.team_size;
+  adopt_time_step(options.time_step);
+
+  std::vector<CollisionShares<double>> plain;
+  const double states = grid_.shells.thermal_states();
+  for (const EnergyNode<double>& node : grid_.shells.nodes)
+    plain.push_back({1, 0, 0, 0, node.states / states, 0});
+  at_rest_ = stage_for(plain);
+  allocate_state(problem.contacts.size());
+  halo_.emplace(part_, world_, state_.bar_plus);
+}
+
+void Dugks::allocate_state(std::size_t contacts) {
+  const std::size_t faces = interior_faces().size();
+  state_.bar_plus = allocate_rows("f-bar-plus", part_.cells.size(), scheme_.space.row_length);
+  state_.tilde = allocate_rows("f-tilde", part_.owned, scheme_.space.row_length);
+  state_.cell_multipliers = Array<ClosureVector>("cell multipliers", part_.owned);
+  state_.face_multipliers = Array<ClosureVector>("face multipliers", faces);
+  state_.boundary_multipliers = Array<ClosureVector>("boundary multipliers", boundary_faces().size());
+  state_.cell_moments = Array<ClosureVector>("cell moments", backend::fuse_cell_kernels ? 0 : part_.owned);
+  state_.face_moments = Array<ClosureVector>("face moments", faces * scheme_.space.teams_per_tile());
+  state_.boundary_fluxes = Array<BoundaryFlux>("boundary fluxes", boundary_faces().size());
+  state_.emitted = Array<Equilibrium>("emitted", contacts);
+  state_.failures.first = to_device("first failure", std::vector{FailureLog::none});
+}
+
+Stage Dugks::stage_for(const std::vector<CollisionShares<double>>& shares) const {
+  return make_stage(grid_, scheme_.model, scheme_.drive, shares);
+}
+
+CellPass Dugks::collision_pass(const PackRows& from) const {
+  CellPass pass;
+  pass.solve = pass.relax = true;
+  pass.from = from;
+  pass.finished = state_.tilde;
+  pass.closure = pass.shares = scheme_.in_cells;
+  return pass;
+}
+
+void Dugks::adopt_time_step(double time_step) {
+  scheme_.time_step = time_step;
+  scheme_.at_faces = stage_for(collision_shares(grid_.shells, time_step / 4));
+  scheme_.in_cells = stage_for(collision_shares(grid_.shells, time_step / 2));
+}
+
+void Dugks::change_time_step(double time_step) {
+  const Kokkos::RangePolicy<Kokkos::IndexType<std::int64_t>> all(
+      0, static_cast<std::int64_t>(state_.tilde.size()));
+  Kokkos::parallel_for("rescale the step", all,
+                       RescaleStep{state_.bar_plus, state_.tilde, time_step / scheme_.time_step});
+  adopt_time_step(time_step);
+}
+
+void Dugks::fill_with(const std::vector<Equilibrium>& initial) {
+  std::vector<ClosureVector> guesses;
+  std::transform(initial.begin(), initial.end(), std::back_inserter(guesses), as_multipliers);
+  upload(state_.cell_multipliers, guesses);
+
+  // tilde is zero, so relaxing it all the way to f0^N writes the drifted equilibrium.
+  Discretisation drifting = scheme_;
+  drifting.model.drift_axes = grid_.angles.active_axes;
+  CellPass pass = collision_pass(state_.tilde);
+  pass.solve = false;
+  pass.shares =
+      stage_for(std::vector<CollisionShares<double>>(grid_.shells.nodes.size(), {0, 0, 1, 0, 0, 0}));
+  pass.to_tilde = 1;
+  update_cells(drifting, state_, pass, {0, part_.owned});
+}
+
+void Dugks::start(const std::vector<Equilibrium>& initial) {
+  fill_with(initial);
+
+  // f-tilde = f - Q dt / 2. Where collisions are stiff, the trapezoidal rule would make that Q ring for many
+  // steps, so it fades out, by a factor that leaves the second order intact.
+  const double half_step = scheme_.time_step / 2;
+  const double stiffness = half_step * grid_.shells.thermal_mean([](const EnergyNode<double>& node) {
+    return node.relaxing_rate + node.conserving_rate;
+  });
+  std::vector<CollisionShares<double>> explicit_shares = collision_shares(grid_.shells, half_step);
+  for (CollisionShares<double>& share : explicit_shares) {
+    share = {1, share.relaxed / share.kept, share.conserved / share.kept, share.driven / share.kept, 0, 0};
+  }
+  CellPass pass = collision_pass(state_.tilde);
+  pass.closure = stage_for(collision_shares(grid_.shells, 0));
+  pass.shares = stage_for(explicit_shares);
+  pass.to_tilde = -1 / (1 + stiffness * stiffness);
+  update_cells(scheme_, state_, pass, {0, part_.owned});
+  update_cells(scheme_, state_, collision_pass(state_.tilde), {0, part_.owned});
+}
+
+void Dugks::set_emitted(const std::vector<Equilibrium>& emitted) { upload(state_.emitted, emitted); }
+
+void Dugks::add_step(TaskGraph& graph) {
+  const std::vector<Block>& blocks = part_.blocks;
+  if (!part_.links.empty()) {
+    graph.add({"start halo", results_of_step(), {"messages"}, at_once([this] { halo_->start(); })});
+    graph.add({"await halo", {"messages"}, {"ghosts"}, [this] { return status(halo_->arrived()); }});
+    graph.add({"finish sending", {"messages"}, {}, [this] { return status(halo_->delivered()); }});
+  }
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    std::vector<std::string> sources = of_blocks("bar_plus", blocks[b].neighbours);
+    if (blocks[b].needs_halo) sources.emplace_back("ghosts");
+    graph.add({of_block("transport", b),
+               sources,
+               {of_block("tilde", b), of_block("face moments", b)},
+               at_once([this, b] { transport(scheme_, state_, part_.blocks[b].tiles); })});
+    graph.add({of_block("boundary", b), sources, {of_block("tilde", b)}, at_once([this, b] {
+                 cross_boundary(scheme_, state_, boundary_index_.block_cells[b]);
+               })});
+    graph.add({of_block("close faces", b),
+               {of_block("face moments", b)},
+               {of_block("face multipliers", b)},
+               at_once([this, b] { close_faces(scheme_, state_, tiling_index_.block_faces[b]); })});
+  }
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    graph.add({of_block("update cells", b),
+               of_blocks("face multipliers", blocks[b].neighbours),
+               {of_block("tilde", b), of_block("bar_plus", b)},
+               at_once([this, b] {
+                 CellPass pass = collision_pass(state_.tilde);
+                 pass.finish_fluxes = true;
+                 update_cells(scheme_, state_, pass, part_.blocks[b].cells);
+               })});
+  }
+}
+
+std::vector<std::string> Dugks::results_of_step() const {
+  std::vector<std::string> names;
+  names.reserve(part_.blocks.size());
+  for (std::size_t b = 0; b < part_.blocks.size(); ++b) names.push_back(of_block("bar_plus", b));
+  return names;
+}
+
+void Dugks::exchange_halo() {
+  halo_->start();
+  while (!halo_->arrived() || !halo_->delivered()) {
+  }
+}
+
+std::vector<CellMoments> Dugks::measure() const {
+  const Array<CellMoments> moments("cell moments", part_.owned);
+  measure_cells(scheme_, state_, at_rest_, moments);
+  return to_host(moments);
+}
+
+std::vector<BoundaryFlux> Dugks::next_boundary_fluxes() const {
+  const Array<BoundaryFlux> fluxes("next boundary fluxes", boundary_faces().size());
+  preview_boundary(scheme_, state_, fluxes);
+  return to_host(fluxes);
+}
+
+std::optional<Failure> Dugks::first_failure() const {
+  const std::int64_t code = to_host(state_.failures.first).front();
+  const std::int64_t step = code / FailureLog::cell_range;
+  // The largest of the negatives is the earliest step, and then the lowest cell.
+  std::vector<double> earliest{code == FailureLog::none ? -infinity : -static_cast<double>(step)};
+  world_.max(earliest);
+  if (earliest[0] == -infinity) return std::nullopt;
+  const bool is_mine = code != FailureLog::none && -static_cast<double>(step) == earliest[0];
+  std::vector<double> cell{is_mine ? -static_cast<double>(part_.cells[code % FailureLog::cell_range])
+                                   : -infinity};
+  world_.max(cell);
+  return Failure{static_cast<std::int64_t>(-earliest[0]), static_cast<int>(-cell[0])};
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,193 @@
+// The closures of faces and cells, and the second pass of a step.
+#include "fermiflux/physics/closure.hpp"
+#include "fermiflux/scheme/equilibrium_table.hpp"
+#include "fermiflux/scheme/kernels.hpp"
+
+namespace fermiflux {
+
+/// The closure of a cell or an interior face, by the lanes of one thread. `stored` holds the first guess.
+KOKKOS_INLINE_FUNCTION void close_bulk(const Team& team, const Discretisation& scheme, const Stage& stage,
+                                       ClosureVector known, ClosureVector& stored, const FailureLog& failures,
+                                       int cell) {
+  for (int i = 0; i < ClosureVector::size; ++i) known.at[i] += scheme.drive_scale * stage.forcing.at[i];
+  ClosureVector multipliers;
+  bool solved = false;
+  if (scheme.model.linear) {
+    for (int j = 0; j < ClosureVector::size; ++j) {
+      for (int i = 0; i < ClosureVector::size; ++i) multipliers.at[i] += stage.inverse(j).at[i] * known.at[j];
+    }
+    solved = ::fabs(multipliers.at[0]) < 1e300;
+  } else {
+    multipliers = stored;
+    solved = solve_closure<false>(team, scheme.model, stage.shares.packed, {}, known, multipliers);
+  }
+  in_one_lane(team, [&] {
+    if (solved) {
+      stored = multipliers;
+    } else {
+      failures.record(cell);
+    }
+  });
+}
+
+/// One thread for each face or cell.
+struct ClosureKernel {
+  static constexpr int batch = 32;
+  Discretisation scheme;
+  State state;
+  Stage stage;
+  IndexRange range;
+  bool at_faces;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const int first = range.begin + batch * team.league_rank();
+    const int parts = at_faces ? scheme.space.teams_per_tile() : 1;
+    const Array<ClosureVector>& moments = at_faces ? state.face_moments : state.cell_moments;
+    const Array<ClosureVector>& multipliers = at_faces ? state.face_multipliers : state.cell_multipliers;
+    for_items(team, first, first + batch < range.end ? first + batch : range.end, [&](int item) {
+      ClosureVector known;
+      for (int part = 0; part < parts; ++part) {
+        for (int i = 0; i < ClosureVector::size; ++i) known.at[i] += moments(item * parts + part).at[i];
+      }
+      close_bulk(team, scheme, stage, known, multipliers(item), state.failures,
+                 at_faces ? scheme.tiling.faces(item).cell : item);
+    });
+  }
+
+  void run(const char* label) const {
+    launch({label, (range.end - range.begin + batch - 1) / batch, batch, scheme.team_size}, *this);
+  }
+};
+
+/// One team for each cell.
+struct CellKernel {
+  Discretisation scheme;
+  State state;
+  CellPass pass;
+  int first_cell;
+  Scratch scratch;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const int cell = first_cell + team.league_rank();
+    const ScratchPacks tables = scratch.claim(team);
+    if (pass.finish_fluxes || pass.solve) {
+      const ClosureVector known = finish_and_gather(team, cell, tables);
+      if (pass.solve && team.team_rank() == 0) {
+        if constexpr (backend::fuse_cell_kernels) {
+          close_bulk(team, scheme, pass.closure, known, state.cell_multipliers(cell), state.failures, cell);
+        } else {
+          in_one_lane(team, [&] { state.cell_moments(cell) = known; });
+        }
+      }
+      synchronise(team);
+    }
+    if (pass.relax) relax(team, cell, tables);
+  }
+
+  [[nodiscard]] KOKKOS_FUNCTION ClosureVector finish_and_gather(const Team& team, int cell,
+                                                                const ScratchPacks& tables) const {
+    const int first_face = scheme.tiling.cell_face_starts(cell);
+    const int faces = pass.finish_fluxes ? scheme.tiling.cell_face_starts(cell + 1) - first_face : 0;
+    for_items(team, 0, faces, [&](int k) {
+      const ClosureVector& multipliers =
+          state.face_multipliers(scheme.tiling.cell_faces(first_face + k).face);
+      EquilibriumTable(tables, scheme.model, k).fill(team, scheme.at_faces, multipliers);
+    });
+    synchronise(team);
+    MomentSums sums;
+    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+      constexpr int length = decltype(run)::length;
+      Pack f[length] = {};
+      for (int k = 0; k < faces; ++k) {
+        const CellFace& face = scheme.tiling.cell_faces(first_face + k);
+        const Pack cosine = dot(scheme.model.directions.packed(run.directions()).s, face.normal);
+        EquilibriumTable(tables, scheme.model, k)
+            .add_to(f, scheme.at_faces, run, cosine * (face.gain * scheme.time_step));
+      }
+      const RunView<Pack> from = values_of(pass.from, cell, scheme.space, run);
+      FERMIFLUX_UNROLL
+      for (int j = 0; j < length; ++j)
+        f[j] = from[j] - scheme.model.energies.single(run.energy + j).speed * f[j];
+      sums.add(pass.closure, scheme.model, run, f);
+      if (!pass.finish_fluxes) return;
+      const RunView<Pack> finished = values_of(pass.finished, cell, scheme.space, run);
+      FERMIFLUX_UNROLL
+      for (int j = 0; j < length; ++j) finished[j] = f[j];
+    });
+    return sums.total(scheme.model.drift_axes, [&](Pack x) { return team_sum(team, x); });
+  }
+
+  KOKKOS_FUNCTION void relax(const Team& team, int cell, const ScratchPacks& tables) const {
+    const EquilibriumTable equilibrium(tables, scheme.model, 0);
+    if (team.team_rank() == 0) equilibrium.fill(team, pass.shares, state.cell_multipliers(cell));
+    synchronise(team);
+    const PackRows& source = pass.finish_fluxes ? pass.finished : pass.from;
+    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+      constexpr int length = decltype(run)::length;
+      Pack gained[length] = {};
+      equilibrium.add_to(gained, pass.shares, run, broadcast(1));
+      if (scheme.drive_scale != 0)
+        add_drive(scheme.model, pass.shares, scheme.drive, run, scheme.drive_scale, gained);
+      const RunView<Pack> before = values_of(source, cell, scheme.space, run);
+      const RunView<Pack> bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
+      const RunView<Pack> tilde = values_of(state.tilde, cell, scheme.space, run);
+      const CollisionShares<double>* shares = &pass.shares.shares.single(run.energy);
+      const double to_bar = pass.to_bar;
+      const double to_tilde = pass.to_tilde;
+      FERMIFLUX_UNROLL
+      for (int j = 0; j < length; ++j) {
+        const Pack f = before[j];
+        const Pack change = gained[j] - (shares[j].relaxed + shares[j].conserved) * f;
+        bar_plus[j] = f + to_bar * change;
+        tilde[j] = f + to_tilde * change;
+      }
+    });
+  }
+};
+
+/// Fills Stage::inverse by solving for each unit vector.
+struct InverseKernel {
+  CollisionModel model;
+  Stage stage;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    ClosureVector unit;
+    ClosureVector multipliers;
+    unit.at[team.league_rank()] = 1;
+    // An equation that this model lacks has no solution, and never anything on its known side.
+    if (!solve_closure<false>(team, model, stage.shares.packed, {}, unit, multipliers)) multipliers = {};
+    in_one_lane(team, [&] { stage.inverse(team.league_rank()) = multipliers; });
+  }
+};
+
+void invert_linear_closure(const CollisionModel& model, const Stage& stage) {
+  launch({"invert the closure", ClosureVector::size, 1, 1}, InverseKernel{model, stage});
+}
+
+void close_faces(const Discretisation& scheme, const State& state, const IndexRange& faces) {
+  ClosureKernel{scheme, state, scheme.at_faces, faces, true}.run("close faces");
+}
+
+void update_cells(const Discretisation& scheme, const State& state, const CellPass& pass,
+                  const IndexRange& cells) {
+  const auto run = [&](const char* label, const CellPass& part) {
+    const int tables = part.finish_fluxes ? std::max(scheme.tiling.most_faces, 1) : 1;
+    const Scratch scratch = EquilibriumTable::scratch_for(scheme.model, tables);
+    launch({label, cells.end - cells.begin, scheme.space.chunk_count(), scheme.team_size, scratch},
+           CellKernel{scheme, state, part, cells.begin, scratch});
+  };
+  if (backend::fuse_cell_kernels || !pass.solve) {
+    run("update cells", pass);
+    return;
+  }
+  CellPass part = pass;
+  part.relax = false;
+  run("finish fluxes", part);
+  ClosureKernel{scheme, state, pass.closure, cells, false}.run("close cells");
+  part.from = pass.finish_fluxes ? pass.finished : pass.from;
+  part.finish_fluxes = part.solve = false;
+  part.relax = pass.relax;
+  run("relax", part);
+}
+
+}  // namespace fermiflux

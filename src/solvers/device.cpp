@@ -1,0 +1,73 @@
+#include "fermiflux/solvers/device.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "fermiflux/mesh/box.hpp"
+#include "fermiflux/mesh/partition.hpp"
+#include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/time_grid.hpp"
+
+namespace fermiflux {
+namespace {
+
+std::vector<int> share_out(const Mesh& mesh, const Communicator& world) {
+  std::vector<int> owners;
+  if (world.is_root()) owners = partition_mesh(mesh, world.size());
+  world.broadcast(owners);
+  return owners;
+}
+
+double first_time_step(const Plan& plan) {
+  const Case& problem = plan.problem;
+  if (problem.solver.mode != Mode::transient) return plan.time_step;
+  return make_segment(0, next_stop(0, problem.output.interval, problem.solver.end_time), plan.time_step)
+      .step_length();
+}
+
+}  // namespace
+
+Device::Device(const Plan& plan, const Communicator& ranks, const Execution& how)
+    : problem(plan.problem),
+      world(ranks),
+      execution(how),
+      longest_step(plan.time_step),
+      mesh(make_box_mesh(problem)),
+      owners(share_out(mesh, world)),
+      dugks(problem, mesh, owners, make_momentum_grid(problem), world,
+            {first_time_step(plan), std::max(how.blocks, 1), how.team_size}) {
+  std::vector<Equilibrium> initial(dugks.part().owned);
+  for (std::size_t cell = 0; cell < initial.size(); ++cell) {
+    initial[cell] = to_equilibrium(dugks.grid().shells,
+                                   initial_departure(problem, mesh.centres[dugks.part().cells[cell]]));
+  }
+  dugks.start(initial);
+  emit(contact_departures(problem, 0));
+}
+
+void Device::emit(const std::vector<Departure>& contacts) {
+  std::vector<Equilibrium> emitted;
+  emitted.reserve(contacts.size());
+  for (const Departure& contact : contacts) emitted.push_back(to_equilibrium(dugks.grid().shells, contact));
+  dugks.set_emitted(emitted);
+}
+
+void Device::require_no_failure(const Progress& progress) const {
+  const std::optional<Failure> failure = dugks.first_failure();
+  if (!failure) return;
+  const Vector3& centre = mesh.centres[failure->cell];
+  const double time =
+      progress.time - static_cast<double>(progress.steps - failure->step) * dugks.scheme().time_step;
+  throw NumericalError(
+      fmt::format("f is not finite, or no equilibrium has its density and energy (the Newton solve failed), "
+                  "in cell {} at ({:.6g}) m, "
+                  "in step {} at t = {:.6g} s. Try a weaker drive, a smaller solver.cfl, solver.limiter = "
+                  "\"van_leer\", or more "
+                  "momentum.energies in a wider momentum.energy_window",
+                  failure->cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", "),
+                  failure->step, std::max(time, 0.0)));
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,59 @@
+#include "fermiflux/solvers/excitation.hpp"
+
+#include <cmath>
+
+namespace fermiflux {
+namespace {
+
+double rising_edge(double time, double rise_time) {
+  if (time < 0) return 0;
+  return time >= rise_time ? 1 : (1 - std::cos(pi * time / rise_time)) / 2;
+}
+
+double shape_value(const InitialState& initial, int dimension, const Vector3& position) {
+  double phase = 0;
+  double squared_distance = 0;
+  for (int axis = 0; axis < dimension; ++axis) {
+    const double distance = position[axis] - initial.centre[axis];
+    if (initial.wavelength[axis] != 0) phase += 2 * pi * distance / initial.wavelength[axis];
+    squared_distance += distance * distance;
+  }
+  if (initial.shape == InitialShape::grating) return std::cos(phase);
+  if (initial.shape == InitialShape::gaussian)
+    return std::exp(-squared_distance / (2 * initial.width * initial.width));
+  return 1;
+}
+
+}  // namespace
+
+double waveform_value(const Waveform& waveform, double time) {
+  const double elapsed = time - waveform.delay;
+  switch (waveform.shape) {
+    case WaveShape::sine:
+      return elapsed < 0 ? 0 : std::sin(2 * pi * waveform.frequency * elapsed);
+    case WaveShape::step:
+      return rising_edge(elapsed, waveform.rise_time);
+    case WaveShape::pulse:
+      return rising_edge(elapsed, waveform.rise_time) -
+             rising_edge(elapsed - waveform.duration, waveform.rise_time);
+    default:
+      return 1;
+  }
+}
+
+std::vector<Departure> contact_departures(const Case& problem, double time) {
+  std::vector<Departure> departures;
+  departures.reserve(problem.contacts.size());
+  for (const Contact& contact : problem.contacts) {
+    departures.push_back(waveform_value(contact.waveform, time) * departure_of(contact, problem.material));
+  }
+  return departures;
+}
+
+Departure initial_departure(const Case& problem, const Vector3& position) {
+  const InitialState& initial = problem.initial;
+  return shape_value(initial, problem.mesh.dimension, position) *
+         Departure{initial.potential, initial.temperature_change, initial.drift_velocity};
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,178 @@
+#include "fermiflux/solvers/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/mesh/box.hpp"
+#include "fermiflux/mesh/box_boundaries.hpp"
+#include "fermiflux/physics/energy_grid.hpp"
+#include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/scheme/phase_space.hpp"
+
+namespace fermiflux {
+namespace {
+
+constexpr long most_nodes = 1'000'000;
+constexpr int most_energies = 4000;
+
+/// The length that boundaries confine the electrons to, or else the period.
+double confining_length(const Box& box) {
+  double bounded = infinity;
+  double any = infinity;
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    any = std::min(any, box.size[axis]);
+    if (!box.periodic[axis]) bounded = std::min(bounded, box.size[axis]);
+  }
+  return std::isfinite(bounded) ? bounded : any;
+}
+
+std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, const EnergyShells& shells) {
+  std::vector<KnudsenNumbers> numbers;
+  for (int band = 0; band < static_cast<int>(problem.material.bands.size()); ++band) {
+    double flight = 0;
+    double relaxing = 0;
+    double conserving = 0;
+    for (std::size_t e = 0; e < shells.nodes.size(); ++e) {
+      const EnergyNode<double>& node = shells.nodes[e];
+      const double weight = shells.bands[e] == band ? node.states * node.window : 0;
+      flight += weight * node.speed / confining_length(problem.mesh);
+      relaxing += weight * node.relaxing_rate;
+      conserving += weight * node.conserving_rate;
+    }
+    numbers.push_back(
+        {relaxing > 0 ? flight / relaxing : infinity, conserving > 0 ? flight / conserving : infinity});
+  }
+  return numbers;
+}
+
+void choose_energies(Plan& plan) {
+  Case& problem = plan.problem;
+  const ThermalRange range = thermal_range(problem, make_reference_state(problem.material));
+  if (problem.material.temperature > 0 && !(range.coldest > 0)) {
+    throw InputError(
+        "material.temperature",
+        "a sine waveform or a grating swings the temperature down to 0 K. Make its amplitude smaller "
+        "than this temperature");
+  }
+  // Far from the reference, its f underflows and can no longer be scaled up to the local one.
+  const double kt = si::boltzmann * problem.material.temperature;
+  const double reach =
+      problem.momentum.energy_window * range.hottest + range.highest_potential - range.lowest_potential;
+  if (kt > 0 && reach > 600 * kt) {
+    throw InputError(
+        "material.temperature",
+        fmt::format("the voltages and temperatures of this case spread f over {:.0f} kT, and the limit is "
+                    "600 kT. Lower them, or raise this temperature and give the contacts their own",
+                    reach / kt));
+  }
+  if (problem.momentum.energies) return;
+  problem.momentum.energies = default_energy_count(problem, range);
+  if (problem.momentum.energies == most_default_energies) {
+    plan.warnings.push_back(
+        {"momentum.energies", fmt::format("{} energies may be too few for 0.1% here. Set more, "
+                                          "and compare the results",
+                                          most_default_energies)});
+  }
+}
+
+/// The longer the flights, the sharper the features of f in angle.
+void choose_angles(Plan& plan) {
+  Case& problem = plan.problem;
+  double knudsen = 0;
+  for (const KnudsenNumbers& band : plan.knudsen)
+    knudsen = std::max(knudsen, 1 / (1 / band.relaxing + 1 / band.conserving));
+  const int level = knudsen < 0.15 ? 0 : knudsen < 2 ? 1 : 2;
+  const auto by_level = [level](int diffusive, int mixed, int ballistic) {
+    return std::array{diffusive, mixed, ballistic}[level];
+  };
+  int polar = by_level(16, 32, 48);
+  int azimuthal = by_level(32, 64, 128);
+  if (problem.material.dimension == 3 && problem.mesh.dimension == 1) {
+    azimuthal = 16;
+  } else if (problem.material.dimension == 3) {
+    polar = problem.mesh.dimension == 2 ? by_level(8, 8, 12) : 16;
+    azimuthal = problem.mesh.dimension == 2 ? by_level(32, 32, 64) : by_level(16, 32, 32);
+  }
+  if (problem.material.dimension == 3) problem.momentum.polar = problem.momentum.polar.value_or(polar);
+  problem.momentum.azimuthal = problem.momentum.azimuthal.value_or(azimuthal);
+}
+
+/// No electron crosses more than `cfl` of a cell, summed over the axes.
+double longest_time_step(const Case& problem, const EnergyShells& shells) {
+  double fastest = 0;
+  for (const EnergyNode<double>& node : shells.nodes) fastest = std::max(fastest, node.speed);
+  Vector3 inverse_widths{};
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis)
+    inverse_widths[axis] = 1 / smallest_width(problem.mesh, axis);
+  return problem.solver.cfl / (fastest * norm(inverse_widths));
+}
+
+double bytes_per_rank(const Plan& plan, int ranks) {
+  const double dimension = plan.problem.mesh.dimension;
+  const auto cells = static_cast<double>(plan.cells);
+  const double owned = cells / ranks;
+  const double ghosts =
+      ranks == 1 ? 0 : std::min(cells - owned, 4 * dimension * std::pow(owned, 1 - 1 / dimension));
+  const double row =
+      static_cast<double>(sizeof(Pack)) * PhaseSpace(plan.energies, plan.directions).row_length;
+  // Every rank holds the whole mesh; the tiles and the multipliers are its own.
+  const double geometry = cells * (350 + 140 * dimension) + owned * (700 + 600 * dimension);
+  constexpr double program = 60e6;
+  return 2 * row * (owned + ghosts) + geometry + program;
+}
+
+void check_size(const Plan& plan, int ranks) {
+  if (plan.energies > most_energies) {
+    throw InputError("momentum.energies",
+                     fmt::format("the bands have {} energies together, and the limit is {}. Use fewer",
+                                 plan.energies, most_energies));
+  }
+  if (ranks > plan.cells) {
+    throw InputError("mesh.cells", fmt::format("{} cells cannot be spread over {} ranks. Use fewer ranks",
+                                               plan.cells, ranks));
+  }
+  const SolverOptions& solver = plan.problem.solver;
+  const double steps = solver.end_time / std::min(plan.time_step, plan.problem.output.interval);
+  if (solver.mode == Mode::transient && steps > static_cast<double>(solver.max_steps)) {
+    throw InputError("solver.end_time",
+                     fmt::format("takes {:.3g} steps, and solver.max_steps is {}. Check the unit, or "
+                                 "raise max_steps",
+                                 steps, solver.max_steps));
+  }
+}
+
+}  // namespace
+
+Plan make_plan(const Case& problem, int ranks) {
+  Plan plan;
+  plan.problem = problem;
+  plan.warnings = BoxBoundaries(problem).warnings();
+  for (Contact& contact : plan.problem.contacts)
+    contact.temperature = contact.temperature.value_or(problem.material.temperature);
+  choose_energies(plan);
+  const EnergyShells shells = make_energy_shells(plan.problem);
+  plan.chemical_potential = shells.reference.chemical_potential;
+  plan.density = shells.reference.density;
+  plan.knudsen = knudsen_numbers(problem, shells);
+  choose_angles(plan);
+
+  plan.energies = static_cast<int>(shells.nodes.size());
+  const long directions = direction_count(direction_options(plan.problem));
+  if (directions * plan.energies > most_nodes) {
+    throw InputError(
+        "momentum",
+        fmt::format("{} directions at {} energies exceed the limit of {} nodes for each cell. Use fewer",
+                    directions, plan.energies, most_nodes));
+  }
+  plan.directions = static_cast<int>(directions);
+  plan.cells = std::int64_t{problem.mesh.cells[0]} * problem.mesh.cells[1] * problem.mesh.cells[2];
+  plan.unknowns = plan.cells * plan.energies * plan.directions;
+  plan.time_step = longest_time_step(problem, shells);
+  plan.bytes_per_rank = bytes_per_rank(plan, ranks);
+  check_size(plan, ranks);
+  return plan;
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,167 @@
+#include "fermiflux/solvers/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "fermiflux/scheme/cell_records.hpp"
+#include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/march.hpp"
+#include "fermiflux/solvers/observer.hpp"
+
+namespace fermiflux {
+namespace {
+
+std::unique_ptr<Driver> make_driver(Device& device) {
+  if (device.problem.solver.mode == Mode::transient) return std::make_unique<TransientMarch>(device);
+  return std::make_unique<SteadyMarch>(device);
+}
+
+/// The cells of a range in the order in which their records pass through rank 0.
+std::vector<int> by_owner(const std::vector<int>& owners, int first_cell, int count) {
+  std::vector<int> cells(count);
+  for (int i = 0; i < count; ++i) cells[i] = first_cell + i;
+  std::stable_sort(cells.begin(), cells.end(), [&](int a, int b) { return owners[a] < owners[b]; });
+  return cells;
+}
+
+}  // namespace
+
+struct Simulation::Parts {
+  Parts(const Plan& plan, const Communicator& world, const Execution& execution)
+      : device(plan, world, execution),
+        observer(device.problem, device.mesh, device.dugks, world),
+        records(device.dugks, device.mesh),
+        driver(make_driver(device)) {
+    std::vector<double> numbers;
+    Archive archive(numbers, false);
+    driver->archive_cell(archive, 0);
+    record_length = records.length() + numbers.size();
+  }
+
+  std::vector<CellMoments> measure() {
+    std::vector<CellMoments> moments = device.dugks.measure();
+    device.require_no_failure(driver->progress);
+    return moments;
+  }
+
+  void archive_header(Archive& numbers, double& time_step) const {
+    Progress& progress = driver->progress;
+    numbers(progress.steps, progress.time, progress.residual, time_step);
+    driver->archive(numbers);
+  }
+
+  Device device;
+  Observer observer;
+  CellRecords records;
+  std::unique_ptr<Driver> driver;
+  std::size_t record_length = 0;
+};
+
+Simulation::Simulation(const Plan& plan, const Communicator& world, const Execution& execution)
+    : parts_(std::make_unique<Parts>(plan, world, execution)) {}
+
+Simulation::~Simulation() = default;
+
+void Simulation::on_output(std::function<void(const DueOutput&)> write) {
+  parts_->driver->write_output = std::move(write);
+}
+void Simulation::step() { parts_->driver->step(); }
+const Progress& Simulation::progress() const { return parts_->driver->progress; }
+const Mesh& Simulation::mesh() const { return parts_->device.mesh; }
+std::string Simulation::task_graph_dot() const { return parts_->driver->graph.dot(); }
+TaskTimes Simulation::task_times() const { return parts_->driver->graph.times(); }
+double Simulation::halo_bytes() const { return parts_->device.dugks.halo().bytes_sent(); }
+
+Readings Simulation::readings() {
+  const std::vector<BoundaryFlux> fluxes = parts_->driver->boundary_fluxes();
+  return parts_->observer.readings(parts_->measure(), fluxes,
+                                   contact_departures(parts_->device.problem, progress().time));
+}
+
+std::vector<LocalState> Simulation::fields() { return parts_->observer.fields(parts_->measure()); }
+
+std::vector<Warning> Simulation::warnings() {
+  const Dugks& dugks = parts_->device.dugks;
+  std::vector<double> largest = largest_departures(dugks.scheme(), dugks.state());
+  parts_->device.world.max(largest);
+  double at_ends = 0;
+  for (const int end : dugks.grid().shells.cut_ends) at_ends = std::max(at_ends, largest[end]);
+  const double peak = *std::max_element(largest.begin(), largest.end());
+  if (!(at_ends > 1e-4 * peak)) return {};
+  return {{"momentum.energy_window",
+           fmt::format(
+               "at the ends of the energy window, f still departs from equilibrium by {:.1e} of its peak, so "
+               "the results miss some carriers. Widen the window",
+               at_ends / peak)}};
+}
+
+std::vector<double> Simulation::save_header() {
+  parts_->device.require_no_failure(progress());
+  parts_->records.download();
+  std::vector<double> header;
+  Archive archive(header, false);
+  double time_step = parts_->device.dugks.scheme().time_step;
+  parts_->archive_header(archive, time_step);
+  return header;
+}
+
+void Simulation::restore_header(const std::vector<double>& header) {
+  std::vector<double> numbers = header;
+  Archive archive(numbers, true);
+  double time_step = 0;
+  parts_->archive_header(archive, time_step);
+  parts_->device.dugks.adopt_time_step(time_step);
+  parts_->driver->resume();
+  parts_->records.download();
+}
+
+std::size_t Simulation::record_length() const { return parts_->record_length; }
+
+std::vector<double> Simulation::save_records(int first_cell, int count) {
+  const Device& device = parts_->device;
+  const std::vector<int> cells = by_owner(device.owners, first_cell, count);
+  std::vector<double> mine;
+  for (const int cell : cells) {
+    if (device.owners[cell] != device.world.rank()) continue;
+    const int local = device.dugks.part().local[cell];
+    const std::size_t start = mine.size();
+    mine.resize(start + parts_->records.length());
+    parts_->records.save(local, &mine[start]);
+    Archive archive(mine, false);
+    parts_->driver->archive_cell(archive, local);
+  }
+  if (device.world.size() == 1) return mine;
+  const std::vector<double> gathered = device.world.gather(mine);
+  std::vector<double> records(gathered.size());
+  for (std::size_t i = 0; i < gathered.size() / record_length(); ++i) {
+    std::copy_n(&gathered[i * record_length()], record_length(),
+                &records[(cells[i] - first_cell) * record_length()]);
+  }
+  return records;
+}
+
+void Simulation::restore_records(int first_cell, int count, const std::vector<double>& records) {
+  const Device& device = parts_->device;
+  std::vector<double> ordered;
+  std::vector<int> locals;
+  for (const int cell : by_owner(device.owners, first_cell, count)) {
+    if (device.owners[cell] == device.world.rank()) locals.push_back(device.dugks.part().local[cell]);
+    if (!device.world.is_root()) continue;
+    const double* record = &records[(cell - first_cell) * record_length()];
+    ordered.insert(ordered.end(), record, record + record_length());
+  }
+  const std::vector<double> mine = device.world.scatter(ordered, locals.size() * record_length());
+  for (std::size_t i = 0; i < locals.size(); ++i) {
+    const double* record = &mine[i * record_length()];
+    parts_->records.restore(locals[i], record);
+    std::vector<double> rest(record + parts_->records.length(), record + record_length());
+    Archive archive(rest, true);
+    parts_->driver->archive_cell(archive, locals[i]);
+  }
+  if (first_cell + count == device.mesh.cell_count()) parts_->records.upload_all();
+}
+
+}  // namespace fermiflux

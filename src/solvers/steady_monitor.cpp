@@ -1,0 +1,112 @@
+#include "fermiflux/solvers/steady_monitor.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace fermiflux {
+namespace {
+
+using Node = EnergyNode<double>;
+
+double total_rate(const Node& node) { return node.relaxing_rate + node.conserving_rate; }
+
+/// The time within which all but a negligible share of the carriers scatter or reach a boundary.
+double flight_time(const Case& problem, const MomentumGrid& grid) {
+  std::vector<std::pair<double, double>> rates;
+  for (const Node& node : grid.shells.nodes) {
+    for (const Direction<double>& direction : grid.directions) {
+      double rate = total_rate(node);
+      for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+        rate += node.speed * std::abs(direction.s[axis]) / problem.mesh.size[axis];
+      }
+      rates.emplace_back(rate, node.states * node.window * direction.weight);
+    }
+  }
+  std::sort(rates.begin(), rates.end());
+  double negligible = std::min(problem.solver.tolerance, 1e-3) * grid.shells.thermal_states() / 10;
+  for (const auto& [rate, weight] : rates) {
+    negligible -= weight;
+    if (negligible < 0) return 1 / rate;
+  }
+  return 0;
+}
+
+/// The time in which the device empties through its contacts, by flight or by diffusion.
+double escape_time(const Case& problem, const Mesh& mesh, double speed, double diffusivity) {
+  double volume = 0;
+  double area = 0;
+  for (const double cell : mesh.volumes) volume += cell;
+  for (const Face& face : mesh.faces) {
+    if (face.boundary >= 0 && face.boundary < static_cast<int>(problem.contacts.size())) area += face.area;
+  }
+  if (area == 0) return 0;
+  const double spreading = mesh.dimension == 3 ? volume / (2 * diffusivity * std::sqrt(area)) : 0;
+  return 4 * volume / (area * speed) + spreading;
+}
+
+/// A current along a periodic axis decays only by U collisions and at rough walls.
+double coasting_time(const Case& problem, const MomentumGrid& grid, double speed) {
+  double rate = grid.shells.thermal_mean([](const Node& node) { return node.relaxing_rate; });
+  const double wall_rate = speed / norm(problem.mesh.size);
+  for (const Wall& wall : problem.walls) rate += (1 - wall.specularity) * wall_rate;
+  const auto& periodic = problem.mesh.periodic;
+  const bool can_coast =
+      problem.contacts.empty() && (std::find(periodic.begin(), periodic.end(), true) != periodic.end() ||
+                                   grid.angles.active_axes > problem.mesh.dimension);
+  return can_coast && rate > 0 ? 1 / rate : 0;
+}
+
+}  // namespace
+
+double slowest_decay_time(const Case& problem, const Mesh& mesh, const MomentumGrid& grid, double time_step) {
+  const EnergyShells& shells = grid.shells;
+  const double length =
+      *std::max_element(problem.mesh.size.begin(), problem.mesh.size.begin() + mesh.dimension);
+  const double speed = shells.thermal_mean([](const Node& node) { return node.speed; });
+  const double diffusivity = shells.thermal_mean([&](const Node& node) {
+    return node.speed * node.speed / (total_rate(node) + node.speed / length) / grid.angles.dimension;
+  });
+  // A quarter wave, as between one contact and a wall.
+  const double diffusion = std::pow(2 * length / pi, 2) / diffusivity;
+  // The trapezoidal rule damps stiff collisions slowly.
+  const double ringing = time_step * time_step * shells.thermal_mean(total_rate) / 4;
+  return std::max({flight_time(problem, grid), diffusion, escape_time(problem, mesh, speed, diffusivity),
+                   coasting_time(problem, grid, speed), ringing});
+}
+
+void SteadyMonitor::add(double change) {
+  std::rotate(history.changes.begin(), history.changes.end() - 1, history.changes.end());
+  history.changes.front() = change;
+  ++history.samples;
+  if (change < 0.999 * history.smallest_change) {
+    history.smallest_change = change;
+    history.sample_of_smallest = history.samples;
+  }
+}
+
+double SteadyMonitor::observed_decay_time() const {
+  if (history.samples < memory || !(history.changes.front() < history.changes.back())) return infinity;
+  return (memory - 1) / std::log(history.changes.back() / history.changes.front());
+}
+
+double SteadyMonitor::distance() const {
+  if (history.samples < memory) return 1;
+  // An oscillation may make a single change small by chance.
+  const double change = std::max(history.changes[0], history.changes[1]);
+  constexpr double rounding_noise = 1e-13;
+  const double decay_time =
+      change < rounding_noise ? decay_samples_ : std::max(decay_samples_, observed_decay_time());
+  return std::min(1.0, change * (1 + decay_time));
+}
+
+double SteadyMonitor::samples_until(double tolerance) const {
+  if (distance() <= tolerance) return 0;
+  return observed_decay_time() * std::log(distance() / tolerance);
+}
+
+bool SteadyMonitor::is_stalled() const {
+  return history.samples - history.sample_of_smallest > std::max(20 * decay_samples_, 200.0);
+}
+
+}  // namespace fermiflux
