@@ -27,9 +27,9 @@ bool holds_only_tables(const Value& value) {
 
 /// Tables at the top, named tables and lists of tables get headers. Other tables stay on one line.
 void append_members(std::string& text, const Value& table, const std::string& prefix) {
+  const bool heads_every_table = prefix.empty() || holds_only_tables(table);
   const auto has_header = [&](const Value& member) {
-    return holds_only_tables(member) ||
-           (member.type == Value::Type::table && (prefix.empty() || holds_only_tables(table)));
+    return holds_only_tables(member) || (heads_every_table && member.type == Value::Type::table);
   };
   for (const Value& member : table.children) {
     if (!has_header(member)) text += fmt::format("{} = {}\n", format_key(member.name), format_value(member));
