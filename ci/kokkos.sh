@@ -40,12 +40,13 @@ adapt_to_cuda_13() {
     "$cuda/Kokkos_CudaSpace.cpp"
 }
 
+# The sources are small and their headers large, so compiling them as one unit is several times faster.
 install_with_cmake() {
   local source=$1 prefix=$2
   shift 2
   quietly cmake -S "$source" -B "$source/build" -G Ninja -D CMAKE_BUILD_TYPE=Release -D CMAKE_CXX_STANDARD=17 \
     -D CMAKE_CXX_EXTENSIONS=OFF -D CMAKE_POSITION_INDEPENDENT_CODE=ON -D "CMAKE_INSTALL_PREFIX=$prefix" \
-    -D CMAKE_INSTALL_LIBDIR=lib "$@"
+    -D CMAKE_INSTALL_LIBDIR=lib -D CMAKE_UNITY_BUILD=ON -D CMAKE_UNITY_BUILD_BATCH_SIZE=0 "$@"
   quietly cmake --build "$source/build" --target install
 }
 
@@ -53,7 +54,10 @@ build_kokkos() {
   local preset=$1 prefix=$2 work=$2/work compiler=${CXX:-c++} options=(-D Kokkos_ENABLE_SERIAL=ON)
   cached kokkos-source trilinos unpack_kokkos_source
   say "Building Kokkos and Kokkos-Kernels for the $preset preset in $prefix"
-  cp -r "$cache/kokkos-source" "$work"
+  cp -a "$cache/kokkos-source" "$work"
+  # In one unit with the other sources, these short names find the wrong namespace.
+  sed -Ei 's/([ (])(Impl::human_memory_size|Experimental::RawMemoryAllocationFailure( const|::$))/\1Kokkos::\2/' \
+    "$work"/kokkos/core/src/impl/Kokkos_{Error,HostSpace}.cpp
   case $preset in
     openmp) options=(-D Kokkos_ENABLE_OPENMP=ON) ;;
     sanitize) options+=(-D Kokkos_ENABLE_DEBUG_BOUNDS_CHECK=ON) ;;

@@ -43,10 +43,18 @@ lint_python() { xargs -d '\n' ruff check; }
 type_python() { xargs -d '\n' mypy; }
 lint_shell() { xargs -d '\n' shellcheck --external-sources; }
 
-# The largest sources start first, so that no core waits at the end. Kokkos includes omp.h, which only the
-# host compiler brings.
+# Replaces each source that CMake compiles as part of a larger unit with that unit.
+translation_units() {
+  local source
+  while read -r source; do
+    grep -rlF --include='unity_*.cxx' "/$source\"" "$build/CMakeFiles" "$build/tests" || echo "$source"
+  done | sort -u
+}
+
+# Kokkos includes omp.h, which only the host compiler brings.
 lint_cpp() {
-  xargs -d '\n' ls -S | xargs -d '\n' -n 1 -P "$CMAKE_BUILD_PARALLEL_LEVEL" clang-tidy -p "$build" --quiet \
+  translation_units | xargs -d '\n' -n 1 -P "$CMAKE_BUILD_PARALLEL_LEVEL" \
+    clang-tidy -p "$build" --config-file=.clang-tidy --quiet \
     --extra-arg=-w --extra-arg="-idirafter$("${CXX:-c++}" -print-file-name=include)"
 }
 

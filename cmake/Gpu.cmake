@@ -1,13 +1,7 @@
-# With a GPU back end, only the targets that include Kokkos go through the GPU compiler: the other libraries'
-# headers are slow and fragile under it. Sets gpu_launcher and gpu_options, both empty without a GPU.
+# With a GPU back end, only the sources that include Kokkos go through the GPU compiler, which is several
+# times slower than the host's and trips over other libraries' headers.
 
-set(gpu_launcher "")
 set(gpu_options "")
-if(NOT CUDA IN_LIST Kokkos_DEVICES AND NOT HIP IN_LIST Kokkos_DEVICES)
-  return()
-endif()
-
-set(gpu_environment "")
 if(Kokkos_CXX_COMPILER_ID STREQUAL NVIDIA)
   find_program(FERMIFLUX_GPU_COMPILER nvcc_wrapper HINTS "${Kokkos_DIR}/../../../bin" REQUIRED)
   # nvcc_wrapper would hand these to the host compiler. nvcc only warns of a host call in device code, and
@@ -18,9 +12,66 @@ if(Kokkos_CXX_COMPILER_ID STREQUAL NVIDIA)
   endif()
 else()
   set(FERMIFLUX_GPU_COMPILER ${Kokkos_CXX_COMPILER} CACHE FILEPATH "Compiler for the sources that include Kokkos")
+  set(gpu_environment HCC_AMDGPU_TARGET=gfx000) # Keeps hipcc from searching for a GPU when it links.
   set(gpu_options -Rpass-analysis=kernel-resource-usage -fno-caret-diagnostics)
 endif()
 
 set(gpu_launcher ${CMAKE_COMMAND} -E env ${gpu_environment} ${CMAKE_CURRENT_LIST_DIR}/gpu-compiler.sh
                  ${FERMIFLUX_GPU_COMPILER})
 set(CMAKE_CXX_LINKER_LAUNCHER ${gpu_launcher})
+
+# Follows the project's own includes. An edit to any file on the way makes CMake look again.
+function(fermiflux_includes_kokkos source result)
+  set(pending ${source})
+  set(seen "")
+  set(found OFF)
+  while(pending AND NOT found)
+    list(POP_FRONT pending file)
+    if(file IN_LIST seen OR NOT EXISTS ${file})
+      continue()
+    endif()
+    list(APPEND seen ${file})
+    cmake_path(GET file PARENT_PATH folder)
+    file(STRINGS ${file} lines REGEX "^#include")
+    foreach(line IN LISTS lines)
+      if(line MATCHES "<Kokkos")
+        set(found ON)
+      elseif(line MATCHES "\"([^\"]+)\"")
+        foreach(base ${folder} ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/tests)
+          cmake_path(SET header NORMALIZE ${base}/${CMAKE_MATCH_1})
+          list(APPEND pending ${header})
+        endforeach()
+      endif()
+    endforeach()
+  endwhile()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${seen})
+  set(${result} ${found} PARENT_SCOPE)
+endfunction()
+
+# Moves the target's sources that include Kokkos to the object library TARGET_gpu.
+function(fermiflux_compile_for_gpu target)
+  get_target_property(sources ${target} SOURCES)
+  set(host_sources "")
+  set(gpu_sources "")
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    fermiflux_includes_kokkos(${source} needs_gpu_compiler)
+    if(needs_gpu_compiler)
+      list(APPEND gpu_sources ${source})
+    else()
+      list(APPEND host_sources ${source})
+    endif()
+  endforeach()
+  if(NOT gpu_sources)
+    return()
+  endif()
+
+  get_target_property(libraries ${target} LINK_LIBRARIES)
+  add_library(${target}_gpu OBJECT ${gpu_sources})
+  target_link_libraries(${target}_gpu PRIVATE ${libraries} Kokkos::kokkos Kokkos::kokkoskernels)
+  target_compile_options(${target}_gpu PRIVATE ${gpu_options})
+  set_property(TARGET ${target}_gpu PROPERTY CXX_COMPILER_LAUNCHER ${gpu_launcher})
+
+  set_property(TARGET ${target} PROPERTY SOURCES ${host_sources} $<TARGET_OBJECTS:${target}_gpu>)
+  target_link_libraries(${target} INTERFACE $<LINK_ONLY:Kokkos::kokkoskernels> $<LINK_ONLY:Kokkos::kokkos>)
+endfunction()

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: gpu-compiler.sh GPU_COMPILER HOST_COMPILER ARGUMENT...
 # Runs a compile or link command with the GPU compiler in place of the host's. What it says while compiling
-# is kept in OBJECT.log for ci/kernel_report.py, and shown without the report of registers.
+# is kept in OBJECT.log for ci/kernel_report.py, and shown if it holds more than the report of registers.
 
 compiler=$1
 shift 2
@@ -14,5 +14,7 @@ done
 
 "$compiler" "$@" 2>"$log"
 status=$?
-grep -Ev '^ptxas info|bytes stack frame|kernel-resource-usage' "$log" >&2
+if ((status)) || grep -q warning "$log"; then
+  grep -Ev '^ptxas info|bytes stack frame|kernel-resource-usage' "$log" >&2
+fi
 exit "$status"
