@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "fermiflux/cli/run_case.hpp"
+
+namespace fermiflux::cli {
+
+enum class Command { show_text, check, run };
+
+struct Arguments {
+  Command command = Command::show_text;
+  std::string text;  ///< The answer to --help or --version.
+  std::filesystem::path case_path;
+  std::vector<std::string> overrides;
+  RunOptions run;
+};
+
+/// Throws InputError for bad usage.
+Arguments parse_arguments(int argc, const char* const* argv);
+
+}  // namespace fermiflux::cli
