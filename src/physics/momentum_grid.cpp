@@ -142,4 +142,23 @@ std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells
   return shares;
 }
 
+double boundary_stiffness(const EnergyShells& shells, double duration) {
+  const auto relaxing_flux = [duration](const Node& node) {
+    return node.speed * (1 - 1 / (1 + duration * (node.relaxing_rate + node.conserving_rate)));
+  };
+  return shells.thermal_sum(relaxing_flux) / shells.thermal_sum([](const Node& node) { return node.speed; });
+}
+
+std::vector<CollisionShares<double>> boundary_shares(const EnergyShells& shells, double duration,
+                                                     double stiffness) {
+  std::vector<CollisionShares<double>> shares = collision_shares(shells, duration);
+  const double flux = shells.thermal_sum([](const Node& node) { return node.speed; });
+  for (std::size_t e = 0; e < shares.size(); ++e) {
+    for (double* test : {&shares[e].relaxing_test, &shares[e].conserving_test}) {
+      if (*test > 0) *test += stiffness * (shells.nodes[e].states * shells.nodes[e].speed / flux - *test);
+    }
+  }
+  return shares;
+}
+
 }  // namespace fermiflux

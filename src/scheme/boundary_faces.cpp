@@ -1,5 +1,6 @@
 #include "fermiflux/scheme/boundary_faces.hpp"
 
+#include <cmath>
 #include <map>
 #include <utility>
 
@@ -8,25 +9,36 @@ namespace {
 
 using Directions = std::vector<Direction<double>>;
 
-AngularWeights bulk_weights(const Direction<double>& direction) {
-  const auto& [s, weight] = direction;
-  return {{weight, weight * s[0], weight * s[1], weight * s[2]}};
+/// Between the weights of the density and, for a stiffness of 1, those of the flux through the face.
+std::vector<AngularWeights> closure_weights(const Directions& directions, const Vector3& normal,
+                                            double stiffness) {
+  const auto cosine = [&](const Direction<double>& at) {
+    return std::abs(dot({at.s[0], at.s[1], at.s[2]}, normal));
+  };
+  double mean_cosine = 0;
+  for (const Direction<double>& direction : directions) mean_cosine += direction.weight * cosine(direction);
+  std::vector<AngularWeights> weights;
+  for (const Direction<double>& at : directions) {
+    const double weight = at.weight * (1 - stiffness + stiffness * cosine(at) / mean_cosine);
+    weights.push_back({{weight, weight * at.s[0], weight * at.s[1], weight * at.s[2]}});
+  }
+  return weights;
 }
 
 /// An outgoing direction counts in a face's moments for itself, and for all that it is reflected into.
-std::vector<AngularWeights> reflected_weights(const Directions& directions, const Reflection& reflection) {
-  std::vector<AngularWeights> weights(directions.size());
+std::vector<AngularWeights> reflected_weights(const std::vector<AngularWeights>& full,
+                                              const Reflection& reflection) {
+  std::vector<AngularWeights> weights(full.size());
   for (int j = 0; j < 4; ++j) {
-    for (std::size_t d = 0; d < directions.size(); ++d) {
-      const double own = bulk_weights(directions[d]).of[j];
+    for (std::size_t d = 0; d < full.size(); ++d) {
+      const double own = full[d].of[j];
       if (reflection.outgoing[d]) weights[d].of[j] += own;
       for (const MirrorTerm& term : reflection.mirror[d]) weights[term.from].of[j] += term.weight * own;
     }
     for (const ScatteringMode& mode : reflection.modes) {
       double spread = 0;
-      for (std::size_t d = 0; d < directions.size(); ++d)
-        spread += mode.shape[d] * bulk_weights(directions[d]).of[j];
-      for (std::size_t d = 0; d < directions.size(); ++d) weights[d].of[j] += mode.probe[d] * spread;
+      for (std::size_t d = 0; d < full.size(); ++d) spread += mode.shape[d] * full[d].of[j];
+      for (std::size_t d = 0; d < full.size(); ++d) weights[d].of[j] += mode.probe[d] * spread;
     }
   }
   return weights;
@@ -34,7 +46,8 @@ std::vector<AngularWeights> reflected_weights(const Directions& directions, cons
 
 class RuleBook {
  public:
-  RuleBook(const Case& problem, const Directions& directions) : problem_(problem), directions_(directions) {}
+  RuleBook(const Case& problem, const Directions& directions, double stiffness)
+      : problem_(problem), directions_(directions), stiffness_(stiffness) {}
 
   int rule_for(const Face& face) {
     const auto [entry, is_new] =
@@ -46,7 +59,7 @@ class RuleBook {
   void upload(BoundaryFaces& faces) const {
     faces.rules = to_device("boundary rules", rules_);
     faces.directions = pack_records("boundary directions", tests_, {}, backend::group_width);
-    faces.missing = to_device("missing weights", missing_);
+    faces.weights = to_device("boundary weights", weights_);
     faces.mirror_starts = to_device("mirror starts", mirror_starts_);
     faces.mirror_terms = to_device("mirror terms", mirror_terms_);
     faces.modes = pack_records("scattering modes", modes_, {}, backend::group_width);
@@ -62,18 +75,23 @@ class RuleBook {
     const int wall = boundary - static_cast<int>(problem_.contacts.size());
     const Reflection reflection = wall < 0 ? make_absorber(directions_, normal)
                                            : make_wall(directions_, normal, problem_.walls[wall].specularity);
-    const std::vector<AngularWeights> relaxing = reflected_weights(directions_, reflection);
-    BoundaryRule rule{
-        {normal[0], normal[1], normal[2]}, wall < 0 ? boundary : -1, {mode_count_, mode_count_}, {}};
+    // A mirror is a plane of symmetry, so its closure is that of an interior face.
+    const bool is_mirror = wall >= 0 && problem_.walls[wall].specularity == 1;
+    const std::vector<AngularWeights> full = closure_weights(directions_, normal, is_mirror ? 0 : stiffness_);
+    const std::vector<AngularWeights> relaxing = reflected_weights(full, reflection);
+    BoundaryRule rule{{normal[0], normal[1], normal[2]},
+                      wall < 0 ? boundary : -1,
+                      is_mirror,
+                      {mode_count_, mode_count_},
+                      {}};
     for (std::size_t d = 0; d < directions_.size(); ++d) {
-      const AngularWeights bulk = bulk_weights(directions_[d]);
       BoundaryDirection<double>& record = tests_.emplace_back();
-      AngularWeights& missing = missing_.emplace_back();
+      AngularWeights& missing = weights_.emplace_back(BoundaryWeights{full[d], {}}).missing;
       record.outgoing = reflection.outgoing[d] ? 1 : 0;
       for (int j = 0; j < 4; ++j) {
         // What a contact emits is known, and counts with its plain weight.
-        record.tests[j] = wall < 0 ? bulk.of[j] : relaxing[d].of[j];
-        missing.of[j] = bulk.of[j] - relaxing[d].of[j];
+        record.tests[j] = wall < 0 ? full[d].of[j] : relaxing[d].of[j];
+        missing.of[j] = full[d].of[j] - relaxing[d].of[j];
         rule.missing_total.of[j] += missing.of[j];
       }
       mirror_terms_.insert(mirror_terms_.end(), reflection.mirror[d].begin(), reflection.mirror[d].end());
@@ -90,10 +108,11 @@ class RuleBook {
 
   const Case& problem_;
   const Directions& directions_;
+  double stiffness_;
   std::map<std::pair<int, Vector3>, int> known_;
   std::vector<BoundaryRule> rules_;
   std::vector<BoundaryDirection<double>> tests_;
-  std::vector<AngularWeights> missing_;
+  std::vector<BoundaryWeights> weights_;
   std::vector<int> mirror_starts_{0};
   std::vector<MirrorTerm> mirror_terms_;
   std::vector<ModeDirection<double>> modes_;
@@ -103,8 +122,8 @@ class RuleBook {
 }  // namespace
 
 BoundaryFaces make_boundary_faces(const Case& problem, const Mesh& mesh, const Subdomain& part,
-                                  const Directions& directions, BoundaryIndex& index) {
-  RuleBook rules(problem, directions);
+                                  const Directions& directions, double stiffness, BoundaryIndex& index) {
+  RuleBook rules(problem, directions, stiffness);
   std::vector<BoundaryCell> cells;
   std::vector<BoundaryFace> faces;
   for (const Block& block : part.blocks) {

@@ -49,7 +49,9 @@ ClosureVector as_multipliers(const Equilibrium& at) {
 
 Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owners, MomentumGrid grid,
              const Communicator& world, const DugksOptions& options)
-    : grid_(std::move(grid)), world_(world) {
+    : grid_(std::move(grid)),
+      world_(world),
+      stiffness_(boundary_stiffness(grid_.shells, options.longest_step / 4)) {
   const SlopeStencils stencils(mesh);
   const int threads = backend::on_gpu ? 1 : thread_count();
   part_ =
@@ -58,7 +60,7 @@ Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owne
       PhaseSpace(static_cast<int>(grid_.shells.nodes.size()), static_cast<int>(grid_.directions.size()));
   scheme_.model = make_collision_model(grid_);
   scheme_.tiling = make_tiling(mesh, stencils, part_, problem.solver.limiter, tiling_index_);
-  scheme_.boundary = make_boundary_faces(problem, mesh, part_, grid_.directions, boundary_index_);
+  scheme_.boundary = make_boundary_faces(problem, mesh, part_, grid_.directions, stiffness_, boundary_index_);
   scheme_.drive = to_gradient(grid_.shells, problem.drive);
   scheme_.drive_scale =
       norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0 ? 1 : 0;
@@ -104,6 +106,7 @@ CellPass Dugks::collision_pass(const PackRows& from) const {
 void Dugks::adopt_time_step(double time_step) {
   scheme_.time_step = time_step;
   scheme_.at_faces = stage_for(collision_shares(grid_.shells, time_step / 4));
+  scheme_.at_boundaries = stage_for(boundary_shares(grid_.shells, time_step / 4, stiffness_));
   scheme_.in_cells = stage_for(collision_shares(grid_.shells, time_step / 2));
 }
 

@@ -37,7 +37,7 @@ Device::Device(const Plan& plan, const Communicator& ranks, const Execution& how
       mesh(make_box_mesh(problem)),
       owners(share_out(mesh, world)),
       dugks(problem, mesh, owners, make_momentum_grid(problem), world,
-            {first_time_step(plan), std::max(how.blocks, 1), how.team_size}) {
+            {first_time_step(plan), plan.time_step, std::max(how.blocks, 1), how.team_size}) {
   std::vector<Equilibrium> initial(dugks.part().owned);
   for (std::size_t cell = 0; cell < initial.size(); ++cell) {
     initial[cell] = to_equilibrium(dugks.grid().shells,

@@ -61,29 +61,71 @@ KOKKOS_FORCEINLINE_FUNCTION AngularMoments<Axes> moments_by_series(const EnergyN
   return moments;
 }
 
-/// By summing over the directions, with the weights that `weights_of` gives each.
-template <int Axes, class Weights>
-KOKKOS_FUNCTION AngularMoments<Axes> moments_by_sum(const CollisionModel& model, const EnergyNode<Pack>& node,
-                                                    const Equilibrium& equilibrium,
-                                                    const Weights& weights_of) {
-  AngularMoments<Axes> moments;
+/// By summing over the directions, once for each set of weights that `weights_of(direction, set)` gives.
+template <int Axes, int Sets, class Weights>
+KOKKOS_FUNCTION void moments_by_sum(const CollisionModel& model, const EnergyNode<Pack>& node,
+                                    const Equilibrium& equilibrium, const Weights& weights_of,
+                                    AngularMoments<Axes> (&results)[Sets]) {
+  AngularMoments<Axes> moments[Sets];
   const Pack shift = isotropic_shift(node, equilibrium);
   for (int d = 0; d < model.directions.single.size(); ++d) {
-    const AngularWeights weights = weights_of(d);
-    if (weights.of[0] == 0 && weights.of[1] == 0 && weights.of[2] == 0 && weights.of[3] == 0) continue;
     const Direction<double>& direction = model.directions.single(d);
     const Occupation f =
         occupation(node, shift + node.momentum * dot(direction.s, equilibrium.drift), model.linear);
     FERMIFLUX_UNROLL
-    for (int j = 0; j <= Axes; ++j) {
-      const Pack slope = weights.of[j] * f.slope;
-      moments.value[j] += weights.of[j] * f.excess;
-      moments.slope[j][0] += slope;
+    for (int set = 0; set < Sets; ++set) {
+      const AngularWeights weights = weights_of(d, set);
       FERMIFLUX_UNROLL
-      for (int k = 0; k < Axes; ++k) moments.slope[j][1 + k] += slope * direction.s[k];
+      for (int j = 0; j <= Axes; ++j) {
+        const Pack slope = weights.of[j] * f.slope;
+        moments[set].value[j] += weights.of[j] * f.excess;
+        moments[set].slope[j][0] += slope;
+        FERMIFLUX_UNROLL
+        for (int k = 0; k < Axes; ++k) moments[set].slope[j][1 + k] += slope * direction.s[k];
+      }
     }
   }
-  return moments;
+  for (int set = 0; set < Sets; ++set) results[set] = moments[set];
 }
+
+/// Averages f0^N over the directions in the cheapest way that is exact.
+template <int Axes>
+class BulkAverage {
+ public:
+  KOKKOS_FORCEINLINE_FUNCTION BulkAverage(const CollisionModel& model, const Equilibrium& conserving)
+      : model_(model), conserving_(conserving) {
+    if constexpr (Axes > 0) {
+      drift_.size = ::sqrt(dot(conserving.drift, conserving.drift));
+      const double per_size = drift_.size > 1e-150 ? 1 / drift_.size : 0;
+      for (int i = 0; i < Axes; ++i) drift_.unit[i] = conserving.drift[i] * per_size;
+      const double largest_shift = model.linear ? 0 : drift_.size * model.largest_momentum;
+      if (largest_shift <= model.isotropic_reach) order_ = series_order(largest_shift);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION AngularMoments<Axes> operator()(const EnergyNode<Pack>& node) const {
+    if constexpr (Axes == 0) {
+      return {};
+    } else {
+      if (order_ != no_series) {
+        const Occupation centre = occupation(node, isotropic_shift(node, conserving_), model_.linear);
+        return moments_by_series<Axes>(node, centre, drift_, order_, model_.dimension);
+      }
+      const auto weights = [&](int d, int) {
+        const Direction<double>& at = model_.directions.single(d);
+        return AngularWeights{{at.weight, at.weight * at.s[0], at.weight * at.s[1], at.weight * at.s[2]}};
+      };
+      AngularMoments<Axes> moments[1];
+      moments_by_sum(model_, node, conserving_, weights, moments);
+      return moments[0];
+    }
+  }
+
+ private:
+  const CollisionModel& model_;
+  const Equilibrium& conserving_;
+  DriftAxis drift_;
+  int order_ = no_series;
+};
 
 }  // namespace fermiflux

@@ -8,11 +8,10 @@
 
 namespace fermiflux {
 
-/// At a boundary, part of f is given or reflected and so does not relax. These are the weights that its
-/// directions lack compared with the bulk, and their sum.
-struct MissingWeights {
-  const AngularWeights* each = nullptr;
-  AngularWeights total;
+/// The weights of each direction at a boundary face, and the sum of those that are missing.
+struct BoundaryClosure {
+  const BoundaryWeights* each = nullptr;
+  AngularWeights missing;
 };
 
 namespace closure {
@@ -85,52 +84,49 @@ KOKKOS_FORCEINLINE_FUNCTION void add_shells(System<Pack, Axes>& system, const En
   }
 }
 
+/// Adds what a pack of shells contributes at a boundary face.
 template <int Axes>
-KOKKOS_FUNCTION void find_boundary_defects(const CollisionModel& model, const EnergyNode<Pack>& node,
-                                           const CollisionShares<Pack>& share, const MissingWeights& missing,
-                                           const Occupation& relaxing, const Equilibrium& conserving,
-                                           Defect<Axes>* defects) {
-  AngularMoments<Axes> lacking;
-  if constexpr (Axes > 0)
-    lacking = moments_by_sum<Axes>(model, node, conserving, [&](int d) { return missing.each[d]; });
+KOKKOS_FORCEINLINE_FUNCTION void add_boundary_shells(System<Pack, Axes>& system, const CollisionModel& model,
+                                                     const EnergyNode<Pack>& node,
+                                                     const CollisionShares<Pack>& share,
+                                                     const BoundaryClosure& boundary,
+                                                     const Occupation& relaxing,
+                                                     const Equilibrium& conserving) {
+  AngularMoments<Axes> moments[2];
+  if constexpr (Axes > 0) {
+    const auto weights = [&](int d, int set) {
+      return set == 0 ? boundary.each[d].full : boundary.each[d].missing;
+    };
+    moments_by_sum(model, node, conserving, weights, moments);
+  }
+  Defect<Axes> defects[Axes + 1];
   for (int j = 0; j <= Axes; ++j) {
     defects[j].value =
-        share.relaxed * missing.total.of[j] * relaxing.excess + share.conserved * lacking.value[j];
-    defects[j].by_relaxing = share.relaxed * missing.total.of[j] * relaxing.slope;
-    for (int k = 0; k <= Axes; ++k) defects[j].by_conserving[k] = share.conserved * lacking.slope[j][k];
+        share.relaxed * boundary.missing.of[j] * relaxing.excess + share.conserved * moments[1].value[j];
+    defects[j].by_relaxing = share.relaxed * boundary.missing.of[j] * relaxing.slope;
+    for (int k = 0; k <= Axes; ++k) defects[j].by_conserving[k] = share.conserved * moments[1].slope[j][k];
   }
+  add_shells(system, node, share, relaxing, moments[0], defects);
 }
 
 template <int Axes, bool AtBoundary>
-KOKKOS_FUNCTION System<double, Axes> linearise(const Team& team, const CollisionModel& model,
-                                               const Array<CollisionShares<Pack>>& shares,
-                                               const MissingWeights& missing,
-                                               const ClosureVector& multipliers) {
+KOKKOS_FORCEINLINE_FUNCTION System<double, Axes> linearise(const Team& team, const CollisionModel& model,
+                                                           const Array<CollisionShares<Pack>>& shares,
+                                                           const BoundaryClosure& boundary,
+                                                           const ClosureVector& multipliers) {
   const Equilibrium u = relaxing_equilibrium(multipliers);
   const Equilibrium n = conserving_equilibrium(multipliers);
-  DriftAxis drift{::sqrt(dot(n.drift, n.drift))};
-  for (int i = 0; i < Axes; ++i) drift.unit[i] = drift.size > 1e-150 ? n.drift[i] / drift.size : 0;
-  const double largest_shift = model.linear ? 0 : drift.size * model.largest_momentum;
-  const int order = largest_shift <= model.isotropic_reach ? series_order(largest_shift) : no_series;
-  const auto bulk_weights = [&](int d) {
-    const Direction<double>& at = model.directions.single(d);
-    return AngularWeights{{at.weight, at.weight * at.s[0], at.weight * at.s[1], at.weight * at.s[2]}};
-  };
-
+  const BulkAverage<Axes> average(model, n);
   System<Pack, Axes> sums;
   across_lanes(team, shares.size(), [&](int e) FERMIFLUX_INLINE_LAMBDA {
     const EnergyNode<Pack>& node = model.energies.packed(e);
     const Occupation relaxing = occupation(node, isotropic_shift(node, u), model.linear);
-    AngularMoments<Axes> conserving;
-    if constexpr (Axes > 0) {
-      conserving = order == no_series ? moments_by_sum<Axes>(model, node, n, bulk_weights)
-                                      : moments_by_series<Axes>(
-                                            node, occupation(node, isotropic_shift(node, n), model.linear),
-                                            drift, order, model.dimension);
+    if constexpr (AtBoundary) {
+      add_boundary_shells(sums, model, node, shares(e), boundary, relaxing, n);
+    } else {
+      const Defect<Axes> none[Axes + 1];
+      add_shells(sums, node, shares(e), relaxing, average(node), none);
     }
-    Defect<Axes> boundary[Axes + 1];
-    if constexpr (AtBoundary) find_boundary_defects(model, node, shares(e), missing, relaxing, n, boundary);
-    add_shells(sums, node, shares(e), relaxing, conserving, boundary);
   });
   System<double, Axes> system;
   for (int i = 0; i < unknowns<Axes>; ++i) {
@@ -157,14 +153,14 @@ KOKKOS_FORCEINLINE_FUNCTION double mean_square_shift(const System<double, Axes>&
 
 template <int Axes, bool AtBoundary>
 KOKKOS_FUNCTION bool newton(const Team& team, const CollisionModel& model,
-                            const Array<CollisionShares<Pack>>& shares, const MissingWeights& missing,
+                            const Array<CollisionShares<Pack>>& shares, const BoundaryClosure& boundary,
                             const ClosureVector& known, ClosureVector& multipliers) {
   constexpr int size = unknowns<Axes>;
   constexpr int most_iterations = 300;
   if (model.linear) multipliers = {};
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const System<double, Axes> system =
-        linearise<Axes, AtBoundary>(team, model, shares, missing, multipliers);
+        linearise<Axes, AtBoundary>(team, model, shares, boundary, multipliers);
     double matrix[size][size];
     double step[size];
     for (int i = 0; i < size; ++i) {
@@ -189,17 +185,18 @@ KOKKOS_FUNCTION bool newton(const Team& team, const CollisionModel& model,
 /// does not depend on them. All lanes of one thread call this together. False on NaN or divergence.
 template <bool AtBoundary>
 KOKKOS_FUNCTION bool solve_closure(const Team& team, const CollisionModel& model,
-                                   const Array<CollisionShares<Pack>>& shares, const MissingWeights& missing,
-                                   const ClosureVector& known, ClosureVector& multipliers) {
+                                   const Array<CollisionShares<Pack>>& shares,
+                                   const BoundaryClosure& boundary, const ClosureVector& known,
+                                   ClosureVector& multipliers) {
   switch (model.drift_axes) {
     case 0:
-      return closure::newton<0, AtBoundary>(team, model, shares, missing, known, multipliers);
+      return closure::newton<0, AtBoundary>(team, model, shares, boundary, known, multipliers);
     case 1:
-      return closure::newton<1, AtBoundary>(team, model, shares, missing, known, multipliers);
+      return closure::newton<1, AtBoundary>(team, model, shares, boundary, known, multipliers);
     case 2:
-      return closure::newton<2, AtBoundary>(team, model, shares, missing, known, multipliers);
+      return closure::newton<2, AtBoundary>(team, model, shares, boundary, known, multipliers);
     default:
-      return closure::newton<3, AtBoundary>(team, model, shares, missing, known, multipliers);
+      return closure::newton<3, AtBoundary>(team, model, shares, boundary, known, multipliers);
   }
 }
 

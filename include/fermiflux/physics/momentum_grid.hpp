@@ -68,4 +68,13 @@ DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive);
 /// For collisions that act implicitly over the time `duration`.
 std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells, double duration);
 
+/// The share of f that relaxes in that time, from 0 to 1.
+double boundary_stiffness(const EnergyShells& shells, double duration);
+
+/// At a contact or a rough wall, a cell that is many mean free paths wide cannot hold the boundary layer, and
+/// a closure that conserves the density would add a slip of the order of the cell. So the tests pass, with
+/// the stiffness, to those of the flux, which make the slip Marshak's.
+std::vector<CollisionShares<double>> boundary_shares(const EnergyShells& shells, double duration,
+                                                     double stiffness);
+
 }  // namespace fermiflux

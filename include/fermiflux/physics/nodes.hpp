@@ -29,6 +29,13 @@ struct AngularWeights {
   double of[4] = {};
 };
 
+/// How a direction counts in the closure of a boundary face.
+struct BoundaryWeights {
+  AngularWeights full;
+  /// Of `full`, what does not relax with this direction: f there is given, or reflected from another.
+  AngularWeights missing;
+};
+
 /// f = 1 / (1 + exp((energy - mu0) / kT0 - shift)), where shift = level + tilt x energy + momentum x s .
 /// drift.
 struct Equilibrium {

@@ -25,6 +25,7 @@ struct BoundaryFace {
 struct BoundaryRule {
   double normal[3] = {};
   int contact = -1;  ///< Or -1 for a wall.
+  bool is_mirror = false;
   IndexRange modes;
   AngularWeights missing_total;
 };
@@ -53,7 +54,7 @@ struct BoundaryFaces {
   Array<BoundaryFace> faces;
   Array<BoundaryRule> rules;
   Array<BoundaryDirection<Pack>> directions;
-  Array<AngularWeights> missing;
+  Array<BoundaryWeights> weights;
   Array<int> mirror_starts;
   Array<MirrorTerm> mirror_terms;
   Array<ModeDirection<Pack>> modes;
@@ -65,7 +66,9 @@ struct BoundaryIndex {
   std::vector<int> global_faces;
 };
 
+/// `stiffness` is that of boundary_stiffness().
 BoundaryFaces make_boundary_faces(const Case& problem, const Mesh& mesh, const Subdomain& part,
-                                  const std::vector<Direction<double>>& directions, BoundaryIndex& index);
+                                  const std::vector<Direction<double>>& directions, double stiffness,
+                                  BoundaryIndex& index);
 
 }  // namespace fermiflux

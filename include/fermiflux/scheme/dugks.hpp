@@ -13,6 +13,7 @@ namespace fermiflux {
 
 struct DugksOptions {
   double time_step = 0;
+  double longest_step = 0;  ///< What the CFL number allows.
   int blocks = 1;
   int team_size = 0;
 };
@@ -73,6 +74,7 @@ class Dugks {
 
   MomentumGrid grid_;
   Communicator world_;
+  double stiffness_;
   Subdomain part_;
   TilingIndex tiling_index_;
   BoundaryIndex boundary_index_;

@@ -17,6 +17,7 @@ struct Discretisation {
   BoundaryFaces boundary;
   double time_step = 0;
   Stage at_faces, in_cells;
+  Stage at_boundaries;  ///< at_faces, with the tests of boundary_shares().
   DriveGradient drive;
   double drive_scale = 0;  ///< 0 without a drive.
   int team_size = 0;

@@ -42,6 +42,9 @@ struct BoundaryKernel {
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION const BoundaryRule& rule_of(int face) const {
     return scheme.boundary.rules(scheme.boundary.faces(face).rule);
   }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION const Stage& closure_stage(int face) const {
+    return rule_of(face).is_mirror ? scheme.at_faces : scheme.at_boundaries;
+  }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int direction_packs() const {
     return scheme.space.groups * backend::lane_count;
   }
@@ -87,7 +90,7 @@ struct BoundaryKernel {
         stored[j] = known[j];
         known[j] *= 1 / shares[j].kept;  // The stage's moment weights include it.
       }
-      sums.add(scheme.at_faces, model.drift_axes, run, known, role.tests);
+      sums.add(closure_stage(face), model.drift_axes, run, known, role.tests);
     });
     return sums.total(model.drift_axes, [&](Pack x) { return team_sum(team, x); });
   }
@@ -95,11 +98,11 @@ struct BoundaryKernel {
   [[nodiscard]] KOKKOS_FUNCTION ClosureVector close(const Team& team, int cell, int face,
                                                     const ClosureVector& known) const {
     const int rule = scheme.boundary.faces(face).rule;
-    const MissingWeights missing{&scheme.boundary.missing(rule * scheme.space.directions),
-                                 rule_of(face).missing_total};
+    const BoundaryClosure weights{&scheme.boundary.weights(rule * scheme.space.directions),
+                                  rule_of(face).missing_total};
     ClosureVector multipliers = state.boundary_multipliers(face);
-    const bool solved =
-        solve_closure<true>(team, scheme.model, scheme.at_faces.shares.packed, missing, known, multipliers);
+    const bool solved = solve_closure<true>(team, scheme.model, closure_stage(face).shares.packed, weights,
+                                            known, multipliers);
     in_one_lane(team, [&] {
       if (!solved) state.failures.record(cell);
       if (solved && !is_preview) state.boundary_multipliers(face) = multipliers;
