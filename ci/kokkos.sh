@@ -25,7 +25,7 @@ unpack_kokkos_source() {
   local options=(-qq -o "Dir::Etc::sourcelist=$apt/sources.list" -o "Dir::Etc::sourceparts=$apt/parts"
     -o "Dir::State::lists=$apt/lists" -o "Dir::Cache=$apt/cache" -o "APT::Sandbox::User=$(id -un)")
   apt-get "${options[@]}" update
-  (cd "$apt" && apt-get "${options[@]}" source --download-only trilinos)
+  (cd "$apt" && apt-get "${options[@]}" source --download-only --tar-only trilinos)
   tar -xf "$apt"/trilinos_*.orig.tar.* -C "$folder" --strip-components=2 --no-same-owner \
     --wildcards --no-wildcards-match-slash '*/packages/kokkos' '*/packages/kokkos-kernels'
   rm -rf "$apt"
