@@ -6,6 +6,11 @@ function(fermiflux_use_kokkos target)
   else()
     target_link_libraries(${target} PRIVATE Kokkos::kokkos Kokkos::kokkoskernels)
   endif()
+  if(FERMIFLUX_SANITIZE)
+    # The tests spend their time here, so -Og is too slow. Forced inlining becomes a harmless attribute, as
+    # it copies each bounds check so often that a kernel takes minutes to compile.
+    target_compile_options(${target} PRIVATE -O1 -Dalways_inline=unused)
+  endif()
 endfunction()
 
 # What every layer needs; the first one links it.
@@ -36,9 +41,12 @@ function(fermiflux_add_layer name)
     fermiflux_use_kokkos(${target})
   endif()
   if(arg_UNITY)
-    # Kokkos's headers cost more than most of our files, so all but the kernels compile as one.
+    # Kokkos's headers cost more than most of our files, so each folder but the kernels' compiles as one.
     list(FILTER sources EXCLUDE REGEX "/kernels/")
-    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+    foreach(source IN LISTS sources)
+      string(REGEX MATCH "([^/]+)/[^/]+$" folder_and_file ${source})
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+    endforeach()
     foreach(part ${target} ${target}_gpu)
       if(TARGET ${part})
         set_target_properties(${part} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "fermiflux/core/device_array.hpp"
+#include "fermiflux/core/parallel.hpp"
 #include "fermiflux/io/case_file.hpp"
 #include "fermiflux/runtime/environment.hpp"
 #include "fermiflux/solvers/simulation.hpp"
@@ -74,9 +75,8 @@ double median(std::vector<double> values) {
 double copy_rate(const Communicator& world, double megabytes) {
   const auto packs = static_cast<std::int64_t>(megabytes * 1e6 / sizeof(Pack));
   const CopyKernel copy{allocate_rows("from", 1, packs), allocate_rows("to", 1, packs)};
-  const Kokkos::RangePolicy<Kokkos::IndexType<std::int64_t>> all(0, packs);
   std::vector<double> times(9);
-  for (double& time : times) time = seconds_for(world, [&] { Kokkos::parallel_for("copy", all, copy); });
+  for (double& time : times) time = seconds_for(world, [&] { launch_over("copy", packs, copy); });
   return static_cast<double>(packs * backend::pack_width * world.size()) / median(times);
 }
 

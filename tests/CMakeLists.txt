@@ -6,6 +6,8 @@ find_package(Catch2 REQUIRED)
 string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+# With Catch2 2, the main holds all of Catch2.
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC FERMIFLUX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

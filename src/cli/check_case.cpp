@@ -48,12 +48,17 @@ void require_memory(const CaseFile& file, const Plan& plan, const Communicator& 
   const double needed = plan.bytes_per_rank * sharers;
   const double available = device ? device->bytes : host_memory();
   if (needed > available) {
+    const std::string marching = plan.implicit.parts != 1
+                                     ? ""
+                                     : fmt::format(" With solver.method = \"march\" it needs {}.",
+                                                   with_prefix(needed - plan.implicit.bytes * sharers, "B"));
     const char* holder = device ? "GPU" : "machine";
     throw InputError(
-        "", file.locate("mesh.cells",
-                        fmt::format("the run needs {0} of memory on this {1}, which has {2}. Use fewer "
-                                    "cells or momentum nodes, or spread it over more {1}s with mpirun.",
-                                    with_prefix(needed, "B"), holder, with_prefix(available, "B"))));
+        "",
+        file.locate("mesh.cells",
+                    fmt::format("the run needs {0} of memory on this {1}, which has {2}. Use fewer "
+                                "cells or momentum nodes, or spread it over more {1}s with mpirun.{3}",
+                                with_prefix(needed, "B"), holder, with_prefix(available, "B"), marching)));
   }
   world.barrier();  // Nodes differ, and no rank may start writing while another refuses.
 }

@@ -43,9 +43,9 @@ void ProgressLine::update(const Progress& progress, double now) {
   next_ = now + (on_terminal_ ? 0.2 : std::clamp(elapsed / 2, 2.0, 600.0));
 
   const double left = progress.steps_left * elapsed / static_cast<double>(progress.steps - first_step_);
-  const std::string line = fmt::format(
-      "step {}  time {}  residual {:.2e}  {}", progress.steps, with_prefix(progress.time, "s"),
-      progress.residual, std::isfinite(left) ? readable_duration(left) + " left" : "time left unknown");
+  const std::string line =
+      fmt::format("{}  residual {:.2e}  {}", describe_position(progress), progress.residual,
+                  std::isfinite(left) ? readable_duration(left) + " left" : "time left unknown");
   std::cout << (on_terminal_ ? erase_line + line : line + '\n') << std::flush;
 }
 

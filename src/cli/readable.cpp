@@ -9,6 +9,7 @@
 
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/reported_quantities.hpp"
+#include "fermiflux/physics/momentum_grid.hpp"
 
 namespace fermiflux::cli {
 namespace {
@@ -46,7 +47,7 @@ std::string contact_table(const Readings& readings, const Case& problem) {
   return aligned(rows);
 }
 
-/// Vectors show their components along the axes of the mesh.
+/// Vectors show their components along the axes on which anything can flow.
 std::string probe_table(const Readings& readings, const Case& problem) {
   std::vector<ProbeReading> places = readings.probes;
   places.push_back({"(mean)", readings.mean});
@@ -58,7 +59,8 @@ std::string probe_table(const Readings& readings, const Case& problem) {
         quantity.vector == &LocalState::current_density || quantity.vector == &LocalState::heat_flux;
     if (!shown) continue;
     rows[0].push_back(quantity.name + " (" + quantity.unit + ")");
-    const std::size_t axes = std::min<std::size_t>(quantity.components(), problem.mesh.dimension);
+    const std::size_t axes =
+        std::min<std::size_t>(quantity.components(), direction_options(problem).active_axes);
     for (std::size_t i = 0; i < places.size(); ++i) {
       std::string& cell = rows[i + 1].emplace_back();
       for (std::size_t axis = 0; axis < axes; ++axis) {
@@ -94,6 +96,11 @@ std::string readable_duration(double seconds) {
 std::string describe_unknowns(const Plan& plan) {
   return fmt::format("{} ({} cells x {} energies x {} directions)", plan.unknowns, plan.cells, plan.energies,
                      plan.directions);
+}
+
+std::string describe_position(const Progress& progress) {
+  if (progress.iterations > 0) return fmt::format("iteration {}", progress.iterations);
+  return fmt::format("step {}  time {}", progress.steps, with_prefix(progress.time, "s"));
 }
 
 std::string readings_tables(const Readings& readings, const Case& problem) {

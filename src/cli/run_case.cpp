@@ -106,6 +106,8 @@ class Run {
                      : summary.progress.converged ? RunStatus::done
                                                   : RunStatus::not_converged;
     summary.readings = simulation_.readings();
+    if (plan_.problem.solver.mode == Mode::harmonic)
+      summary.imaginary = simulation_.readings(Part::imaginary);
     summary.unknowns = plan_.unknowns;
     summary.wall_time = now();
     summary.updates_per_second = updates_per_second_;

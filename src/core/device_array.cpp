@@ -5,6 +5,8 @@
 
 #include <cstdint>
 
+#include "fermiflux/core/parallel.hpp"
+
 namespace fermiflux {
 namespace {
 
@@ -43,9 +45,12 @@ void copy_to_host(void* host, const void* device, std::size_t bytes) {
 PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t columns) {
   PackRows array(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), rows, columns);
   ask_for_huge_pages(array.data(), array.size() * sizeof(Pack));
-  using Range = Kokkos::RangePolicy<Kokkos::IndexType<std::int64_t>>;
-  Kokkos::parallel_for("clear " + label, Range(0, static_cast<std::int64_t>(array.size())), ClearRows{array});
+  clear(array);
   return array;
+}
+
+void clear(const PackRows& rows) {
+  launch_over("clear", static_cast<std::int64_t>(rows.size()), ClearRows{rows});
 }
 
 }  // namespace fermiflux

@@ -51,24 +51,40 @@ int bisect(const Mesh& mesh, std::vector<int>& cells, int low_parts, int parts) 
   return fair ? flat : exact;
 }
 
-std::vector<int> partition_with_metis(const Mesh& mesh, int ranks) {
+/// A graph as METIS takes it: symmetric, and without loops or repeats.
+struct MetisGraph {
+  explicit MetisGraph(std::vector<std::vector<int>> lists) {
+    const std::vector<std::vector<int>> given = lists;
+    for (int vertex = 0; vertex < static_cast<int>(given.size()); ++vertex) {
+      for (const int other : given[vertex]) lists[other].push_back(vertex);
+    }
+    for (int vertex = 0; vertex < static_cast<int>(lists.size()); ++vertex) {
+      std::vector<int>& list = lists[vertex];
+      std::sort(list.begin(), list.end());
+      std::remove_copy(list.begin(), std::unique(list.begin(), list.end()), std::back_inserter(neighbours),
+                       vertex);
+      starts.push_back(static_cast<idx_t>(neighbours.size()));
+    }
+  }
+
   std::vector<idx_t> starts{0};
   std::vector<idx_t> neighbours;
-  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
-    std::set<int> distinct;
-    for (const FaceSide& side : mesh.sides_of(cell)) distinct.insert(mesh.beyond(side));
-    distinct.erase(no_cell);
-    neighbours.insert(neighbours.end(), distinct.begin(), distinct.end());
-    starts.push_back(static_cast<idx_t>(neighbours.size()));
+};
+
+std::vector<int> partition_with_metis(const Mesh& mesh, int ranks) {
+  std::vector<std::vector<int>> lists(mesh.cell_count());
+  for (const Face& face : mesh.faces) {
+    if (face.cells[1] != no_cell) lists[face.cells[0]].push_back(face.cells[1]);
   }
+  MetisGraph graph(std::move(lists));
   idx_t cells = mesh.cell_count();
   idx_t constraints = 1;
   idx_t parts = ranks;
   idx_t cut = 0;
   std::vector<idx_t> owners(cells);
   const int status =
-      METIS_PartGraphRecursive(&cells, &constraints, starts.data(), neighbours.data(), nullptr, nullptr,
-                               nullptr, &parts, nullptr, nullptr, nullptr, &cut, owners.data());
+      METIS_PartGraphRecursive(&cells, &constraints, graph.starts.data(), graph.neighbours.data(), nullptr,
+                               nullptr, nullptr, &parts, nullptr, nullptr, nullptr, &cut, owners.data());
   if (status != METIS_OK) return {};
   return {owners.begin(), owners.end()};
 }
@@ -111,6 +127,18 @@ std::vector<int> partition_mesh(const Mesh& mesh, int ranks) {
     ++rank;
   }
   return owners;
+}
+
+std::vector<int> dissection_order(std::vector<std::vector<int>> neighbours) {
+  auto count = static_cast<idx_t>(neighbours.size());
+  MetisGraph graph(std::move(neighbours));
+  std::vector<idx_t> order(count);
+  std::vector<idx_t> places(count);
+  if (graph.neighbours.empty() || METIS_NodeND(&count, graph.starts.data(), graph.neighbours.data(), nullptr,
+                                               nullptr, order.data(), places.data()) != METIS_OK) {
+    std::iota(order.begin(), order.end(), 0);
+  }
+  return {order.begin(), order.end()};
 }
 
 }  // namespace fermiflux

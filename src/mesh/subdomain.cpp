@@ -86,17 +86,18 @@ Subdomain make_subdomain(const Mesh& mesh, const SlopeStencils& stencils, const 
     }
   }
 
-  Patches tiles = cut_into_tiles(mesh, mine, wishes);
-  const auto rim = std::stable_partition(tiles.begin(), tiles.end(), [&](const std::vector<int>& tile) {
-    return std::none_of(tile.begin(), tile.end(), [&](int cell) { return reads_ghosts[cell]; });
-  });
+  std::vector<int> inner;
+  std::vector<int> rim;
+  for (const int cell : mine) (reads_ghosts[cell] ? rim : inner).push_back(cell);
   Subdomain part;
-  const auto inner = rim - tiles.begin();
+  const Patches tiles = cut_into_tiles(mesh, inner, wishes);
+  const auto count = static_cast<std::ptrdiff_t>(tiles.size());
   for (int block = 0; block < wishes.blocks; ++block) {
-    add_block(tiles.begin() + inner * block / wishes.blocks,
-              tiles.begin() + inner * (block + 1) / wishes.blocks, false, part);
+    add_block(tiles.begin() + count * block / wishes.blocks,
+              tiles.begin() + count * (block + 1) / wishes.blocks, false, part);
   }
-  add_block(rim, tiles.end(), true, part);
+  const Patches rim_tiles = cut_into_tiles(mesh, rim, wishes);
+  add_block(rim_tiles.begin(), rim_tiles.end(), true, part);
 
   for (const auto& [rank, cells] : traffic) {
     const auto first = static_cast<int>(part.cells.size());
@@ -110,6 +111,7 @@ Subdomain make_subdomain(const Mesh& mesh, const SlopeStencils& stencils, const 
   for (HaloLink& link : part.links) {
     for (int& cell : link.sent) cell = part.local[cell];
   }
+  for (const int cell : mine) part.owned_in_order.push_back(part.local[cell]);
   find_neighbours(stencils, part);
   return part;
 }

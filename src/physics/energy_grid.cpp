@@ -58,6 +58,30 @@ Quadrature gauss_rule(const Window& window, const ThermalRange& range, bool sing
   return rule;
 }
 
+/// In linear response f is the Fermi window times a smooth function, so a Gauss rule for that weight needs
+/// few nodes. Its variable is the square root of the energy.
+Quadrature fitted_rule(const Case& problem, const ThermalRange& range, const Band& band, const Window& window,
+                       int count) {
+  const double level = kinetic_energy(band, range.lowest_potential);
+  // A band that lies deep in the tail has the shape that it has 50 kT from the Fermi level.
+  const auto weight_at = [&](double kinetic) {
+    return density_of_states(band, problem.material.dimension, kinetic) *
+           fermi_window((kinetic - std::max(level, -50 * range.hottest)) / range.hottest);
+  };
+  Quadrature measure = gauss_rule(window, range, window.from == 0, 100 + 3 * count);
+  const double scale = std::sqrt(window.to);
+  for (auto& [position, weight] : measure) {
+    weight *= weight_at(position);
+    position = std::sqrt(position) / scale;
+  }
+  Quadrature rule = gauss_rule_for(measure, count);
+  for (auto& [position, weight] : rule) {
+    position = position * position * scale * scale;
+    weight /= weight_at(position);
+  }
+  return rule;
+}
+
 /// Integrals of 1, x and x^2 over a Fermi window, weighted as for capacity, ballistic flux and diffusion.
 using TransportIntegrals = std::array<std::array<double, 3>, 3>;
 
@@ -130,6 +154,9 @@ BandRule make_band_rule(const Case& problem, const ThermalRange& range, const Ba
   const Window window = window_of(problem, range, band);
   const bool at_edge = window.from == 0;
   if (problem.momentum.energy_rule == EnergyRule::trapezoid) return {trapezoid_rule(window, count), at_edge};
+  constexpr int most_fitted = 64;  // The plain rule has converged by then.
+  if (problem.solver.response == Response::linear && count <= most_fitted)
+    return {fitted_rule(problem, range, band, window, count), at_edge};
   return {gauss_rule(window, range, at_edge && !is_smooth_at_edge(band), count), at_edge};
 }
 
@@ -148,7 +175,8 @@ int default_energy_count(const Case& problem, const ThermalRange& range) {
   };
   const std::vector<TransportIntegrals> exact = integrals_with(2 * most_default_energies);
   // Multiples of 8 fill the vector registers.
-  for (int count = 16; count < most_default_energies; count += 8) {
+  for (int count = problem.solver.response == Response::linear ? 8 : 16; count < most_default_energies;
+       count += 8) {
     const std::vector<TransportIntegrals> found = integrals_with(count);
     if (std::equal(found.begin(), found.end(), exact.begin(), agree)) return count;
   }

@@ -28,6 +28,26 @@ Node make_node(const Band& band, int dimension, const ReferenceState& reference,
           scattering_rate(band, band.conserving, kinetic)};
 }
 
+/// At 0 K a band that the Fermi level crosses has one node, whose window is one unit of energy wide.
+void add_fermi_surface(const Band& band, int dimension, EnergyShells& shells) {
+  const double kinetic = kinetic_energy(band, shells.reference.chemical_potential);
+  if (!(kinetic > 0)) return;
+  Node& node = shells.nodes.emplace_back(
+      make_node(band, dimension, shells.reference, {kinetic, shells.reference.energy_unit}));
+  node.window = 1;
+}
+
+void add_window(const Case& problem, const Band& band, EnergyShells& shells) {
+  const BandRule rule = make_band_rule(problem, thermal_range(problem, shells.reference), band,
+                                       problem.momentum.energies.value_or(0));
+  // A fitted rule ends well inside the window, yet misses nothing.
+  if (!shells.linear && !rule.starts_at_edge)
+    shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
+  for (const QuadratureNode& at : rule.nodes)
+    shells.nodes.push_back(make_node(band, problem.material.dimension, shells.reference, at));
+  if (!shells.linear) shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()) - 1);
+}
+
 void make_dimensionless(const Material& material, EnergyShells& shells) {
   if (!(shells.thermal_states() > 1e-100)) {
     throw InputError(
@@ -55,17 +75,14 @@ EnergyShells make_energy_shells(const Case& problem) {
   EnergyShells shells;
   shells.reference = make_reference_state(problem.material);
   shells.linear = problem.solver.response == Response::linear;
-  const ThermalRange range = thermal_range(problem, shells.reference);
   int band_index = 0;
   for (const Band& band : problem.material.bands) {
-    const BandRule rule = make_band_rule(problem, range, band, problem.momentum.energies.value_or(0));
-    if (!rule.starts_at_edge) shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
-    for (const QuadratureNode& at : rule.nodes) {
-      shells.nodes.push_back(make_node(band, problem.material.dimension, shells.reference, at));
-      shells.bands.push_back(band_index);
+    if (problem.material.temperature > 0) {
+      add_window(problem, band, shells);
+    } else {
+      add_fermi_surface(band, problem.material.dimension, shells);
     }
-    shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()) - 1);
-    ++band_index;
+    shells.bands.resize(shells.nodes.size(), band_index++);
   }
   make_dimensionless(problem.material, shells);
   return shells;

@@ -59,11 +59,12 @@ Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owne
   scheme_.space =
       PhaseSpace(static_cast<int>(grid_.shells.nodes.size()), static_cast<int>(grid_.directions.size()));
   scheme_.model = make_collision_model(grid_);
-  scheme_.tiling = make_tiling(mesh, stencils, part_, problem.solver.limiter, tiling_index_);
+  scheme_.tiling = make_tiling(mesh, stencils, part_, problem.solver.limiter,
+                               backend::gpu_layout || options.team_size > 1, tiling_index_);
   scheme_.boundary = make_boundary_faces(problem, mesh, part_, grid_.directions, stiffness_, boundary_index_);
   scheme_.drive = to_gradient(grid_.shells, problem.drive);
-  scheme_.drive_scale =
-      norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0 ? 1 : 0;
+  has_drive_ = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
+  scheme_.drive_scale = has_drive_ ? 1 : 0;
   scheme_.team_size = options.team_size;
   adopt_time_step(options.time_step);
 
@@ -74,6 +75,7 @@ Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owne
   at_rest_ = stage_for(plain);
   allocate_state(problem.contacts.size());
   halo_.emplace(part_, world_, state_.bar_plus);
+  add_tasks(streaming_, false);
 }
 
 void Dugks::allocate_state(std::size_t contacts) {
@@ -88,6 +90,10 @@ void Dugks::allocate_state(std::size_t contacts) {
   state_.boundary_fluxes = Array<BoundaryFlux>("boundary fluxes", boundary_faces().size());
   state_.emitted = Array<Equilibrium>("emitted", contacts);
   state_.failures.first = to_device("first failure", std::vector{FailureLog::none});
+  for (const Array<ClosureVector>& guesses :
+       {state_.cell_multipliers, state_.face_multipliers, state_.boundary_multipliers}) {
+    upload(guesses, std::vector<ClosureVector>(guesses.size()));
+  }
 }
 
 Stage Dugks::stage_for(const std::vector<CollisionShares<double>>& shares) const {
@@ -111,10 +117,8 @@ void Dugks::adopt_time_step(double time_step) {
 }
 
 void Dugks::change_time_step(double time_step) {
-  const Kokkos::RangePolicy<Kokkos::IndexType<std::int64_t>> all(
-      0, static_cast<std::int64_t>(state_.tilde.size()));
-  Kokkos::parallel_for("rescale the step", all,
-                       RescaleStep{state_.bar_plus, state_.tilde, time_step / scheme_.time_step});
+  launch_over("rescale the step", static_cast<std::int64_t>(state_.tilde.size()),
+              RescaleStep{state_.bar_plus, state_.tilde, time_step / scheme_.time_step});
   adopt_time_step(time_step);
 }
 
@@ -157,7 +161,18 @@ void Dugks::start(const std::vector<Equilibrium>& initial) {
 
 void Dugks::set_emitted(const std::vector<Equilibrium>& emitted) { upload(state_.emitted, emitted); }
 
-void Dugks::add_step(TaskGraph& graph) {
+void Dugks::relax(const PackRows& f_tilde, double drive) {
+  scheme_.drive_scale = has_drive_ ? drive : 0;
+  update_cells(scheme_, state_, collision_pass(f_tilde), {0, part_.owned});
+}
+
+void Dugks::stream(const PackRows& next_f_tilde, double drive) {
+  scheme_.drive_scale = has_drive_ ? drive : 0;
+  streamed_ = next_f_tilde;
+  streaming_.run();
+}
+
+void Dugks::add_tasks(TaskGraph& graph, bool with_collisions) {
   const std::vector<Block>& blocks = part_.blocks;
   if (!part_.links.empty()) {
     graph.add({"start halo", results_of_step(), {"messages"}, at_once([this] { halo_->start(); })});
@@ -183,9 +198,11 @@ void Dugks::add_step(TaskGraph& graph) {
     graph.add({of_block("update cells", b),
                of_blocks("face multipliers", blocks[b].neighbours),
                {of_block("tilde", b), of_block("bar_plus", b)},
-               at_once([this, b] {
+               at_once([this, b, with_collisions] {
                  CellPass pass = collision_pass(state_.tilde);
                  pass.finish_fluxes = true;
+                 pass.solve = pass.relax = with_collisions;
+                 if (!with_collisions) pass.finished = streamed_;
                  update_cells(scheme_, state_, pass, part_.blocks[b].cells);
                })});
   }
@@ -198,11 +215,7 @@ std::vector<std::string> Dugks::results_of_step() const {
   return names;
 }
 
-void Dugks::exchange_halo() {
-  halo_->start();
-  while (!halo_->arrived() || !halo_->delivered()) {
-  }
-}
+void Dugks::forget_failures() const { upload(state_.failures.first, {FailureLog::none}); }
 
 std::vector<CellMoments> Dugks::measure() const {
   const Array<CellMoments> moments("cell moments", part_.owned);

@@ -13,8 +13,7 @@ struct HaloKernel {
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const int slot = team.league_rank();
     const int cell = cells(slot);
-    Kokkos::parallel_for(Kokkos::TeamVectorRange(team, rows.extent_int(1)),
-                         [&](int column) { outbox(slot, column) = rows(cell, column); });
+    for_columns(team, rows.extent_int(1), [&](int column) { outbox(slot, column) = rows(cell, column); });
   }
 };
 
@@ -66,6 +65,12 @@ bool Halo::arrived() {
 
 bool Halo::delivered() {
   return std::all_of(links_.begin(), links_.end(), [](Link& link) { return link.send.done(); });
+}
+
+void Halo::exchange() {
+  start();
+  while (!arrived() || !delivered()) {
+  }
 }
 
 double Halo::bytes_sent() const {

@@ -23,11 +23,8 @@ PhaseSpace::PhaseSpace(int energy_count, int direction_count)
     : energies(energy_count),
       directions(direction_count),
       groups(divide_up(directions, backend::group_width)) {
-  const int slabs = std::max(
-      1, divide_up(energies - backend::run_length / 2, backend::chunk_length + backend::chunk_length / 4));
-  chunk_energies = backend::gpu_layout
-                       ? backend::chunk_length
-                       : divide_up(divide_up(energies, slabs), backend::run_length) * backend::run_length;
+  const int slabs = divide_up(energies, backend::most_chunk_energies);
+  chunk_energies = divide_up(divide_up(energies, slabs), backend::run_length) * backend::run_length;
   chunk_energies = std::min(chunk_energies, energies);
   chunk_groups = std::clamp(backend::chunk_length / energies, 1, groups);
   row_length = padded_against_aliasing(groups * energies * backend::lane_count);

@@ -29,10 +29,12 @@ Stage make_stage(const MomentumGrid& grid, const CollisionModel& model, const Dr
   Stage stage;
   stage.shares = make_table("collision shares", shares, {});
   std::vector<ClosureVector> weights;
+  std::vector<StageFactors> factors;
   for (std::size_t e = 0; e < shares.size(); ++e) {
     const EnergyNode<double>& node = grid.shells.nodes[e];
     const double u = shares[e].relaxing_test * shares[e].kept;
     const double n = shares[e].conserving_test * shares[e].kept;
+    factors.push_back({shares[e].kept * node.speed, shares[e].relaxed + shares[e].conserved});
     weights.push_back({{u, u * node.energy, n, n * node.energy, n * node.momentum}});
     for (int axis = 0; axis < model.drift_axes; ++axis) {
       stage.forcing.at[ClosureVector::n_drift + axis] +=
@@ -40,6 +42,7 @@ Stage make_stage(const MomentumGrid& grid, const CollisionModel& model, const Dr
           (drive.level[axis] + drive.tilt[axis] * node.energy) / model.dimension;
     }
   }
+  stage.factors = to_device("stage factors", factors);
   stage.moment_weights = to_device("moment weights", weights);
   if (model.linear) {
     stage.inverse = Array<ClosureVector>("inverse closure", ClosureVector::size);

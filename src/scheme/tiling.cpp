@@ -1,127 +1,183 @@
 #include "fermiflux/scheme/tiling.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
-#include <unordered_map>
+
+#include "fermiflux/mesh/colouring.hpp"
 
 namespace fermiflux {
 namespace {
 
+template <class Container>
+int count_of(const Container& items) {
+  return static_cast<int>(items.size());
+}
+
+bool contains(const IndexRange& range, int index) { return index >= range.begin && index < range.end; }
+
+/// A source writes to itself and its neighbours. Colours of the whole mesh keep the order of those sums
+/// independent of the tiles.
+std::vector<int> wave_colours(const Mesh& mesh) {
+  std::vector<std::vector<int>> writers(mesh.cell_count());
+  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
+    writers[cell].push_back(cell);
+    for (const FaceSide& side : mesh.sides_of(cell)) {
+      if (mesh.beyond(side) != no_cell) writers[cell].push_back(mesh.beyond(side));
+    }
+  }
+  return colour_apart(writers);
+}
+
+void add_stencils(const Mesh& mesh, const SlopeStencils& stencils, const Subdomain& part,
+                  const std::vector<bool>& sloped, Tiling& tiling) {
+  const bool limited = tiling.limited;
+  std::vector<Stencil> packed;
+  std::vector<StencilTerm> terms;
+  const auto add = [&](int cell, const std::vector<StencilTerm>& stencil) {
+    const StencilTerm first = stencil.empty() ? StencilTerm{part.cells[cell], 1} : stencil.front();
+    const int start = count_of(terms);
+    for (int k = 1; k < count_of(stencil); ++k)
+      terms.push_back({part.local[stencil[k].cell], stencil[k].weight / first.weight});
+    packed.push_back({-first.weight, part.local[first.cell], {start, count_of(terms)}});
+  };
+  for (int cell = 0; cell < count_of(part.cells); ++cell) {
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      const SlopeStencil stencil = sloped[cell] ? stencils.along(part.cells[cell], axis) : SlopeStencil{};
+      add(cell, limited ? stencil.behind : stencil.central);
+      if (!limited) continue;
+      add(cell, stencil.ahead);
+      Stencil& behind = packed[packed.size() - 2];
+      packed.back().scale /= behind.scale;
+      behind.scale *= 2;
+    }
+  }
+
+  tiling.stencils = to_device("stencils", packed);
+  tiling.stencil_terms = to_device("stencil terms", terms);
+}
+
 class TilingBuilder {
  public:
-  TilingBuilder(const Mesh& mesh, const Subdomain& part, TilingIndex& index)
+  TilingBuilder(const Mesh& mesh, const Subdomain& part, bool for_many_threads, TilingIndex& index)
       : mesh_(mesh),
         part_(part),
         index_(index),
+        colours_(for_many_threads ? wave_colours(mesh) : std::vector<int>(mesh.cell_count())),
         local_faces_(mesh.faces.size(), -1),
         sloped_(part.cells.size()) {}
 
   void add_tile(const IndexRange& cells) {
-    Tile tile{cells, {size(sources_), 0}, {size(faces_), 0}};
-    std::unordered_map<int, int> slots;
-    // A face belongs to the first tile that meets it. Faces of earlier tiles take the later slots.
-    for_interior_sides(cells, [&](int cell, const FaceSide& side) {
-      if (local_faces_[side.face] >= 0) return;
-      local_faces_[side.face] = size(faces_);
-      slots.emplace(side.face, size(slots));
-      const auto& [x, y, z] = mesh_.faces[side.face].normal;
-      faces_.push_back({{x, y, z}, cell});
-      index_.global_faces.push_back(side.face);
-    });
-    std::map<int, std::vector<FaceSide>> outlets;
-    for_interior_sides(cells, [&](int cell, const FaceSide& side) {
-      slots.emplace(side.face, size(slots));
-      outlets[cell].push_back(side);
-      const int other = part_.local[mesh_.beyond(side)];
-      if (other < cells.begin || other >= cells.end) outlets[other].push_back({side.face, 1 - side.side});
-    });
-    for (const auto& [cell, sides] : outlets) add_source(cell, sides, slots);
-    for (int cell = cells.begin; cell < cells.end; ++cell) add_balance(cell, slots);
-    tile.sources.end = size(sources_);
-    tile.faces.end = size(faces_);
-    tiles_.push_back(tile);
-    most_slots_ = std::max(most_slots_, size(slots));
-  }
-
-  [[nodiscard]] int face_count() const { return size(faces_); }
-
-  [[nodiscard]] Tiling finish(const SlopeStencils& stencils, bool limited) const {
-    std::vector<int> starts{0};
-    std::vector<StencilTerm> terms;
-    const auto add = [&](const std::vector<StencilTerm>& stencil) {
-      for (const StencilTerm& term : stencil) terms.push_back({part_.local[term.cell], term.weight});
-      starts.push_back(size(terms));
-    };
-    for (int cell = 0; cell < size(part_.cells); ++cell) {
-      for (int axis = 0; axis < mesh_.dimension; ++axis) {
-        const bool needed = cell < part_.owned || sloped_[cell];
-        const SlopeStencil stencil = needed ? stencils.along(part_.cells[cell], axis) : SlopeStencil{};
-        add(limited ? stencil.behind : stencil.central);
-        if (limited) add(stencil.ahead);
+    // A face belongs to the first tile that meets it.
+    const int first_face = face_count();
+    std::vector<std::pair<int, int>> order;
+    for (int cell = cells.begin; cell < cells.end; ++cell) {
+      add_balance(cell);
+      order.emplace_back(colours_[part_.cells[cell]], part_.cells[cell]);
+      for (const FaceSide& side : mesh_.sides_of(part_.cells[cell])) {
+        const int other = mesh_.beyond(side);
+        if (other != no_cell && !contains(cells, part_.local[other]))
+          order.emplace_back(colours_[other], other);
       }
     }
-    return {mesh_.dimension,
-            limited,
-            most_slots_,
-            most_faces_,
-            to_device("tiles", tiles_),
-            to_device("sources", sources_),
-            to_device("outlets", outlets_),
-            to_device("faces", faces_),
-            to_device("cell face starts", cell_face_starts_),
-            to_device("cell faces", cell_faces_),
-            to_device("stencil starts", starts),
-            to_device("stencil terms", terms)};
+    std::sort(order.begin(), order.end());
+    order.erase(std::unique(order.begin(), order.end()), order.end());
+    const int first_wave = count_of(waves_);
+    for (int i = 0; i < count_of(order); ++i) {
+      if (i == 0 || order[i].first != order[i - 1].first) waves_.push_back({count_of(sources_), 0});
+      constexpr int lead = 3;
+      add_source(order[i].second, order[std::min(i + lead, count_of(order) - 1)].second, cells, first_face);
+      waves_.back().end = count_of(sources_);
+    }
+    tiles_.push_back({first_wave, count_of(waves_)});
+  }
+
+  [[nodiscard]] int face_count() const { return count_of(face_cells_); }
+
+  [[nodiscard]] Tiling finish(const SlopeStencils& stencils, bool limited) const {
+    Tiling tiling{mesh_.dimension,
+                  limited,
+                  most_faces_,
+                  to_device("tiles", tiles_),
+                  to_device("waves", waves_),
+                  to_device("sources", sources_),
+                  to_device("outlets", outlets_),
+                  to_device("outlet shapes", shapes_),
+                  to_device("face cells", face_cells_),
+                  to_device("cell face starts", cell_face_starts_),
+                  to_device("cell faces", cell_faces_),
+                  {},
+                  {}};
+    add_stencils(mesh_, stencils, part_, sloped_, tiling);
+    return tiling;
   }
 
  private:
-  template <class Container>
-  static int size(const Container& items) {
-    return static_cast<int>(items.size());
+  int shape_of(const FaceSide& side) {
+    const Face& face = mesh_.faces[side.face];
+    const double sign = side.side == 0 ? 1 : -1;
+    const auto [nx, ny, nz] = sign * face.normal;
+    const auto [x, y, z] = face.offsets[side.side];
+    const double source_gain = face.area / mesh_.volumes[face.cells[side.side]];
+    const double target_gain = face.area / mesh_.volumes[mesh_.beyond(side)];
+    const auto [entry, is_new] =
+        known_shapes_.try_emplace({nx, ny, nz, x, y, z, sign, source_gain, target_gain}, count_of(shapes_));
+    if (is_new) shapes_.push_back({{nx, ny, nz}, {x, y, z}, -1e-9 * sign, source_gain, target_gain});
+    return entry->second;
   }
 
-  template <class Visit>
-  void for_interior_sides(const IndexRange& cells, const Visit& visit) const {
-    for (int cell = cells.begin; cell < cells.end; ++cell) {
-      for (const FaceSide& side : mesh_.sides_of(part_.cells[cell])) {
-        if (mesh_.beyond(side) != no_cell) visit(cell, side);
+  void add_balance(int cell) {
+    for (const FaceSide& side : mesh_.sides_of(part_.cells[cell])) {
+      if (mesh_.beyond(side) == no_cell) continue;
+      if (local_faces_[side.face] < 0) {
+        local_faces_[side.face] = face_count();
+        face_cells_.push_back(cell);
+        index_.global_faces.push_back(side.face);
+      }
+      cell_faces_.push_back({shape_of(side), local_faces_[side.face]});
+    }
+    most_faces_ = std::max(most_faces_, count_of(cell_faces_) - cell_face_starts_.back());
+    cell_face_starts_.push_back(count_of(cell_faces_));
+  }
+
+  /// Takes global cells. `later` is a source that comes soon after.
+  void add_source(int cell, int later, const IndexRange& tile, int first_face) {
+    int last_neighbour = later;
+    for (const FaceSide& side : mesh_.sides_of(later))
+      last_neighbour = std::max(last_neighbour, mesh_.beyond(side));
+    const int upcoming = part_.local[last_neighbour];
+    Source source{part_.local[cell],
+                  contains(tile, part_.local[cell]),
+                  {count_of(outlets_), 0},
+                  upcoming,
+                  contains(tile, upcoming)};
+    for (const FaceSide& side : mesh_.sides_of(cell)) {
+      if (mesh_.beyond(side) == no_cell) continue;
+      const int other = part_.local[mesh_.beyond(side)];
+      const int face = local_faces_[side.face];
+      if (source.is_in_tile || contains(tile, other)) {
+        outlets_.push_back(
+            {shape_of(side), contains(tile, other) ? other : no_cell, face >= first_face ? face : -1});
       }
     }
-  }
-
-  void add_source(int cell, const std::vector<FaceSide>& sides, const std::unordered_map<int, int>& slots) {
-    sloped_[cell] = true;
-    sources_.push_back({cell, {size(outlets_), size(outlets_) + size(sides)}});
-    for (const FaceSide& side : sides) {
-      const Vector3& n = mesh_.faces[side.face].normal;
-      const Vector3& offset = mesh_.faces[side.face].offsets[side.side];
-      outlets_.push_back(
-          {{n[0], n[1], n[2]}, {offset[0], offset[1], offset[2]}, slots.at(side.face), side.side});
-    }
-  }
-
-  void add_balance(int cell, const std::unordered_map<int, int>& slots) {
-    for_interior_sides({cell, cell + 1}, [&](int, const FaceSide& side) {
-      const Face& face = mesh_.faces[side.face];
-      const double gain = (side.side == 0 ? 1 : -1) * face.area / mesh_.volumes[part_.cells[cell]];
-      const auto& [x, y, z] = face.normal;
-      cell_faces_.push_back({{x, y, z}, gain, local_faces_[side.face], slots.at(side.face)});
-    });
-    most_faces_ = std::max(most_faces_, size(cell_faces_) - cell_face_starts_.back());
-    cell_face_starts_.push_back(size(cell_faces_));
+    source.outlets.end = count_of(outlets_);
+    sloped_[source.cell] = true;
+    sources_.push_back(source);
   }
 
   const Mesh& mesh_;
   const Subdomain& part_;
   TilingIndex& index_;
+  std::vector<int> colours_;
   std::vector<int> local_faces_;
   std::vector<bool> sloped_;
-  int most_slots_ = 0;
+  std::map<std::array<double, 9>, int> known_shapes_;
   int most_faces_ = 0;
-  std::vector<Tile> tiles_;
+  std::vector<IndexRange> tiles_, waves_;
   std::vector<Source> sources_;
   std::vector<Outlet> outlets_;
-  std::vector<InteriorFace> faces_;
+  std::vector<OutletShape> shapes_;
+  std::vector<int> face_cells_;
   std::vector<int> cell_face_starts_{0};
   std::vector<CellFace> cell_faces_;
 };
@@ -129,8 +185,8 @@ class TilingBuilder {
 }  // namespace
 
 Tiling make_tiling(const Mesh& mesh, const SlopeStencils& stencils, const Subdomain& part, Limiter limiter,
-                   TilingIndex& index) {
-  TilingBuilder builder(mesh, part, index);
+                   bool for_many_threads, TilingIndex& index) {
+  TilingBuilder builder(mesh, part, for_many_threads, index);
   for (const Block& block : part.blocks) {
     const int first_face = builder.face_count();
     for (int tile = block.tiles.begin; tile < block.tiles.end; ++tile) builder.add_tile(part.tiles[tile]);

@@ -8,6 +8,7 @@
 #include "fermiflux/mesh/box.hpp"
 #include "fermiflux/mesh/partition.hpp"
 #include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/time_grid.hpp"
 
 namespace fermiflux {
@@ -60,14 +61,14 @@ void Device::require_no_failure(const Progress& progress) const {
   const Vector3& centre = mesh.centres[failure->cell];
   const double time =
       progress.time - static_cast<double>(progress.steps - failure->step) * dugks.scheme().time_step;
-  throw NumericalError(
-      fmt::format("f is not finite, or no equilibrium has its density and energy (the Newton solve failed), "
-                  "in cell {} at ({:.6g}) m, "
-                  "in step {} at t = {:.6g} s. Try a weaker drive, a smaller solver.cfl, solver.limiter = "
-                  "\"van_leer\", or more "
-                  "momentum.energies in a wider momentum.energy_window",
-                  failure->cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", "),
-                  failure->step, std::max(time, 0.0)));
+  const std::string when = is_implicit(problem.solver)
+                               ? fmt::format("iteration {}", failure->step)
+                               : fmt::format("step {} at t = {:.6g} s", failure->step, std::max(time, 0.0));
+  throw NumericalError(fmt::format(
+      "f is not finite, or no equilibrium has its density and energy (the Newton solve failed), in cell {} "
+      "at ({:.6g}) m, in {}. Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or "
+      "more momentum.energies in a wider momentum.energy_window",
+      failure->cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", "), when));
 }
 
 }  // namespace fermiflux

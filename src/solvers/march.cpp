@@ -20,6 +20,7 @@ March::March(Device& device) : Driver(device), meter_(device.dugks.grid().shells
   device.dugks.add_step(graph);
   graph.add({"output", device.dugks.results_of_step(), {"files", "messages"}, [this] {
                ++progress.steps;
+               moments_.clear();
                const DueOutput due = conclude_step();
                if (due.history || due.snapshot) {
                  device_.require_no_failure(progress);
@@ -41,11 +42,16 @@ void March::archive_cell(Archive& numbers, int cell) {
   for (double& value : meter_.last[cell]) numbers(value);
 }
 
-double March::sample() { return meter_.sample(device_.dugks.measure(), device_.world); }
+std::vector<CellMoments> March::moments(Part /*part*/) {
+  if (moments_.empty()) moments_ = device_.dugks.measure();
+  return moments_;
+}
+
+double March::sample() { return meter_.sample(moments(Part::real), device_.world); }
 
 TransientMarch::TransientMarch(Device& device)
     : March(device),
-      sample_stride_(stride_between(device.problem.solver.end_time / device.longest_step / 200, 1, 20)) {
+      sample_stride_(stride_between(device.problem.solver.end_time / device.longest_step / 100, 1, 20)) {
   update_progress();
 }
 
@@ -81,7 +87,7 @@ DueOutput TransientMarch::conclude_step() {
   return {true, at_stop};
 }
 
-std::vector<BoundaryFlux> TransientMarch::boundary_fluxes() {
+std::vector<BoundaryFlux> TransientMarch::boundary_fluxes(Part /*part*/) {
   // Fluxes belong to the middles of steps. The mean of the last and the next belongs to the present.
   emit_for_next_step();
   device_.dugks.exchange_halo();

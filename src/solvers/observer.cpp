@@ -32,7 +32,12 @@ void add_state(double weight, const LocalState& state, double* numbers) {
 }  // namespace
 
 Observer::Observer(const Case& problem, const Mesh& mesh, const Dugks& dugks, const Communicator& world)
-    : problem_(problem), mesh_(mesh), dugks_(dugks), shells_(dugks.grid().shells), world_(world) {
+    : problem_(problem),
+      mesh_(mesh),
+      dugks_(dugks),
+      shells_(dugks.grid().shells),
+      world_(world),
+      offset_(problem.solver.mode == Mode::harmonic ? ReferenceState{} : shells_.reference) {
   const Subdomain& part = dugks.part();
   const auto add_if_owned = [&](int cell, double weight) {
     const int local = part.local[cell];
@@ -77,24 +82,25 @@ LocalState Observer::departure_in(const CellMoments& moments) const {
   return state;
 }
 
-LocalState Observer::completed(LocalState state, const Vector3& position) const {
+LocalState Observer::completed(LocalState state, const Vector3& position, Part part) const {
   const ReferenceState& reference = shells_.reference;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
-    if (!problem_.mesh.periodic[axis]) continue;
+    if (!problem_.mesh.periodic[axis] || part == Part::imaginary) continue;
     const double distance = position[axis] - problem_.mesh.size[axis] / 2;
     state.potential -= problem_.drive.electric_field[axis] * distance;
     state.temperature += problem_.drive.temperature_gradient[axis] * distance;
     state.density +=
         reference.carrier_sign * shells_.thermal_states() * dugks_.scheme().drive.level[axis] * distance;
   }
-  state.temperature += reference.temperature;
-  state.chemical_potential = reference.chemical_potential - si::elementary_charge * state.potential;
-  state.density += reference.density;
+  state.temperature += offset_.temperature;
+  state.chemical_potential = offset_.chemical_potential - si::elementary_charge * state.potential;
+  state.density += offset_.density;
   return state;
 }
 
 std::vector<ContactReading> Observer::contact_readings(const std::vector<BoundaryFlux>& fluxes,
-                                                       const std::vector<Departure>& contacts) const {
+                                                       const std::vector<Departure>& contacts,
+                                                       Part part) const {
   std::vector<double> inflow(2 * contacts.size());
   for (const int place : contact_faces_) {
     const Face& face = mesh_.faces[dugks_.boundary_faces()[place]];
@@ -105,16 +111,16 @@ std::vector<ContactReading> Observer::contact_readings(const std::vector<Boundar
   std::vector<ContactReading> readings;
   readings.reserve(contacts.size());
   for (std::size_t c = 0; c < contacts.size(); ++c) {
-    readings.push_back({problem_.contacts[c].name, contacts[c].potential,
-                        shells_.reference.temperature + contacts[c].temperature_change,
-                        -si::elementary_charge * inflow[c],
+    const Departure emitted = part == Part::real ? contacts[c] : Departure{};
+    readings.push_back({problem_.contacts[c].name, emitted.potential,
+                        offset_.temperature + emitted.temperature_change, -si::elementary_charge * inflow[c],
                         heat(inflow[contacts.size() + c], inflow[c], contacts[c].potential)});
   }
   return readings;
 }
 
 Readings Observer::readings(const std::vector<CellMoments>& moments, const std::vector<BoundaryFlux>& fluxes,
-                            const std::vector<Departure>& contacts) const {
+                            const std::vector<Departure>& contacts, Part part) const {
   std::vector<double> sums(averages_.size() * state_length);
   for (std::size_t a = 0; a < averages_.size(); ++a) {
     for (const auto& [cell, weight] : averages_[a])
@@ -122,23 +128,24 @@ Readings Observer::readings(const std::vector<CellMoments>& moments, const std::
   }
   world_.sum(sums);
   Readings readings;
-  readings.contacts = contact_readings(fluxes, contacts);
+  readings.contacts = contact_readings(fluxes, contacts, part);
   const double* next = sums.data();
   for (const Probe& probe : problem_.probes) {
-    readings.probes.push_back({probe.name, completed(read_state(next), probe.at)});
+    readings.probes.push_back({probe.name, completed(read_state(next), probe.at, part)});
     next += state_length;
   }
-  readings.mean = completed(read_state(next), 0.5 * problem_.mesh.size);
+  readings.mean = completed(read_state(next), 0.5 * problem_.mesh.size, part);
   return readings;
 }
 
-std::vector<LocalState> Observer::fields(const std::vector<CellMoments>& moments) const {
+std::vector<LocalState> Observer::fields(const std::vector<CellMoments>& moments, Part part) const {
   constexpr std::size_t stride = 1 + state_length;
   std::vector<double> mine(moments.size() * stride);
   for (std::size_t local = 0; local < moments.size(); ++local) {
     const int cell = dugks_.part().cells[local];
     mine[local * stride] = cell;
-    add_state(1, completed(departure_in(moments[local]), mesh_.centres[cell]), &mine[local * stride + 1]);
+    add_state(1, completed(departure_in(moments[local]), mesh_.centres[cell], part),
+              &mine[local * stride + 1]);
   }
   const std::vector<double> all = world_.gather(mine);
   std::vector<LocalState> fields(all.size() / stride);

@@ -10,6 +10,7 @@
 #include "fermiflux/physics/energy_grid.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/scheme/phase_space.hpp"
+#include "fermiflux/solvers/implicit_plan.hpp"
 
 namespace fermiflux {
 namespace {
@@ -41,8 +42,8 @@ std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, const EnergyShe
       relaxing += weight * node.relaxing_rate;
       conserving += weight * node.conserving_rate;
     }
-    numbers.push_back(
-        {relaxing > 0 ? flight / relaxing : infinity, conserving > 0 ? flight / conserving : infinity});
+    numbers.push_back({relaxing > 0 ? flight / relaxing : infinity,
+                       conserving > 0 ? flight / conserving : infinity, flight > 0});
   }
   return numbers;
 }
@@ -67,7 +68,7 @@ void choose_energies(Plan& plan) {
                     "600 kT. Lower them, or raise this temperature and give the contacts their own",
                     reach / kt));
   }
-  if (problem.momentum.energies) return;
+  if (problem.momentum.energies || kt == 0) return;
   problem.momentum.energies = default_energy_count(problem, range);
   if (problem.momentum.energies == most_default_energies) {
     plan.warnings.push_back(
@@ -80,9 +81,7 @@ void choose_energies(Plan& plan) {
 /// The longer the flights, the sharper the features of f in angle.
 void choose_angles(Plan& plan) {
   Case& problem = plan.problem;
-  double knudsen = 0;
-  for (const KnudsenNumbers& band : plan.knudsen)
-    knudsen = std::max(knudsen, 1 / (1 / band.relaxing + 1 / band.conserving));
+  const double knudsen = largest_knudsen_number(plan.knudsen);
   const int level = knudsen < 0.15 ? 0 : knudsen < 2 ? 1 : 2;
   const auto by_level = [level](int diffusive, int mixed, int ballistic) {
     return std::array{diffusive, mixed, ballistic}[level];
@@ -106,7 +105,11 @@ double longest_time_step(const Case& problem, const EnergyShells& shells) {
   Vector3 inverse_widths{};
   for (int axis = 0; axis < problem.mesh.dimension; ++axis)
     inverse_widths[axis] = 1 / smallest_width(problem.mesh, axis);
-  return problem.solver.cfl / (fastest * norm(inverse_widths));
+  // The trapezoidal rule misses a frequency by (omega dt)^2 / 12.
+  constexpr double largest_phase = 0.05;
+  const double for_phase =
+      problem.solver.mode == Mode::harmonic ? largest_phase / (2 * pi * problem.solver.frequency) : infinity;
+  return std::min(for_phase, problem.solver.cfl / (fastest * norm(inverse_widths)));
 }
 
 double bytes_per_rank(const Plan& plan, int ranks) {
@@ -118,7 +121,9 @@ double bytes_per_rank(const Plan& plan, int ranks) {
   const double row =
       static_cast<double>(sizeof(Pack)) * PhaseSpace(plan.energies, plan.directions).row_length;
   // Every rank holds the whole mesh; the tiles and the multipliers are its own.
-  const double geometry = cells * (350 + 140 * dimension) + owned * (700 + 600 * dimension);
+  const double geometry =
+      cells * (350 + 140 * dimension) +
+      owned * (700 + dimension * (400.0 + sizeof(ClosureVector) * backend::teams_per_tile));
   constexpr double program = 60e6;
   return 2 * row * (owned + ghosts) + geometry + program;
 }
@@ -145,12 +150,22 @@ void check_size(const Plan& plan, int ranks) {
 
 }  // namespace
 
+double largest_knudsen_number(const std::vector<KnudsenNumbers>& bands) {
+  double largest = 0;
+  for (const KnudsenNumbers& band : bands) {
+    if (band.has_carriers) largest = std::max(largest, 1 / (1 / band.relaxing + 1 / band.conserving));
+  }
+  return largest;
+}
+
 Plan make_plan(const Case& problem, int ranks) {
   Plan plan;
   plan.problem = problem;
   plan.warnings = BoxBoundaries(problem).warnings();
-  for (Contact& contact : plan.problem.contacts)
-    contact.temperature = contact.temperature.value_or(problem.material.temperature);
+  for (Contact& contact : plan.problem.contacts) {
+    if (!contact.temperature && problem.material.temperature > 0)
+      contact.temperature = problem.material.temperature;
+  }
   choose_energies(plan);
   const EnergyShells shells = make_energy_shells(plan.problem);
   plan.chemical_potential = shells.reference.chemical_potential;
@@ -170,8 +185,9 @@ Plan make_plan(const Case& problem, int ranks) {
   plan.cells = std::int64_t{problem.mesh.cells[0]} * problem.mesh.cells[1] * problem.mesh.cells[2];
   plan.unknowns = plan.cells * plan.energies * plan.directions;
   plan.time_step = longest_time_step(problem, shells);
-  plan.bytes_per_rank = bytes_per_rank(plan, ranks);
   check_size(plan, ranks);
+  if (is_implicit(problem.solver)) plan.implicit = make_implicit_plan(plan, shells, ranks);
+  plan.bytes_per_rank = bytes_per_rank(plan, ranks) + plan.implicit.bytes;
   return plan;
 }
 

@@ -8,13 +8,15 @@
 
 #include "fermiflux/scheme/cell_records.hpp"
 #include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/implicit/implicit_solve.hpp"
 #include "fermiflux/solvers/march.hpp"
 #include "fermiflux/solvers/observer.hpp"
 
 namespace fermiflux {
 namespace {
 
-std::unique_ptr<Driver> make_driver(Device& device) {
+std::unique_ptr<Driver> make_driver(Device& device, const Plan& plan) {
+  if (plan.implicit.parts > 0) return std::make_unique<ImplicitSolve>(device, plan.implicit);
   if (device.problem.solver.mode == Mode::transient) return std::make_unique<TransientMarch>(device);
   return std::make_unique<SteadyMarch>(device);
 }
@@ -34,15 +36,15 @@ struct Simulation::Parts {
       : device(plan, world, execution),
         observer(device.problem, device.mesh, device.dugks, world),
         records(device.dugks, device.mesh),
-        driver(make_driver(device)) {
+        driver(make_driver(device, plan)) {
     std::vector<double> numbers;
     Archive archive(numbers, false);
     driver->archive_cell(archive, 0);
     record_length = records.length() + numbers.size();
   }
 
-  std::vector<CellMoments> measure() {
-    std::vector<CellMoments> moments = device.dugks.measure();
+  std::vector<CellMoments> measure(Part part) const {
+    std::vector<CellMoments> moments = driver->moments(part);
     device.require_no_failure(driver->progress);
     return moments;
   }
@@ -75,16 +77,20 @@ std::string Simulation::task_graph_dot() const { return parts_->driver->graph.do
 TaskTimes Simulation::task_times() const { return parts_->driver->graph.times(); }
 double Simulation::halo_bytes() const { return parts_->device.dugks.halo().bytes_sent(); }
 
-Readings Simulation::readings() {
-  const std::vector<BoundaryFlux> fluxes = parts_->driver->boundary_fluxes();
-  return parts_->observer.readings(parts_->measure(), fluxes,
-                                   contact_departures(parts_->device.problem, progress().time));
+Readings Simulation::readings(Part part) {
+  const std::vector<BoundaryFlux> fluxes = parts_->driver->boundary_fluxes(part);
+  return parts_->observer.readings(parts_->measure(part), fluxes,
+                                   contact_departures(parts_->device.problem, progress().time), part);
 }
 
-std::vector<LocalState> Simulation::fields() { return parts_->observer.fields(parts_->measure()); }
+std::vector<LocalState> Simulation::fields(Part part) {
+  return parts_->observer.fields(parts_->measure(part), part);
+}
 
 std::vector<Warning> Simulation::warnings() {
   const Dugks& dugks = parts_->device.dugks;
+  if (dugks.grid().shells.cut_ends.empty()) return {};
+  parts_->driver->store_state();
   std::vector<double> largest = largest_departures(dugks.scheme(), dugks.state());
   parts_->device.world.max(largest);
   double at_ends = 0;
@@ -100,6 +106,7 @@ std::vector<Warning> Simulation::warnings() {
 
 std::vector<double> Simulation::save_header() {
   parts_->device.require_no_failure(progress());
+  parts_->driver->store_state();
   parts_->records.download();
   std::vector<double> header;
   Archive archive(header, false);
@@ -161,7 +168,9 @@ void Simulation::restore_records(int first_cell, int count, const std::vector<do
     Archive archive(rest, true);
     parts_->driver->archive_cell(archive, locals[i]);
   }
-  if (first_cell + count == device.mesh.cell_count()) parts_->records.upload_all();
+  if (first_cell + count < device.mesh.cell_count()) return;
+  parts_->records.upload_all();
+  parts_->driver->load_state();
 }
 
 }  // namespace fermiflux

@@ -139,14 +139,13 @@ TEST_CASE("States that cannot exist are refused", "[input]") {
 }
 
 TEST_CASE("Reserved keys and values are refused as not yet supported", "[input]") {
-  for (const char* assignment :
-       {"solver.response=linear", "solver.method=implicit", "solver.mode=harmonic", "solver.frequency=1 GHz",
-        "material.temperature=0 K", "contact.drain.current=0", "drive.magnetic_field=1 T", "mesh.file=a.msh",
-        "mesh.unit=nm", "material.band.0.dispersion=table", "material.band.0.file=a.csv",
-        "material.band.0.tau_mr={file='a.csv'}"}) {
+  for (const char* assignment : {"contact.drain.current=0", "drive.magnetic_field=1 T", "mesh.file=a.msh",
+                                 "mesh.unit=nm", "material.band.0.dispersion=table",
+                                 "material.band.0.file=a.csv", "material.band.0.tau_mr={file='a.csv'}"}) {
     check_set(assignment, "not yet supported");
   }
-  check_set({"material.dimension=3", "drive.electric_field=[0, 0, '1 V/m']"}, "drive", "not yet supported");
+  check_set({"material.dimension=3", "drive.electric_field=[0, 0, '1 V/m']"}, "drive",
+            "response = \"linear\"");
 }
 
 TEST_CASE("Malformed overrides are refused", "[input]") {

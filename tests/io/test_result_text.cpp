@@ -22,7 +22,7 @@ std::string steps_in(const std::filesystem::path& path) {
 void continue_history(const std::filesystem::path& path, std::int64_t from, const std::vector<int>& steps) {
   HistoryFile history(path, Case{}, from);
   history.rewind();
-  for (const int step : steps) history.append(Progress{step}, Readings{});
+  for (const int step : steps) history.append(Progress{step}, {Readings{}});
 }
 
 }  // namespace

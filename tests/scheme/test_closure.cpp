@@ -20,7 +20,7 @@ struct SolveOnce {
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     ClosureVector multipliers;
-    const bool success = solve_closure<false>(team, model, stage.shares.packed, {}, known, multipliers);
+    const bool success = solve_closure(team, model, stage.shares.packed, {}, known, multipliers);
     in_one_lane(team, [&] {
       result(0) = multipliers;
       solved(0) = success ? 1 : 0;

@@ -18,7 +18,9 @@ inline Case until(double end_time, Case problem) {
 }
 
 inline Case for_steps(int steps, const Case& problem) {
-  return until(steps * make_plan(problem).time_step, problem);
+  Case marched = problem;
+  marched.solver.method = Method::march;
+  return until(steps * make_plan(marched).time_step, problem);
 }
 
 struct Outcome {

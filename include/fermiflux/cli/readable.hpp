@@ -20,4 +20,7 @@ std::string describe_unknowns(const Plan& plan);
 /// Tables of the contacts, and of the probes and the mean.
 std::string readings_tables(const Readings& readings, const Case& problem);
 
+/// "iteration 7", or "step 40  time 2 ps".
+std::string describe_position(const Progress& progress);
+
 }  // namespace fermiflux::cli

@@ -26,13 +26,18 @@
 #elif defined(__CUDACC__)
 #define FERMIFLUX_UNROLL
 #else
-#define FERMIFLUX_UNROLL _Pragma("GCC unroll 8")
+#define FERMIFLUX_UNROLL _Pragma("GCC unroll 16")
 #endif
 
 // For the lambdas of inner loops, whose captured accumulators would otherwise go through memory.
 #if FERMIFLUX_ON_GPU
 #define FERMIFLUX_INLINE_LAMBDA
+#define FERMIFLUX_FLATTEN
+#define FERMIFLUX_NOINLINE
 #else
+#define FERMIFLUX_NOINLINE __attribute__((noinline))
+// Inlines a library's routines, so that their loops unroll for our sizes.
+#define FERMIFLUX_FLATTEN __attribute__((flatten))
 #define FERMIFLUX_INLINE_LAMBDA __attribute__((always_inline))
 #endif
 
@@ -50,13 +55,15 @@ inline constexpr int group_width = pack_width * lane_count;
 
 /// Energies whose values a thread keeps in registers at once.
 inline constexpr int run_length = gpu_layout ? 4 : 8;
+inline constexpr int long_run_length = pack_width == 8 ? 16 : run_length;
 
-/// A tile of cells times a chunk of phase space fits a core's L2 cache, or a GPU's shared memory.
+/// A CPU takes a tile row by row, and a few rows times a chunk of phase space fit its L2 cache.
 inline constexpr int chunk_length = gpu_layout ? 4 : 16;
-inline constexpr int tile_cells = gpu_layout ? 32 : 160;
+inline constexpr int most_chunk_energies = gpu_layout ? 4 : 40;
+inline constexpr int tile_cells = gpu_layout ? 192 : 512;
 
 /// Teams that share the phase space of one tile.
-inline constexpr int teams_per_tile = gpu_layout ? 8 : 1;
+inline constexpr int teams_per_tile = gpu_layout ? 12 : 1;
 
 /// Beyond this order, an exponential for each node is cheaper than the series in the drift.
 inline constexpr int max_series_order = gpu_layout ? 8 : 36;

@@ -123,14 +123,17 @@ struct InitialState {
   double width = 0;
 };
 
-enum class Mode { steady, transient };
+enum class Mode { steady, transient, harmonic };
+enum class Method { implicit, march };
 enum class Response { nonlinear, linear };
 enum class Limiter { van_leer, none };
 
 struct SolverOptions {
   Mode mode = Mode::steady;
   Response response = Response::nonlinear;
+  Method method = Method::implicit;
   double end_time = 0;
+  double frequency = 0;
   double cfl = 0.7;
   Limiter limiter = Limiter::van_leer;
   double tolerance = 1e-6;  ///< On the distance to the steady state, relative to the signal.

@@ -29,7 +29,9 @@ class Array {
     return *reinterpret_cast<T*>(&bytes_(index * sizeof(T)));
   }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T* data() const { return reinterpret_cast<T*>(bytes_.data()); }
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int size() const { return static_cast<int>(bytes_.extent(0) / sizeof(T)); }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int size() const {
+    return static_cast<int>(bytes_.extent(0) / sizeof(T));
+  }
 
  private:
   Bytes bytes_;
@@ -56,5 +58,7 @@ std::vector<T> to_host(const Array<T>& array) {
 
 /// Zeroed rows, on huge pages where the system has them: a tile touches many distant rows at once.
 PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t columns);
+
+void clear(const PackRows& rows);
 
 }  // namespace fermiflux

@@ -16,14 +16,22 @@ namespace fermiflux {
 #if FERMIFLUX_PACK_WIDTH == 1
 
 using Pack = double;
+using ShortPack = float;
+
+KOKKOS_FORCEINLINE_FUNCTION ShortPack shorten(Pack x) { return static_cast<float>(x); }
+KOKKOS_FORCEINLINE_FUNCTION Pack lengthen(ShortPack x) { return x; }
 
 KOKKOS_FORCEINLINE_FUNCTION double horizontal_sum(Pack x) { return x; }
 KOKKOS_FORCEINLINE_FUNCTION unsigned lanes_above(Pack x, double bound) { return x > bound ? 1U : 0U; }
-KOKKOS_FORCEINLINE_FUNCTION Pack reciprocal(Pack x) { return 1 / x; }
 
 #else
 
 using Pack = double __attribute__((vector_size(8 * backend::pack_width)));
+/// The same lanes in single precision.
+using ShortPack = float __attribute__((vector_size(4 * backend::pack_width)));
+
+KOKKOS_FORCEINLINE_FUNCTION ShortPack shorten(Pack x) { return __builtin_convertvector(x, ShortPack); }
+KOKKOS_FORCEINLINE_FUNCTION Pack lengthen(ShortPack x) { return __builtin_convertvector(x, Pack); }
 
 KOKKOS_FORCEINLINE_FUNCTION double horizontal_sum(Pack x) {
 #if FERMIFLUX_PACK_WIDTH == 8
@@ -46,21 +54,22 @@ KOKKOS_FORCEINLINE_FUNCTION unsigned lanes_above(Pack x, double bound) {
 #endif
 }
 
+#endif
+
+inline constexpr unsigned all_lanes = (1U << backend::pack_width) - 1;
+
 /// 1 / x to rounding, for x that is neither zero nor subnormal.
 KOKKOS_FORCEINLINE_FUNCTION Pack reciprocal(Pack x) {
 #if FERMIFLUX_PACK_WIDTH == 8
   // A 14-bit estimate and two Newton steps take a quarter of the time of a division.
   Pack y = _mm512_maskz_rcp14_pd(0xff, x);
-  y += y * (1 - x * y);
-  return y + y * (1 - x * y);
+  const Pack error = 1 - x * y;
+  y += y * error;
+  return y + y * (error * error);
 #else
   return 1 / x;
 #endif
 }
-
-#endif
-
-inline constexpr unsigned all_lanes = (1U << backend::pack_width) - 1;
 
 KOKKOS_FORCEINLINE_FUNCTION Pack broadcast(double x) { return x - Pack{}; }
 
@@ -68,6 +77,29 @@ KOKKOS_FORCEINLINE_FUNCTION Pack broadcast(double x) { return x - Pack{}; }
 KOKKOS_FORCEINLINE_FUNCTION double* doubles(Pack* packs) { return reinterpret_cast<double*>(packs); }
 KOKKOS_FORCEINLINE_FUNCTION const double* doubles(const Pack* packs) {
   return reinterpret_cast<const double*>(packs);
+}
+
+/// horizontal_sum of many packs, which can share their shuffles.
+template <int Count>
+KOKKOS_FORCEINLINE_FUNCTION void horizontal_sums(const Pack* packs, double* sums) {
+#if FERMIFLUX_PACK_WIDTH == 8
+  const auto at = [&](int i) { return i < Count ? packs[i] : Pack{}; };
+  const auto of_two = [&](int i) {
+    return __builtin_shufflevector(at(i), at(i + 1), 0, 8, 2, 10, 4, 12, 6, 14) +
+           __builtin_shufflevector(at(i), at(i + 1), 1, 9, 3, 11, 5, 13, 7, 15);
+  };
+  const auto merge = [](Pack a, Pack b) {
+    return __builtin_shufflevector(a, b, 0, 1, 4, 5, 8, 9, 12, 13) +
+           __builtin_shufflevector(a, b, 2, 3, 6, 7, 10, 11, 14, 15);
+  };
+  FERMIFLUX_UNROLL
+  for (int i = 0; i < Count; i += 8) {
+    const Pack eight = merge(merge(of_two(i), of_two(i + 2)), merge(of_two(i + 4), of_two(i + 6)));
+    __builtin_memcpy(sums + i, &eight, sizeof(double) * (Count - i < 8 ? Count - i : 8));
+  }
+#else
+  for (int i = 0; i < Count; ++i) sums[i] = horizontal_sum(packs[i]);
+#endif
 }
 
 /// Asks for memory that will be needed soon. A GPU hides latency with other threads instead.

@@ -33,6 +33,16 @@ KOKKOS_FORCEINLINE_FUNCTION void across_lanes(const Team& team, int count, const
   }
 }
 
+/// Spreads the columns of a row over all threads and lanes of a team.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_columns(const Team& team, int count, const Body& body) {
+  if constexpr (backend::on_gpu) {
+    Kokkos::parallel_for(Kokkos::TeamVectorRange(team, count), body);
+  } else {
+    for_items(team, 0, count, body);
+  }
+}
+
 /// Runs the body in one lane of this thread.
 template <class Body>
 KOKKOS_FORCEINLINE_FUNCTION void in_one_lane(const Team& team, const Body& body) {
@@ -52,14 +62,26 @@ KOKKOS_FORCEINLINE_FUNCTION double lane_sum([[maybe_unused]] const Team& team, P
 #endif
 }
 
-/// Adds up what all threads and lanes of the team have each accumulated. All of them get the result.
-KOKKOS_FORCEINLINE_FUNCTION double team_sum(const Team& team, Pack mine) {
-  const double thread_total = lane_sum(team, mine);
-  if (team.team_size() == 1) return thread_total;
+template <int Count>
+KOKKOS_FORCEINLINE_FUNCTION void lane_sums(const Team& team, const Pack* mine, double* totals) {
+  if constexpr (backend::on_gpu) {
+    for (int i = 0; i < Count; ++i) totals[i] = lane_sum(team, mine[i]);
+  } else {
+    horizontal_sums<Count>(mine, totals);
+  }
+}
+
+/// Adds up one value from each thread of the team. All of them get the result.
+KOKKOS_FORCEINLINE_FUNCTION double thread_sum(const Team& team, double mine) {
+  if (team.team_size() == 1) return mine;
   double total = 0;
   Kokkos::parallel_reduce(
-      Kokkos::TeamThreadRange(team, team.team_size()), [&](int, double& sum) { sum += thread_total; }, total);
+      Kokkos::TeamThreadRange(team, team.team_size()), [&](int, double& sum) { sum += mine; }, total);
   return total;
+}
+
+KOKKOS_FORCEINLINE_FUNCTION double team_sum(const Team& team, Pack mine) {
+  return thread_sum(team, lane_sum(team, mine));
 }
 
 KOKKOS_FORCEINLINE_FUNCTION void synchronise(const Team& team) {
@@ -116,6 +138,12 @@ void launch(const Launch& shape, const Kernel& kernel) {
     while (team_size > most) team_size /= 2;
   }
   Kokkos::parallel_for(shape.label, policy_for(std::max(team_size, 1)), kernel);
+}
+
+/// For kernels whose items are independent.
+template <class Kernel>
+void launch_over(const char* label, std::int64_t items, const Kernel& kernel) {
+  Kokkos::parallel_for(label, Kokkos::RangePolicy<Kokkos::IndexType<std::int64_t>>(0, items), kernel);
 }
 
 }  // namespace fermiflux

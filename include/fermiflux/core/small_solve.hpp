@@ -7,12 +7,15 @@
 #include <Kokkos_Core.hpp>
 #include <cmath>
 
+#include "fermiflux/core/backend.hpp"
+
 namespace fermiflux {
 
 /// Replaces `vector` by the solution. The LU does not pivot, which suits the closure's systems: their
 /// rows are scaled, and their leading minors are positive. False if the solution is not finite.
 template <int Size>
-KOKKOS_FORCEINLINE_FUNCTION bool solve_in_place(double (&matrix)[Size][Size], double (&vector)[Size]) {
+FERMIFLUX_FLATTEN KOKKOS_INLINE_FUNCTION bool solve_in_place(double (&matrix)[Size][Size],
+                                                             double (&vector)[Size]) {
   namespace batched = KokkosBatched;
   using Plain = batched::Algo::Trsv::Unblocked;
   using Straight = batched::Trans::NoTranspose;

@@ -23,8 +23,8 @@ class FieldsFile {
 
   /// Drops all other snapshots. Call it before appending.
   void rewind();
-  /// Does nothing if the file has this step already.
-  void append(const Progress& progress, const std::vector<LocalState>& cells);
+  /// Takes the cells of each of parts_of(problem). Does nothing if the file has this step already.
+  void append(const Progress& progress, const std::vector<std::vector<LocalState>>& parts);
 
  private:
   struct Stamp {

@@ -20,12 +20,13 @@ class HistoryFile {
 
   /// Drops all other rows, or creates the file. Call it before appending.
   void rewind();
-  /// Does nothing if the file has this step already.
-  void append(const Progress& progress, const Readings& readings);
+  /// Takes the readings of each of parts_of(problem). Does nothing if the file has this step already.
+  void append(const Progress& progress, const std::vector<Readings>& parts);
   void sync() const;
 
  private:
   [[nodiscard]] std::string make_header(const Case& problem) const;
+  [[nodiscard]] std::vector<double> values_of(const Readings& readings) const;
   void find_rows(std::int64_t last_step);
 
   std::filesystem::path path_;

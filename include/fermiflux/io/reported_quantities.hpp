@@ -14,6 +14,7 @@ struct LocalQuantity {
   std::string unit;
   double LocalState::*scalar = nullptr;
   Vector3 LocalState::*vector = nullptr;
+  int part = 0;  ///< 1 for the imaginary part of a field.
 
   [[nodiscard]] std::size_t components() const { return scalar != nullptr ? 1 : 3; }
   [[nodiscard]] double of(const LocalState& state, std::size_t component) const {
@@ -28,6 +29,8 @@ struct ContactQuantity {
 };
 
 std::vector<LocalQuantity> local_quantities(const Case& problem);
+/// The same, but in harmonic mode twice, with _re and _im after the names.
+std::vector<LocalQuantity> field_quantities(const Case& problem);
 std::vector<ContactQuantity> contact_quantities(const Case& problem);
 
 }  // namespace fermiflux

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,7 @@ struct Summary {
   RunStatus status = RunStatus::done;
   Progress progress;
   Readings readings;
-  std::int64_t iterations = 0;
+  std::optional<Readings> imaginary;  ///< In harmonic mode, where `readings` has the real parts.
   std::int64_t unknowns = 0;
   double wall_time = 0;
   double updates_per_second = 0;

@@ -33,6 +33,8 @@ struct Subdomain {
   std::vector<int> cells;  ///< From local to global numbers.
   std::vector<int> local;  ///< The inverse, or no_cell.
   int owned = 0;
+  /// The owned cells by global number. Sums in this order do not depend on the tiles.
+  std::vector<int> owned_in_order;
   std::vector<IndexRange> tiles;  ///< Compact patches of cells.
   std::vector<Block> blocks;
   std::vector<HaloLink> links;

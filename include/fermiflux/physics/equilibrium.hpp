@@ -17,7 +17,7 @@ template <class T>
 KOKKOS_FORCEINLINE_FUNCTION Occupation occupation(const EnergyNode<T>& node, Pack shift, bool linear) {
   if (linear) return {node.window * shift, node.window - Pack{}, Pack{}};
   const Exponential growth = exponential(shift);
-  const Pack scale = reciprocal(node.vacant + node.occupied * growth.value);
+  const Pack scale = 1 / (node.vacant + node.occupied * growth.value);
   const Pack occupied = node.occupied * growth.value * scale;
   const Pack vacant = node.vacant * scale;
   return {node.window * growth.minus_one * scale, occupied * vacant, vacant - occupied};
@@ -46,16 +46,24 @@ KOKKOS_FORCEINLINE_FUNCTION T isotropic_shift(const EnergyNode<T>& node, const E
 }
 
 inline constexpr int no_series = -1;
+inline constexpr int always_full_order = 12;
 
 /// The order at which the Taylor series in a further shift of this size is exact to rounding, or no_series.
-/// The nearest poles of the Fermi function are pi away.
-KOKKOS_INLINE_FUNCTION int series_order(double largest_shift) {
-  const double ratio = largest_shift * (1 / 3.141592653589793);
+/// The poles of the Fermi function are at least pi away.
+KOKKOS_INLINE_FUNCTION int series_order(double largest_shift, double pole_distance = 3.141592653589793) {
+  const double ratio = largest_shift / pole_distance;
   double remainder = ratio;
   for (int order = 1; order <= backend::max_series_order; ++order, remainder *= ratio) {
     if (remainder < 5e-16) return order;
   }
   return no_series;
+}
+
+/// A long series can be cut earlier where all energies are over 3 or 6 kT from the Fermi level, and so from
+/// the poles.
+KOKKOS_FORCEINLINE_FUNCTION int shortened_order(int order, double largest_shift, const Occupation& at) {
+  if (order <= always_full_order || lanes_above(at.slope, 0.045) != 0) return order;
+  return series_order(largest_shift, lanes_above(at.slope, 0.0024) != 0 ? 4.3 : 6.7);
 }
 
 /// The Taylor coefficients of the excess in a further shift, up to `order` >= 1. They follow from f' = f (1 -

@@ -58,6 +58,11 @@ struct BoundaryFaces {
   Array<int> mirror_starts;
   Array<MirrorTerm> mirror_terms;
   Array<ModeDirection<Pack>> modes;
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION const BoundaryDirection<Pack>& role(const PhaseSpace& space,
+                                                                                int rule, int pack) const {
+    return directions(static_cast<std::size_t>(rule) * space.direction_packs() + pack);
+  }
 };
 
 /// What the host keeps of it.

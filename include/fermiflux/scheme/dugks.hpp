@@ -30,6 +30,9 @@ class Dugks {
   Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owners, MomentumGrid grid,
         const Communicator& world, const DugksOptions& options);
 
+  Dugks(const Dugks&) = delete;
+  Dugks& operator=(const Dugks&) = delete;
+
   /// Starts from a local equilibrium in each owned cell.
   void start(const std::vector<Equilibrium>& initial);
   /// Keeps f as it is.
@@ -38,9 +41,17 @@ class Dugks {
   /// Labels the failures from now on.
   void set_step(std::int64_t step) { state_.failures.step = step; }
 
-  void add_step(TaskGraph& graph);
+  /// The tasks of a step in time.
+  void add_step(TaskGraph& graph) { add_tasks(graph, true); }
   /// What a task must read to come after the whole step.
   [[nodiscard]] std::vector<std::string> results_of_step() const;
+
+  // The same step in two halves, as a map from one f-tilde to the next. `drive` scales the fields.
+
+  /// Sets the state from an f-tilde.
+  void relax(const PackRows& f_tilde, double drive);
+  /// Moves the fluxes, which spoils the state.
+  void stream(const PackRows& next_f_tilde, double drive);
 
   /// Of the owned cells.
   [[nodiscard]] std::vector<CellMoments> measure() const;
@@ -51,8 +62,10 @@ class Dugks {
   [[nodiscard]] std::vector<BoundaryFlux> next_boundary_fluxes() const;
   /// Over all ranks.
   [[nodiscard]] std::optional<Failure> first_failure() const;
+  /// Also drops the first guesses of the closures, which may be wild by then.
+  void forget_failures() const;
   /// Brings the ghosts up to date outside a step.
-  void exchange_halo();
+  void exchange_halo() { halo_->exchange(); }
 
   [[nodiscard]] const MomentumGrid& grid() const { return grid_; }
   [[nodiscard]] const Subdomain& part() const { return part_; }
@@ -69,6 +82,7 @@ class Dugks {
  private:
   [[nodiscard]] Stage stage_for(const std::vector<CollisionShares<double>>& shares) const;
   [[nodiscard]] CellPass collision_pass(const PackRows& from) const;
+  void add_tasks(TaskGraph& graph, bool with_collisions);
   void allocate_state(std::size_t contacts);
   void fill_with(const std::vector<Equilibrium>& initial);
 
@@ -82,6 +96,9 @@ class Dugks {
   State state_;
   Stage at_rest_;
   std::optional<Halo> halo_;
+  bool has_drive_ = false;
+  TaskGraph streaming_;
+  PackRows streamed_;
 };
 
 }  // namespace fermiflux

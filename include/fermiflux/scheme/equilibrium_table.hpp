@@ -23,10 +23,9 @@ class EquilibriumTable {
                                    const ClosureVector& multipliers) const {
     const Equilibrium u = relaxing_equilibrium(multipliers);
     const Equilibrium n = conserving_equilibrium(multipliers);
-    int order = 0;
-    if (model_.drift_axes > 0) {
-      order = model_.linear ? 1 : series_order(::sqrt(dot(n.drift, n.drift)) * model_.largest_momentum);
-    }
+    const double largest_shift =
+        model_.drift_axes == 0 || model_.linear ? 0 : ::sqrt(dot(n.drift, n.drift)) * model_.largest_momentum;
+    const int order = model_.drift_axes == 0 ? 0 : model_.linear ? 1 : series_order(largest_shift);
     in_one_lane(team, [&] { header() = {n, order}; });
     across_lanes(team, model_.energies.packed.size(), [&](int e) FERMIFLUX_INLINE_LAMBDA {
       const EnergyNode<Pack>& node = model_.energies.packed(e);
@@ -34,14 +33,17 @@ class EquilibriumTable {
       Pack& constant = scratch_(first_row_ + 1, e);
       constant = share.relaxed * occupation(node, isotropic_shift(node, u), model_.linear).excess;
       if (order < 1) return;
+      const Occupation centre = occupation(node, isotropic_shift(node, n), model_.linear);
+      const int own_order = shortened_order(order, largest_shift, centre);
       Pack terms[backend::max_series_order + 1];
-      taylor_series(occupation(node, isotropic_shift(node, n), model_.linear), order, terms);
+      taylor_series(centre, own_order, terms);
       Pack factor = share.conserved;
       constant += factor * terms[0];
       for (int k = 1; k <= order; ++k) {
         factor *= node.momentum;
-        scratch_(first_row_ + 1 + k, e) = factor * terms[k];
+        scratch_(first_row_ + 1 + k, e) = k <= own_order ? factor * terms[k] : Pack{};
       }
+      if (order > always_full_order) scratch_(orders_row(), e) = broadcast(own_order);
     });
   }
 
@@ -50,16 +52,21 @@ class EquilibriumTable {
   KOKKOS_FORCEINLINE_FUNCTION void add_to(Pack (&sum)[Length], const Stage& stage, const Run<Length>& run,
                                           Pack factor) const {
     const Equilibrium& n = header().conserving;
-    const int order = header().order;
+    int order = header().order;
+    if (order > always_full_order) {
+      const double* own_orders = doubles(&scratch_(orders_row(), 0)) + run.energy;
+      double longest = own_orders[Length - 1];
+      for (int j = 0; j < Length; j += backend::pack_width)
+        longest = own_orders[j] > longest ? own_orders[j] : longest;
+      order = static_cast<int>(longest);
+    }
     const Pack projection = dot(model_.directions.packed(run.directions()).s, n.drift);
     if (order == no_series) {
+      // Kept out of line and rolled up, so that this rare case does not spread the common one over more code.
+      Pack values[Length];
+      drifted_values(stage, run.energy, Length, projection, values);
       FERMIFLUX_UNROLL
-      for (int j = 0; j < Length; ++j) {
-        const EnergyNode<double>& node = model_.energies.single(run.energy + j);
-        const Pack shift = isotropic_shift(node, n) + node.momentum * projection;
-        sum[j] +=
-            factor * stage.shares.single(run.energy + j).conserved * occupation(node, shift, false).excess;
-      }
+      for (int j = 0; j < Length; ++j) sum[j] += factor * values[j];
     }
     int k = 0;
     do {
@@ -71,15 +78,28 @@ class EquilibriumTable {
   }
 
  private:
-  /// The first row. Each further row holds the coefficients of one power.
+  /// The first row. Each further row holds the coefficients of one power, and the last how many each energy
+  /// needs.
   struct Header {
     Equilibrium conserving;
     int order;
   };
 
+  FERMIFLUX_NOINLINE KOKKOS_FUNCTION void drifted_values(const Stage& stage, int first, int count,
+                                                         Pack projection, Pack* values) const {
+    for (int e = first; e < first + count; ++e) {
+      const EnergyNode<double>& node = model_.energies.single(e);
+      const Pack shift = isotropic_shift(node, header().conserving) + node.momentum * projection;
+      values[e - first] = stage.shares.single(e).conserved * occupation(node, shift, false).excess;
+    }
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION static int rows_for(const CollisionModel& model) {
     if (model.drift_axes == 0) return 2;
-    return model.linear ? 3 : 2 + backend::max_series_order;
+    return model.linear ? 3 : 3 + backend::max_series_order;
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int orders_row() const {
+    return first_row_ + 2 + backend::max_series_order;
   }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Header& header() const {
     return *reinterpret_cast<Header*>(&scratch_(first_row_, 0));

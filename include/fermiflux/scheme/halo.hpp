@@ -20,6 +20,8 @@ class Halo {
   bool arrived();
   /// True once the others have what was sent.
   bool delivered();
+  /// All three, waiting for the end.
+  void exchange();
 
   [[nodiscard]] double bytes_sent() const;
 

@@ -30,6 +30,11 @@ struct FailureLog {
   Array<std::int64_t> first;  ///< step x cell_range + cell.
   std::int64_t step = 0;
 
+  /// After an earlier failure, a closure need not spend its iterations. On a GPU, lanes might disagree on
+  /// that.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION bool is_moot(int cell) const {
+    return !backend::on_gpu && *static_cast<volatile std::int64_t*>(first.data()) <= step * cell_range + cell;
+  }
   KOKKOS_INLINE_FUNCTION void record(int cell) const {
     Kokkos::atomic_fetch_min(first.data(), step * cell_range + cell);
   }
@@ -91,7 +96,7 @@ struct CellMoments {
 void measure_cells(const Discretisation& scheme, const State& state, const Stage& at_rest,
                    const Array<CellMoments>& moments);
 
-/// The largest |f - reference| at each energy.
+/// The largest |bar_plus| at each energy.
 std::vector<double> largest_departures(const Discretisation& scheme, const State& state);
 
 }  // namespace fermiflux

@@ -7,15 +7,9 @@
 
 namespace fermiflux {
 
-/// A piece of phase space that is small enough to keep for a whole tile.
+/// A piece of phase space.
 struct Chunk {
   IndexRange groups, energies;
-
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int column(int group, int energy, int lane) const {
-    return ((group - groups.begin) * (energies.end - energies.begin) + energy - energies.begin) *
-               backend::lane_count +
-           lane;
-  }
 };
 
 /// How a cell's row stores f: by group of directions, then by energy, then by direction within the group.
@@ -38,6 +32,12 @@ struct PhaseSpace {
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int offset(int direction, int energy) const {
     return (direction / backend::group_width * energies + energy) * backend::group_width +
            direction % backend::group_width;
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION static int offset_of_energy(int energy) {
+    return energy * backend::group_width;
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int direction_packs() const {
+    return groups * backend::lane_count;
   }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int energy_slabs() const {
     return (energies + chunk_energies - 1) / chunk_energies;
@@ -77,20 +77,44 @@ struct RunView {
   KOKKOS_FORCEINLINE_FUNCTION Value& operator[](int j) const { return first[j * backend::lane_count]; }
 };
 
-template <class Rows, class Layout, int Length>
-KOKKOS_FORCEINLINE_FUNCTION RunView<Pack> values_of(const Rows& rows, int row, const Layout& layout,
+template <class Rows, int Length>
+KOKKOS_FORCEINLINE_FUNCTION RunView<Pack> values_of(const Rows& rows, int row, const PhaseSpace& space,
                                                     const Run<Length>& run) {
-  return {&rows(row, layout.column(run.group, run.energy, run.lane))};
+  return {&rows(row, space.column(run.group, run.energy, run.lane))};
 }
 
-/// Covers a range of energies with full runs, and what is left with runs of one.
+/// One core's loads alone cannot keep the memory busy, so each pass asks early for what the next needs.
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION void prefetch_run(const Pack* first, const Run<Length>& /*run*/) {
+  constexpr int packs_per_line = sizeof(Pack) < 64 ? 64 / sizeof(Pack) : 1;
+  FERMIFLUX_UNROLL
+  for (int j = 0; j < Length; j += packs_per_line) prefetch(first + j);
+}
+
+/// Covers a range of energies with full runs, and what is left with shorter ones.
 template <class Body>
 KOKKOS_FORCEINLINE_FUNCTION void for_runs(int group, int lane, const IndexRange& energies, const Body& body) {
   int energy = energies.begin;
   for (; energy + backend::run_length <= energies.end; energy += backend::run_length) {
     body(Run<backend::run_length>{group, lane, energy});
   }
+  if constexpr (constexpr int half = backend::run_length / 2; half >= 4) {
+    if (energy + half <= energies.end) {
+      body(Run<half>{group, lane, energy});
+      energy += half;
+    }
+  }
   for (; energy < energies.end; ++energy) body(Run<1>{group, lane, energy});
+}
+
+/// For bodies that keep just one value for each energy, and so have the registers for runs twice as long.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_long_runs(int group, int lane, IndexRange energies, const Body& body) {
+  if constexpr (constexpr int length = backend::long_run_length; length > backend::run_length) {
+    for (; energies.begin + length <= energies.end; energies.begin += length)
+      body(Run<length>{group, lane, energies.begin});
+  }
+  for_runs(group, lane, energies, body);
 }
 
 /// One thread covers a chunk with its lanes.
@@ -102,14 +126,19 @@ KOKKOS_FORCEINLINE_FUNCTION void for_directions(const Team& team, const Chunk& c
 }
 
 /// A team covers a whole row with its threads and lanes.
-template <class Body>
+template <bool Long = false, class Body>
 KOKKOS_FORCEINLINE_FUNCTION void for_runs(const Team& team, const PhaseSpace& space, const Body& body) {
   const int slabs = backend::gpu_layout ? space.energy_slabs() : 1;
   for_items(team, 0, space.groups * slabs, [&](int item) FERMIFLUX_INLINE_LAMBDA {
     const IndexRange energies =
         backend::gpu_layout ? space.chunk(item % slabs).energies : IndexRange{0, space.energies};
-    across_lanes(team, backend::lane_count,
-                 [&](int lane) FERMIFLUX_INLINE_LAMBDA { for_runs(item / slabs, lane, energies, body); });
+    across_lanes(team, backend::lane_count, [&](int lane) FERMIFLUX_INLINE_LAMBDA {
+      if constexpr (Long) {
+        for_long_runs(item / slabs, lane, energies, body);
+      } else {
+        for_runs(item / slabs, lane, energies, body);
+      }
+    });
   });
 }
 

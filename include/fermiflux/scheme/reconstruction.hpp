@@ -6,10 +6,10 @@
 
 namespace fermiflux {
 
-/// The harmonic mean of two slopes of the same sign, and otherwise zero.
-KOKKOS_FORCEINLINE_FUNCTION Pack van_leer(Pack behind, Pack ahead) {
+/// Half the harmonic mean of two slopes of the same sign, and otherwise zero.
+KOKKOS_FORCEINLINE_FUNCTION Pack half_van_leer(Pack behind, Pack ahead) {
   const Pack product = behind * ahead;
-  return product > 1e-290 ? (product + product) * reciprocal(behind + ahead) : Pack{};
+  return product > 1e-290 ? product * reciprocal(behind + ahead) : Pack{};
 }
 
 /// f-bar-plus of a run, as a linear function within a cell, moved along its characteristics by half a step.
@@ -20,38 +20,43 @@ class Profile {
                                       const CollisionModel& model, const PackRows& bar_plus, int cell,
                                       const Run<Length>& run, double half_step) {
     const RunView<Pack> own = values_of(bar_plus, cell, space, run);
-    const auto apply_stencil = [&](int stencil, Pack(&sum)[Length]) FERMIFLUX_INLINE_LAMBDA {
+    // A stencil's first weight stays outside the sum, where it multiplies a scalar and not every value.
+    const auto apply = [&](const Stencil& stencil, Pack(&sum)[Length]) FERMIFLUX_INLINE_LAMBDA {
+      const RunView<Pack> first = values_of(bar_plus, stencil.first_cell, space, run);
       FERMIFLUX_UNROLL
-      for (int j = 0; j < Length; ++j) sum[j] = Pack{};
-      for (int k = tiling.stencil_starts(stencil); k < tiling.stencil_starts(stencil + 1); ++k) {
+      for (int j = 0; j < Length; ++j) sum[j] = own[j] - first[j];
+      for (int k = stencil.others.begin; k < stencil.others.end; ++k) {
         const StencilTerm term = tiling.stencil_terms(k);
         const RunView<Pack> other = values_of(bar_plus, term.cell, space, run);
         FERMIFLUX_UNROLL
-        for (int j = 0; j < Length; ++j) sum[j] += term.weight * (other[j] - own[j]);
+        for (int j = 0; j < Length; ++j) sum[j] += term.weight * (own[j] - other[j]);
       }
     };
-    Pack along_path[Length] = {};
+    Pack travel[Axes];
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < Axes; ++axis) {
-      const int stencil = cell * Axes + axis;
+      const Stencil* stencils =
+          &tiling.stencils((static_cast<std::size_t>(cell) * Axes + axis) * (tiling.limited ? 2 : 1));
       Pack slope[Length];
-      apply_stencil(tiling.limited ? 2 * stencil : stencil, slope);
+      apply(stencils[0], slope);
       if (tiling.limited) {
-        Pack ahead[Length];
-        apply_stencil(2 * stencil + 1, ahead);
+        Pack other[Length];
+        apply(stencils[1], other);
         FERMIFLUX_UNROLL
-        for (int j = 0; j < Length; ++j) slope[j] = van_leer(slope[j], ahead[j]);
+        for (int j = 0; j < Length; ++j) slope[j] = half_van_leer(slope[j], stencils[1].scale * other[j]);
       }
-      const Pack travel = half_step * model.directions.packed(run.directions()).s[axis];
+      scales_[axis] = stencils[0].scale;
+      travel[axis] = (half_step * scales_[axis]) * model.directions.packed(run.directions()).s[axis];
       FERMIFLUX_UNROLL
-      for (int j = 0; j < Length; ++j) {
-        slopes_[axis][j] = slope[j];
-        along_path[j] += travel * slope[j];
-      }
+      for (int j = 0; j < Length; ++j) slopes_[axis][j] = slope[j];
     }
     FERMIFLUX_UNROLL
-    for (int j = 0; j < Length; ++j)
-      centre_[j] = own[j] - model.energies.single(run.energy + j).speed * along_path[j];
+    for (int j = 0; j < Length; ++j) {
+      Pack along_path = travel[0] * slopes_[0][j];
+      FERMIFLUX_UNROLL
+      for (int axis = 1; axis < Axes; ++axis) along_path += travel[axis] * slopes_[axis][j];
+      centre_[j] = own[j] - model.energies.single(run.energy + j).speed * along_path;
+    }
   }
 
   /// f-bar at this offset from the cell's centre, half a step later.
@@ -60,14 +65,17 @@ class Profile {
     for (int j = 0; j < Length; ++j) values[j] = centre_[j];
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < Axes; ++axis) {
+      if (Axes == 3 && offset[axis] == 0) continue;  // Two times in three on a box.
+      const double factor = offset[axis] * scales_[axis];
       FERMIFLUX_UNROLL
-      for (int j = 0; j < Length; ++j) values[j] += offset[axis] * slopes_[axis][j];
+      for (int j = 0; j < Length; ++j) values[j] += factor * slopes_[axis][j];
     }
   }
 
  private:
   Pack centre_[Length];
   Pack slopes_[Axes][Length];
+  double scales_[Axes];
 };
 
 /// Calls the body with the mesh's dimension as a constant, which keeps a profile in registers.

@@ -7,9 +7,16 @@
 
 namespace fermiflux {
 
+/// Products that the inner loops would otherwise form for every run.
+struct StageFactors {
+  double kept_speed = 0;
+  double lost = 0;  ///< relaxed + conserved.
+};
+
 /// Collisions that act implicitly over some time: a quarter of a step at faces, and half a step in cells.
 struct Stage {
   Table<CollisionShares> shares;
+  Array<StageFactors> factors;
   /// For each energy, what a unit of f adds to the known side of each equation; n_drift serves all axes.
   Array<ClosureVector> moment_weights;
   ClosureVector forcing;  ///< What the drive adds to it.
@@ -25,52 +32,72 @@ Stage make_stage(const MomentumGrid& grid, const CollisionModel& model, const Dr
 /// Fills Stage::inverse.
 void invert_linear_closure(const CollisionModel& model, const Stage& stage);
 
-/// Accumulates the known side of the closure.
+/// Accumulates the known side of the closure. MomentSums{} is zero.
 class MomentSums {
  public:
   /// `tests` are the directions' weights for 1 and for the components of s.
-  template <int Length>
+  template <int Length, class Values>
   KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, int drift_axes, const Run<Length>& run,
-                                       const Pack (&values)[Length], const Pack (&tests)[4]) {
-    const auto weighted = [&](int equation) FERMIFLUX_INLINE_LAMBDA {
-      const ClosureVector* weights = &stage.moment_weights(run.energy);
-      Pack sum = weights[0].at[equation] * values[0];
-      FERMIFLUX_UNROLL
-      for (int j = 1; j < Length; ++j) sum += weights[j].at[equation] * values[j];
-      return sum;
-    };
-    sums_[ClosureVector::u_level] += tests[0] * weighted(ClosureVector::u_level);
-    sums_[ClosureVector::u_tilt] += tests[0] * weighted(ClosureVector::u_tilt);
-    if (drift_axes == 0) return;
-    sums_[ClosureVector::n_level] += tests[0] * weighted(ClosureVector::n_level);
-    sums_[ClosureVector::n_tilt] += tests[0] * weighted(ClosureVector::n_tilt);
-    const Pack momentum = weighted(ClosureVector::n_drift);
-    FERMIFLUX_UNROLL
-    for (int axis = 0; axis < 3; ++axis) sums_[ClosureVector::n_drift + axis] += tests[1 + axis] * momentum;
+                                       const Values& values, const Pack (&tests)[4]) {
+    const ClosureVector* weights = &stage.moment_weights(run.energy);
+    if (drift_axes == 0) {
+      add_equations<ClosureVector::n_level, Length>(weights, values, tests);
+    } else {
+      add_equations<ClosureVector::n_drift + 1, Length>(weights, values, tests);
+    }
   }
 
-  template <int Length>
+  template <int Length, class Values>
   KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, const CollisionModel& model,
-                                       const Run<Length>& run, const Pack (&values)[Length]) {
+                                       const Run<Length>& run, const Values& values) {
     const Direction<Pack>& at = model.directions.packed(run.directions());
     add(stage, model.drift_axes, run, values,
         {at.weight, at.weight * at.s[0], at.weight * at.s[1], at.weight * at.s[2]});
   }
 
-  /// `reduce` turns what each lane holds into a total.
-  template <class Reduce>
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION ClosureVector total(int drift_axes, const Reduce& reduce) const {
-    const int count = drift_axes == 0 ? ClosureVector::n_level : ClosureVector::n_drift + drift_axes;
-    ClosureVector result;
-    FERMIFLUX_UNROLL
-    for (int i = 0; i < ClosureVector::size; ++i) {
-      if (i < count) result.at[i] = reduce(sums_[i]);
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION ClosureVector over_lanes(const Team& team, int drift_axes) const {
+    ClosureVector total;
+    if (drift_axes == 0) {
+      total.at[ClosureVector::u_level] = lane_sum(team, sums_[ClosureVector::u_level]);
+      total.at[ClosureVector::u_tilt] = lane_sum(team, sums_[ClosureVector::u_tilt]);
+    } else {
+      lane_sums<ClosureVector::size>(team, sums_, total.at);
     }
-    return result;
+    return total;
+  }
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION ClosureVector over_team(const Team& team, int drift_axes) const {
+    ClosureVector total = over_lanes(team, drift_axes);
+    if (team.team_size() == 1) return total;
+    for (double& sum : total.at) sum = thread_sum(team, sum);
+    return total;
   }
 
  private:
-  Pack sums_[ClosureVector::size] = {};
+  template <int Equations, int Length, class Values>
+  KOKKOS_FORCEINLINE_FUNCTION void add_equations(const ClosureVector* weights, const Values& values,
+                                                 const Pack (&tests)[4]) {
+    // Enough independent sums to hide the latency of the additions.
+    constexpr int strands = Equations == 2 && Length > 1 ? 2 : 1;
+    Pack sums[strands][Equations];
+    FERMIFLUX_UNROLL
+    for (int j = 0; j < Length; ++j) {
+      const Pack value = values[j];
+      FERMIFLUX_UNROLL
+      for (int i = 0; i < Equations; ++i) {
+        sums[j % strands][i] =
+            j < strands ? weights[j].at[i] * value : sums[j % strands][i] + weights[j].at[i] * value;
+      }
+    }
+    FERMIFLUX_UNROLL
+    for (int i = 0; i < (Equations == 2 ? 2 : ClosureVector::size); ++i) {
+      const int sum = i < ClosureVector::n_drift ? i : ClosureVector::n_drift;
+      sums_[i] += tests[i < ClosureVector::n_drift ? 0 : 1 + i - ClosureVector::n_drift] *
+                  (strands == 2 ? sums[0][sum] + sums[strands - 1][sum] : sums[0][sum]);
+    }
+  }
+
+  Pack sums_[ClosureVector::size];
 };
 
 /// Adds factor x (the drive's share of f).

@@ -8,54 +8,66 @@
 
 namespace fermiflux {
 
-/// One team works out all the fluxes of a tile's cells. Faces on its edge are worked out again by the next
-/// tile, with the same bits, so that teams never write to each other's cells.
-struct Tile {
-  IndexRange cells;
-  IndexRange sources;
-  IndexRange faces;  ///< Those whose moments it gathers. They take the first slots of its scratch memory.
-};
-
-/// A cell of the tile, or next to it, whose electrons cross the tile's faces.
+/// A cell of a tile, or next to it, whose electrons cross the tile's faces.
 struct Source {
   int cell = 0;
+  bool is_in_tile = false;
   IndexRange outlets;
+  /// A cell that the sources to come will be the first to read.
+  int upcoming = 0;
+  bool is_upcoming_in_tile = false;
 };
 
+/// An interior face as a source sees it.
 struct Outlet {
-  double normal[3] = {};  ///< The face's own.
-  double offset[3] = {};  ///< From the source's centre to the face's.
-  int slot = 0;
-  int side = 0;  ///< The normal points away from side 0.
+  static constexpr int most = 6;  ///< For one source.
+  int shape = 0;
+  int target = no_cell;  ///< The cell beyond, if it is in the tile.
+  int face = -1;         ///< If this tile gathers its moments.
 };
 
-struct InteriorFace {
-  double normal[3] = {};
-  int cell = 0;  ///< One beside it, for messages.
+/// Outlets share these; a uniform box has two for each axis.
+struct OutletShape {
+  double normal[3] = {};  ///< Out of the source.
+  double offset[3] = {};  ///< From its centre to the face's.
+  /// Directions whose cosine exceeds this leave through the face. It is not quite zero, and opposite on the
+  /// two sides, so that a direction within the face belongs to one of them whatever the rounding.
+  double least_cosine = 0;
+  double source_gain = 0;  ///< Area over volume.
+  double target_gain = 0;
 };
 
 /// An interior face as a term in a cell's balance.
 struct CellFace {
-  double normal[3] = {};
-  double gain = 0;  ///< Area over volume, negative if the normal points into the cell.
+  int shape = 0;
   int face = 0;
-  int slot = 0;
 };
 
+/// A slope is scale x the sum of weight x (own value - other value). The first term has the weight 1.
+struct Stencil {
+  double scale = 0;
+  int first_cell = 0;
+  IndexRange others;
+};
+
+/// One team works out all the fluxes of a tile's cells. Faces on its edge are worked out again by the next
+/// tile, with the same bits, so that teams never write to each other's cells. Within a tile the sources come
+/// in waves, and those of one wave may be taken at once.
 struct Tiling {
   int dimension = 1;
   bool limited = false;
-  int most_slots = 0;
-  int most_faces = 0;  ///< Interior faces of one cell.
-  Array<Tile> tiles;
+  int most_faces = 0;       ///< Interior faces of one cell.
+  Array<IndexRange> tiles;  ///< Of waves.
+  Array<IndexRange> waves;  ///< Of sources.
   Array<Source> sources;
   Array<Outlet> outlets;
-  Array<InteriorFace> faces;
+  Array<OutletShape> shapes;
+  Array<int> face_cells;  ///< A cell beside each interior face, for messages.
   Array<int> cell_face_starts;
   Array<CellFace> cell_faces;
-  /// Each cell has a stencil for each axis: the central one, or, if limited, the one behind and the one
-  /// ahead.
-  Array<int> stencil_starts;
+  /// For each cell and axis the central one or, if limited, two. The second's scale is then relative to the
+  /// first's, and the first's includes van Leer's factor 2.
+  Array<Stencil> stencils;
   Array<StencilTerm> stencil_terms;
 };
 
@@ -65,7 +77,8 @@ struct TilingIndex {
   std::vector<int> global_faces;  ///< Of each interior face.
 };
 
+/// For teams of one thread, a tile is a single wave in the order of the mesh, which suits caches best.
 Tiling make_tiling(const Mesh& mesh, const SlopeStencils& stencils, const Subdomain& part, Limiter limiter,
-                   TilingIndex& index);
+                   bool for_many_threads, TilingIndex& index);
 
 }  // namespace fermiflux

@@ -44,14 +44,18 @@ class Driver {
 
   virtual void step() = 0;
 
-  /// The flux through each boundary face in the present state.
-  virtual std::vector<BoundaryFlux> boundary_fluxes() = 0;
+  /// Of the present state, in each owned cell and at each boundary face.
+  virtual std::vector<CellMoments> moments(Part part) = 0;
+  virtual std::vector<BoundaryFlux> boundary_fluxes(Part part) = 0;
 
   /// List what must be saved besides the scheme's state: once, and for each owned cell.
   virtual void archive(Archive& numbers) = 0;
   virtual void archive_cell(Archive& numbers, int cell) = 0;
   /// Fits a restored state to the end and the tolerance that the case has now.
   virtual void resume() = 0;
+  /// For a driver that keeps f outside the scheme's state: copies it there to be saved, or back.
+  virtual void store_state() {}
+  virtual void load_state() {}
 
   Progress progress;
   std::function<void(const DueOutput&)> write_output;

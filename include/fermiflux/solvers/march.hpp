@@ -12,7 +12,9 @@ class March : public Driver {
  public:
   explicit March(Device& device);
   void step() final;
+  std::vector<CellMoments> moments(Part /*part*/) final;
   void archive_cell(Archive& numbers, int cell) final;
+  void load_state() final { moments_.clear(); }
 
  protected:
   /// The change of the fields since the last sample.
@@ -24,12 +26,14 @@ class March : public Driver {
   virtual void prepare_step() {}
   /// Updates the progress once the step has been counted.
   virtual DueOutput conclude_step() = 0;
+
+  std::vector<CellMoments> moments_;  ///< Empty once the state has changed.
 };
 
 class TransientMarch final : public March {
  public:
   explicit TransientMarch(Device& device);
-  std::vector<BoundaryFlux> boundary_fluxes() override;
+  std::vector<BoundaryFlux> boundary_fluxes(Part /*part*/) override;
   void archive(Archive& numbers) override;
   void resume() override;
 
@@ -47,7 +51,9 @@ class TransientMarch final : public March {
 class SteadyMarch final : public March {
  public:
   explicit SteadyMarch(Device& device);
-  std::vector<BoundaryFlux> boundary_fluxes() override { return device_.dugks.last_boundary_fluxes(); }
+  std::vector<BoundaryFlux> boundary_fluxes(Part /*part*/) override {
+    return device_.dugks.last_boundary_fluxes();
+  }
   void archive(Archive& numbers) override;
   void resume() override;
 

@@ -16,24 +16,26 @@ class Observer {
   /// `contacts` holds what each emits now. The result is the same on every rank.
   [[nodiscard]] Readings readings(const std::vector<CellMoments>& moments,
                                   const std::vector<BoundaryFlux>& fluxes,
-                                  const std::vector<Departure>& contacts) const;
+                                  const std::vector<Departure>& contacts, Part part) const;
   /// Of all cells, on rank 0.
-  [[nodiscard]] std::vector<LocalState> fields(const std::vector<CellMoments>& moments) const;
+  [[nodiscard]] std::vector<LocalState> fields(const std::vector<CellMoments>& moments, Part part) const;
 
  private:
   /// Sums and interpolations use departures, so that a small signal is not rounded against the reference.
   [[nodiscard]] LocalState departure_in(const CellMoments& moments) const;
-  /// Adds the reference, and the drive's share along periodic axes.
-  [[nodiscard]] LocalState completed(LocalState state, const Vector3& position) const;
+  /// Adds the drive's share along periodic axes, and the reference unless the result is an amplitude.
+  [[nodiscard]] LocalState completed(LocalState state, const Vector3& position, Part part) const;
   [[nodiscard]] double heat(double energy, double particles, double potential) const;
   [[nodiscard]] std::vector<ContactReading> contact_readings(const std::vector<BoundaryFlux>& fluxes,
-                                                             const std::vector<Departure>& contacts) const;
+                                                             const std::vector<Departure>& contacts,
+                                                             Part part) const;
 
   const Case& problem_;
   const Mesh& mesh_;
   const Dugks& dugks_;
   const EnergyShells& shells_;
   Communicator world_;
+  ReferenceState offset_;  ///< What results are measured from.
   /// For each probe, and last for the mean: owned cells and their weights.
   std::vector<std::vector<std::pair<int, double>>> averages_;
   /// Contact faces by global number, so that sums do not depend on the tiles.

@@ -12,6 +12,19 @@ namespace fermiflux {
 struct KnudsenNumbers {
   double relaxing = infinity;
   double conserving = infinity;
+  bool has_carriers = true;
+};
+
+/// For both kinds of collision together, in the band where it is largest.
+double largest_knudsen_number(const std::vector<KnudsenNumbers>& bands);
+
+/// Internal: the sizes of the implicit solver's parts.
+struct ImplicitPlan {
+  int parts = 0;  ///< 1 for a steady state, 2 for a harmonic one, and 0 when marching.
+  int sweep_passes = 1;
+  int history = 0;
+  int cells_per_patch = 1;
+  double bytes = 0;
 };
 
 /// What a case will cost, found without allocating anything large.
@@ -27,6 +40,7 @@ struct Plan {
   int directions = 0;  ///< After folding.
   std::int64_t unknowns = 0;
   double bytes_per_rank = 0;
+  ImplicitPlan implicit;
   std::vector<Warning> warnings;
 };
 

@@ -9,6 +9,14 @@
 
 namespace fermiflux {
 
+/// Harmonic results are the two parts of the amplitude of a departure from equilibrium. Others are real.
+enum class Part { real, imaginary };
+
+inline std::vector<Part> parts_of(const Case& problem) {
+  if (problem.solver.mode == Mode::harmonic) return {Part::real, Part::imaginary};
+  return {Part::real};
+}
+
 /// The physical state of a cell or a point.
 struct LocalState {
   double temperature = 0;
@@ -41,6 +49,7 @@ struct Readings {
 
 struct Progress {
   std::int64_t steps = 0;
+  std::int64_t iterations = 0;  ///< Of the implicit solver, where each counts as a step too.
   double time = 0;
   /// Steady: the estimated distance to the steady state. Transient: the change per step. Both are
   /// relative to the signal, and always finite.

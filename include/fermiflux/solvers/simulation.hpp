@@ -28,7 +28,7 @@ struct DueOutput {
   bool snapshot = false;  ///< At each output interval, and at the end.
 };
 
-/// A transient run, or a march to the steady state. Every call that is not const is collective.
+/// A transient run, or the way to a steady or harmonic state. Every call that is not const is collective.
 class Simulation {
  public:
   Simulation(const Plan& plan, const Communicator& world, const Execution& execution = {});
@@ -39,7 +39,8 @@ class Simulation {
   /// Sets what the step's output task calls, on every rank, when something is due.
   void on_output(std::function<void(const DueOutput&)> write);
 
-  /// Runs the task graph of one step. Throws NumericalError, at the latest when output is next due.
+  /// Runs the task graph of one step or iteration. Throws NumericalError, at the latest when output is next
+  /// due.
   void step();
 
   [[nodiscard]] const Progress& progress() const;
@@ -50,9 +51,9 @@ class Simulation {
   [[nodiscard]] double halo_bytes() const;
 
   /// The same on every rank.
-  Readings readings();
+  Readings readings(Part part = Part::real);
   /// Of every cell of mesh() on rank 0; empty on the others.
-  std::vector<LocalState> fields();
+  std::vector<LocalState> fields(Part part = Part::real);
   /// About the present state, such as an f that reaches the ends of the energy window.
   std::vector<Warning> warnings();
 

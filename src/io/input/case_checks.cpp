@@ -86,23 +86,52 @@ void check_walls(const std::vector<Wall>& walls) {
   }
 }
 
-void check_drive(const Vector3& drive, const Box& box, const std::string& key) {
+void check_drive(const Vector3& drive, const Case& problem, const std::string& key) {
   for (int axis = 0; axis < 3; ++axis) {
-    if (drive[axis] == 0 || box.periodic[axis]) continue;
+    const bool is_lacking = axis >= problem.mesh.dimension;
+    if (drive[axis] == 0 || problem.mesh.periodic[axis] ||
+        (is_lacking && problem.solver.response == Response::linear))
+      continue;
     const char* advice =
-        axis < box.dimension
-            ? "add it to mesh.periodic, or drive through contacts"
-            : "a drive along an axis that the mesh lacks is not yet supported, so add the axis to "
-              "mesh.size, mesh.cells and mesh.periodic";
+        is_lacking
+            ? "set solver.response = \"linear\", or add the axis to mesh.size, mesh.cells and mesh.periodic"
+            : "add it to mesh.periodic, or drive through contacts";
     throw InputError(key, fmt::format("acts along {}, which is not periodic; {}", axis_names[axis], advice));
   }
+}
+
+void check_harmonic(const SolverOptions& solver) {
+  if (solver.mode != Mode::harmonic) return;
+  const auto require = [](bool holds, const char* key, const char* value) {
+    if (!holds)
+      throw InputError(
+          key,
+          fmt::format("must be \"{}\" in harmonic mode; change it, or run a transient with a sine waveform",
+                      value));
+  };
+  require(solver.response == Response::linear, "solver.response", "linear");
+  require(solver.limiter == Limiter::none, "solver.limiter", "none");
+  require(solver.method == Method::implicit, "solver.method", "implicit");
+}
+
+void check_fermi_surface(const Case& problem) {
+  if (problem.material.temperature > 0) return;
+  if (problem.solver.response != Response::linear) {
+    throw InputError("material.temperature",
+                     "\"0 K\" needs solver.response = \"linear\"; set that, or a temperature above 0");
+  }
+  const char* no_heat = "needs a material.temperature above 0, as a bare Fermi surface carries no heat";
+  if (problem.drive.temperature_gradient != Vector3{})
+    throw InputError("drive.temperature_gradient", no_heat);
+  if (problem.initial.temperature_change != 0) throw InputError("initial.temperature_change", no_heat);
 }
 
 void check_initial(const Case& problem) {
   const InitialState& initial = problem.initial;
   const bool is_grating = initial.shape == InitialShape::grating;
   const double change = is_grating ? -std::abs(initial.temperature_change) : initial.temperature_change;
-  check_lowest_temperature(problem.material.temperature + change, "initial.temperature_change");
+  if (change != 0)
+    check_lowest_temperature(problem.material.temperature + change, "initial.temperature_change");
   check_drift(initial.drift_velocity, problem.material, "initial.drift_velocity");
   if (is_grating && initial.wavelength == Vector3{}) {
     throw InputError("initial.wavelength", "is 0 along every axis; give a length along at least one");
@@ -113,12 +142,14 @@ void check_initial(const Case& problem) {
 }  // namespace
 
 void check_case(const Case& problem) {
+  check_harmonic(problem.solver);
+  check_fermi_surface(problem);
   check_density(problem.material);
   check_cell_count(problem.mesh);
   for (const Contact& contact : problem.contacts) check_contact(contact, problem.material);
   check_walls(problem.walls);
-  check_drive(problem.drive.electric_field, problem.mesh, "drive.electric_field");
-  check_drive(problem.drive.temperature_gradient, problem.mesh, "drive.temperature_gradient");
+  check_drive(problem.drive.electric_field, problem, "drive.electric_field");
+  check_drive(problem.drive.temperature_gradient, problem, "drive.temperature_gradient");
   check_initial(problem);
   for (const Probe& probe : problem.probes)
     check_inside(probe.at, problem.mesh, "probe." + probe.name + ".at");

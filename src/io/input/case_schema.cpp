@@ -43,7 +43,9 @@ Keys band_keys(Band& band) {
 Keys material_keys(Material& material) {
   return {
       Key("dimension", count(material.dimension, {2, 3}), "Of momentum space.").required(),
-      Key("temperature", reference_temperature(material), "Of the reference equilibrium.").required(),
+      Key("temperature", scalar(material.temperature, q::temperature, at_least(0)),
+          "Of the reference equilibrium. `\"0 K\"` means the Fermi surface alone, in linear response.")
+          .required(),
       Key("chemical_potential", scalar(material.chemical_potential, q::energy),
           "Of the reference equilibrium, on the scale of the bands' edges.")
           .required(),
@@ -73,22 +75,34 @@ Keys mesh_keys(Box& box, const Material& material) {
 
 Keys solver_keys(SolverOptions& solver) {
   return {
-      Key("mode", choice(solver.mode, {"steady", "transient"}, {"harmonic"}), "What to solve for."),
+      Key("mode", choice(solver.mode, {"steady", "transient", "harmonic"}),
+          "What to solve for. In harmonic mode, drives are amplitudes with the time factor exp(+i omega t)."),
       Key("end_time", scalar(solver.end_time, q::time, positive), "It is met exactly.")
           .only_with("mode", {"transient"})
           .required()
           .may_change_on_restart(),
-      reserved("frequency"),
-      Key("response", choice(solver.response, {"nonlinear"}, {"linear"}),
-          "The equilibria are full Fermi functions."),
-      Key("method", only_choice("march", {"implicit"}), "A steady state is reached by steps in time."),
+      Key("frequency", scalar(solver.frequency, q::frequency, positive), "Cycles per time.")
+          .only_with("mode", {"harmonic"})
+          .required(),
+      Key("response", choice(solver.response, {"nonlinear", "linear"}),
+          "Full Fermi functions, or their first order in the drives.")
+          .by_default("`\"linear\"` in harmonic mode, else `\"nonlinear\"`",
+                      [&] {
+                        if (solver.mode == Mode::harmonic) solver.response = Response::linear;
+                      }),
+      Key("method", choice(solver.method, {"implicit", "march"}),
+          "How a steady state is found. Marching takes far longer, but less memory."),
       Key("cfl", number(solver.cfl, {0, 1, false, true}), "The Courant number of the fastest carriers."),
-      Key("limiter", choice(solver.limiter, {"van_leer", "none"}), "Of the slopes in a cell."),
+      Key("limiter", choice(solver.limiter, {"van_leer", "none"}), "Of the slopes in a cell.")
+          .by_default("`\"none\"` in linear response, else `\"van_leer\"`",
+                      [&] {
+                        if (solver.response == Response::linear) solver.limiter = Limiter::none;
+                      }),
       Key("tolerance", number(solver.tolerance, {0, 1}),
-          "Ends a steady run: the distance to the steady state, relative to the signal.")
+          "Ends a steady or harmonic run: the distance to the solution, relative to the signal.")
           .may_change_on_restart(),
       Key("max_steps", count(solver.max_steps, {1, std::numeric_limits<std::int64_t>::max()}),
-          "A run that needs more ends as not converged.")
+          "A run that needs more steps or iterations ends as not converged.")
           .may_change_on_restart(),
   };
 }
@@ -97,8 +111,9 @@ Keys momentum_keys(MomentumOptions& momentum, const Material& material) {
   const std::string automatic = "suits the case";
   return {
       Key("energies", count(momentum.energies, {4, 2000}), "Energy nodes in each band.")
+          .only_if(material.temperature > 0, "above 0 K")
           .by_default(automatic),
-      Key("polar", count(momentum.polar, {2, 2000, 2}), "Polar angles over the whole sphere.")
+      Key("polar", count(momentum.polar, {4, 2000, 2}), "Polar angles over the whole sphere.")
           .only_if(material.dimension == 3, "with material.dimension = 3")
           .by_default(automatic),
       Key("azimuthal", count(momentum.azimuthal, {4, 10000, 4}), "Azimuthal angles over the whole circle.")
@@ -145,6 +160,7 @@ Keys contact_keys(Contact& contact, const Case& problem) {
       reserved("current"),
       Key("temperature", scalar(contact.temperature, q::temperature, positive),
           "Of the carriers that it emits.")
+          .only_if(problem.material.temperature > 0, "above 0 K")
           .by_default("the material's"),
       Key("drift_velocity", material_vector(contact.drift_velocity, q::velocity, problem),
           "Of the carriers that it emits; below the speed of any linear band.")
@@ -238,11 +254,12 @@ Keys case_keys(Case& problem) {
       Key("wall", named_tables(problem.walls, "wall", [&](Wall& wall) { return wall_keys(wall, problem); }),
           "A wall passes no particles or energy. Each boundary face belongs to exactly one contact or wall."),
       Key("drive", table([&] { return drive_keys(problem.drive, problem); }),
-          "Uniform forces along periodic axes."),
+          "Uniform forces along periodic axes and, in linear response, along axes that the mesh lacks."),
       Key("initial", table([&] { return initial_keys(problem.initial, problem); }),
           "The state to start from: a local equilibrium that departs from the reference by the amplitudes "
           "times "
-          "the shape."),
+          "the shape.")
+          .only_if(problem.solver.mode != Mode::harmonic, "outside harmonic mode"),
       Key("probe",
           named_tables(problem.probes, "probe", [&](Probe& probe) { return probe_keys(probe, problem); }),
           "A probe reports the fields at a point, interpolated to second order.")

@@ -144,13 +144,6 @@ std::vector<Entry> read_items(const Entry& entry, std::size_t most, const std::s
   return items;
 }
 
-Field only_choice(const std::string& name, const std::vector<std::string>& reserved_words) {
-  return {one_of({name}), [=](const Entry& entry) { read_word(entry, {name}, reserved_words); },
-          [=] {
-            return Value{Value::Type::string, name};
-          }};
-}
-
 Field table(const std::function<Keys()>& keys) {
   return {"this table", [keys](const Entry& entry) { read_table(entry, keys()); },
           [keys] { return write_table(keys()); }, Field::Layout::table, keys};

@@ -30,17 +30,6 @@ Field scattering_law(ScatteringLaw& law, bool is_mean_free_path) {
 
 }  // namespace
 
-Field reference_temperature(Material& material) {
-  Field field = scalar(material.temperature, quantities::temperature, positive);
-  field.read = [read = field.read](const Entry& entry) {
-    double value = 0;
-    scalar(value, quantities::temperature).read(entry);
-    if (value == 0) entry.fail("\"0 K\" is not yet supported; give a temperature above 0");
-    read(entry);
-  };
-  return field;
-}
-
 Field density(Material& material) {
   const auto in_dimension = [&material] {
     return scalar(material.density,

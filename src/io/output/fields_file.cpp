@@ -91,7 +91,7 @@ void FieldsFile::write_snapshot(const hdf5::Object& file, std::size_t index, con
   group.set_number("step", stamp.step);
   group.set_number("time", stamp.time);
   group.set_number("residual", stamp.residual);
-  for (const LocalQuantity& quantity : local_quantities(problem_)) {
+  for (const LocalQuantity& quantity : field_quantities(problem_)) {
     group.write(quantity.name, values_of(quantity), quantity.components()).set_text("units", quantity.unit);
   }
 }
@@ -122,7 +122,7 @@ void FieldsFile::describe() {
     std::string text = present ? "" : xdmf::header(format_version, transient ? "s" : "step");
     for (std::size_t index = present.value_or(0); index < snapshots_.size(); ++index) {
       text += xdmf::grid(data_.path().filename().string(), snapshot_path(index),
-                         shown_time(snapshots_[index]), mesh_, local_quantities(problem_));
+                         shown_time(snapshots_[index]), mesh_, field_quantities(problem_));
     }
     text += xdmf::footer;
     const OpenFile file(path, present ? O_WRONLY : O_WRONLY | O_CREAT | O_TRUNC);
@@ -144,13 +144,13 @@ void FieldsFile::rewind() {
   });
 }
 
-void FieldsFile::append(const Progress& progress, const std::vector<LocalState>& cells) {
+void FieldsFile::append(const Progress& progress, const std::vector<std::vector<LocalState>>& parts) {
   if (!snapshots_.empty() && progress.steps <= snapshots_.back().step) return;
   const Stamp stamp{progress.steps, progress.time, progress.residual};
   data_.grow_to(snapshots_.size() + 1, [&](const fs::path& path, std::optional<std::size_t> present) {
     hdf5::Object file = catch_up(path, present);
     write_snapshot(file, snapshots_.size(), stamp,
-                   [&](const LocalQuantity& quantity) { return values_in(cells, quantity); });
+                   [&](const LocalQuantity& quantity) { return values_in(parts[quantity.part], quantity); });
     file.close();
   });
   snapshots_.push_back(stamp);

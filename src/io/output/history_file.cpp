@@ -35,7 +35,13 @@ HistoryFile::HistoryFile(std::filesystem::path path, const Case& problem, std::i
 // Columns are named after their paths in summary.json.
 std::string HistoryFile::make_header(const Case& problem) const {
   std::string header = "step,time,residual";
-  const auto add = [&](const std::string& column) { header += ',' + csv_field(column); };
+  const auto add = [&](const std::string& column) {
+    if (problem.solver.mode == Mode::harmonic) {
+      header += ',' + csv_field(column + ".re") + ',' + csv_field(column + ".im");
+    } else {
+      header += ',' + csv_field(column);
+    }
+  };
   const auto add_state = [&](const std::string& prefix) {
     for (const LocalQuantity& quantity : local_quantities_) {
       for (std::size_t axis = 0; axis < quantity.components(); ++axis) {
@@ -79,20 +85,30 @@ void HistoryFile::rewind() {
   writing(path_, [&] { file_.emplace(path_, O_WRONLY).truncate(size_); });
 }
 
-void HistoryFile::append(const Progress& progress, const Readings& readings) {
-  if (progress.steps <= newest_step_) return;
-  std::string row = fmt::format("{},{},{}", progress.steps, progress.time, progress.residual);
-  const auto add = [&](double value) { row += fmt::format(",{}", value); };
+std::vector<double> HistoryFile::values_of(const Readings& readings) const {
+  std::vector<double> values;
   const auto add_state = [&](const LocalState& state) {
     for (const LocalQuantity& quantity : local_quantities_) {
-      for (std::size_t axis = 0; axis < quantity.components(); ++axis) add(quantity.of(state, axis));
+      for (std::size_t axis = 0; axis < quantity.components(); ++axis)
+        values.push_back(quantity.of(state, axis));
     }
   };
   for (const ContactReading& contact : readings.contacts) {
-    for (const ContactQuantity& quantity : contact_quantities_) add(contact.*quantity.value);
+    for (const ContactQuantity& quantity : contact_quantities_) values.push_back(contact.*quantity.value);
   }
   for (const ProbeReading& probe : readings.probes) add_state(probe.state);
   add_state(readings.mean);
+  return values;
+}
+
+void HistoryFile::append(const Progress& progress, const std::vector<Readings>& parts) {
+  if (progress.steps <= newest_step_) return;
+  std::string row = fmt::format("{},{},{}", progress.steps, progress.time, progress.residual);
+  const std::vector<double> real = values_of(parts.front());
+  const std::vector<double> imaginary = values_of(parts.back());
+  for (std::size_t i = 0; i < real.size(); ++i) {
+    row += parts.size() == 1 ? fmt::format(",{}", real[i]) : fmt::format(",{},{}", real[i], imaginary[i]);
+  }
   row += fmt::format(",{}\n", format_version);
 
   writing(path_, [&] {

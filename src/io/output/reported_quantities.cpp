@@ -21,6 +21,16 @@ std::vector<LocalQuantity> local_quantities(const Case& problem) {
           {"heat_flux", per_metre("W", dimension - 1), nullptr, &LocalState::heat_flux}};
 }
 
+std::vector<LocalQuantity> field_quantities(const Case& problem) {
+  if (problem.solver.mode != Mode::harmonic) return local_quantities(problem);
+  std::vector<LocalQuantity> fields;
+  for (const LocalQuantity& whole : local_quantities(problem)) {
+    fields.push_back({whole.name + "_re", whole.unit, whole.scalar, whole.vector, 0});
+    fields.push_back({whole.name + "_im", whole.unit, whole.scalar, whole.vector, 1});
+  }
+  return fields;
+}
+
 std::vector<ContactQuantity> contact_quantities(const Case& problem) {
   const int missing_axes = problem.material.dimension - problem.mesh.dimension;
   return {{"voltage", "V", &ContactReading::voltage},

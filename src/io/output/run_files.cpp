@@ -86,8 +86,12 @@ void RunFiles::begin(const Simulation& simulation) {
 }
 
 void RunFiles::record(Simulation& simulation, const DueOutput& due) {
-  const Readings readings = due.history ? simulation.readings() : Readings{};
-  const std::vector<LocalState> cells = due.snapshot ? simulation.fields() : std::vector<LocalState>{};
+  std::vector<Readings> readings;
+  std::vector<std::vector<LocalState>> cells;
+  for (const Part part : parts_of(problem_)) {
+    if (due.history) readings.push_back(simulation.readings(part));
+    if (due.snapshot) cells.push_back(simulation.fields(part));
+  }
   world_.on_root([&] {
     if (due.history) history_->append(simulation.progress(), readings);
     if (due.snapshot) fields_->append(simulation.progress(), cells);

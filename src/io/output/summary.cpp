@@ -35,6 +35,25 @@ Json contact_json(const ContactReading& contact, const Case& problem) {
   return json;
 }
 
+Json readings_json(const Readings& readings, const Case& problem) {
+  Json json{{"contacts", Json::object()}, {"probes", Json::object()}};
+  for (const ContactReading& contact : readings.contacts)
+    json["contacts"][contact.name] = contact_json(contact, problem);
+  for (const ProbeReading& probe : readings.probes)
+    json["probes"][probe.name] = state_json(probe.state, problem);
+  json["mean"] = state_json(readings.mean, problem);
+  return json;
+}
+
+/// Replaces each number with { re, im }.
+void pair_up(Json& real, const Json& imaginary) {
+  const Json leaves = imaginary.flatten();
+  for (const auto& leaf : leaves.items()) {
+    Json& number = real.at(Json::json_pointer(leaf.key()));
+    if (number.is_number()) number = Json{{"re", number}, {"im", leaf.value()}};
+  }
+}
+
 Json units_json(const Case& problem) {
   Json json;
   for (const ContactQuantity& quantity : contact_quantities(problem)) json[quantity.name] = quantity.unit;
@@ -62,21 +81,15 @@ std::string to_json(const Summary& summary, const Case& problem) {
   json["converged"] = summary.status == RunStatus::done;
   json["residual"] = summary.progress.residual;
   json["steps"] = summary.progress.steps;
-  json["iterations"] = summary.iterations;
+  json["iterations"] = summary.progress.iterations;
   json["time"] = summary.progress.time;
   json["unknowns"] = summary.unknowns;
   json["wall_time"] = summary.wall_time;
   json["updates_per_second"] = summary.updates_per_second;
 
-  json["contacts"] = Json::object();
-  for (const ContactReading& contact : summary.readings.contacts) {
-    json["contacts"][contact.name] = contact_json(contact, problem);
-  }
-  json["probes"] = Json::object();
-  for (const ProbeReading& probe : summary.readings.probes) {
-    json["probes"][probe.name] = state_json(probe.state, problem);
-  }
-  json["mean"] = state_json(summary.readings.mean, problem);
+  Json figures = readings_json(summary.readings, problem);
+  if (summary.imaginary) pair_up(figures, readings_json(*summary.imaginary, problem));
+  json.update(figures);
   json["units"] = units_json(problem);
 
   json["warnings"] = summary.warnings;

@@ -4,6 +4,7 @@
 #include "fermiflux/scheme/equilibrium_table.hpp"
 #include "fermiflux/scheme/kernels.hpp"
 #include "fermiflux/scheme/reconstruction.hpp"
+#include "fermiflux/scheme/reflection.hpp"
 
 namespace fermiflux {
 
@@ -32,7 +33,8 @@ struct BoundaryKernel {
       synchronise(team);
       relax_outgoing(team, face, equilibrium, f);
       synchronise(team);
-      if (rule_of(face).contact < 0) reflect(team, face, f);
+      if (rule_of(face).contact < 0)
+        reflect(team, scheme.space, scheme.boundary, scheme.boundary.faces(face).rule, f.data());
       synchronise(team);
       move_flux(team, cell.cell, face, f);
       synchronise(team);
@@ -45,12 +47,9 @@ struct BoundaryKernel {
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION const Stage& closure_stage(int face) const {
     return rule_of(face).is_mirror ? scheme.at_faces : scheme.at_boundaries;
   }
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int direction_packs() const {
-    return scheme.space.groups * backend::lane_count;
-  }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION const BoundaryDirection<Pack>& role_of(int face,
                                                                                    int directions) const {
-    return scheme.boundary.directions(scheme.boundary.faces(face).rule * direction_packs() + directions);
+    return scheme.boundary.role(scheme.space, scheme.boundary.faces(face).rule, directions);
   }
 
   /// Stores the part of f that is known before the closure, and returns its moments.
@@ -58,7 +57,7 @@ struct BoundaryKernel {
                                                          const ScratchPacks& f) const {
     const CollisionModel& model = scheme.model;
     const int contact = rule_of(face).contact;
-    MomentSums sums;
+    MomentSums sums{};
     for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
       const BoundaryDirection<Pack>& role = role_of(face, run.directions());
@@ -92,17 +91,19 @@ struct BoundaryKernel {
       }
       sums.add(closure_stage(face), model.drift_axes, run, known, role.tests);
     });
-    return sums.total(model.drift_axes, [&](Pack x) { return team_sum(team, x); });
+    return sums.over_team(team, model.drift_axes);
   }
 
   [[nodiscard]] KOKKOS_FUNCTION ClosureVector close(const Team& team, int cell, int face,
                                                     const ClosureVector& known) const {
     const int rule = scheme.boundary.faces(face).rule;
-    const BoundaryClosure weights{&scheme.boundary.weights(rule * scheme.space.directions),
-                                  rule_of(face).missing_total};
+    BoundaryClosure weights;
+    if (!rule_of(face).is_mirror)
+      weights = {&scheme.boundary.weights(static_cast<std::size_t>(rule) * scheme.space.directions),
+                 rule_of(face).missing_total};
     ClosureVector multipliers = state.boundary_multipliers(face);
-    const bool solved = solve_closure<true>(team, scheme.model, closure_stage(face).shares.packed, weights,
-                                            known, multipliers);
+    const bool solved = solve_closure(team, scheme.model, closure_stage(face).shares.packed, weights, known,
+                                      multipliers, face_tolerance);
     in_one_lane(team, [&] {
       if (!solved) state.failures.record(cell);
       if (solved && !is_preview) state.boundary_multipliers(face) = multipliers;
@@ -120,38 +121,6 @@ struct BoundaryKernel {
       equilibrium.add_to(gained, scheme.at_faces, run, outgoing);
       const RunView<Pack> stored = values_of(f, 0, scheme.space, run);
       for (int j = 0; j < length; ++j) stored[j] += gained[j];
-    });
-  }
-
-  /// Each energy is reflected on its own, so that walls are elastic.
-  KOKKOS_FUNCTION void reflect(const Team& team, int face, const ScratchPacks& f) const {
-    const PhaseSpace& space = scheme.space;
-    const BoundaryFaces& boundary = scheme.boundary;
-    const int* starts = &boundary.mirror_starts(boundary.faces(face).rule * space.directions);
-    double* values = doubles(f.data());
-    // Only outgoing values are read, and only incoming ones written.
-    for_items(team, 0, space.directions, [&](int d) {
-      for (int k = starts[d]; k < starts[d + 1]; ++k) {
-        const MirrorTerm term = boundary.mirror_terms(k);
-        across_lanes(team, space.energies, [&](int e) {
-          values[space.offset(d, e)] += term.weight * values[space.offset(term.from, e)];
-        });
-      }
-    });
-    synchronise(team);
-    for_items(team, 0, space.energies, [&](int e) {
-      const Chunk shell{{0, space.groups}, {e, e + 1}};
-      for (int mode = rule_of(face).modes.begin; mode < rule_of(face).modes.end; ++mode) {
-        const ModeDirection<Pack>* weights = &boundary.modes(mode * direction_packs());
-        Pack probed{};
-        for_directions(team, shell, [&](int group, int lane) {
-          probed += weights[group * backend::lane_count + lane].probe * f(0, space.column(group, e, lane));
-        });
-        const double amplitude = lane_sum(team, probed);
-        for_directions(team, shell, [&](int group, int lane) {
-          f(0, space.column(group, e, lane)) += amplitude * weights[group * backend::lane_count + lane].shape;
-        });
-      }
     });
   }
 

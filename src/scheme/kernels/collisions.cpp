@@ -8,7 +8,7 @@ namespace fermiflux {
 /// The closure of a cell or an interior face, by the lanes of one thread. `stored` holds the first guess.
 KOKKOS_INLINE_FUNCTION void close_bulk(const Team& team, const Discretisation& scheme, const Stage& stage,
                                        ClosureVector known, ClosureVector& stored, const FailureLog& failures,
-                                       int cell) {
+                                       int cell, double tolerance) {
   for (int i = 0; i < ClosureVector::size; ++i) known.at[i] += scheme.drive_scale * stage.forcing.at[i];
   ClosureVector multipliers;
   bool solved = false;
@@ -18,8 +18,9 @@ KOKKOS_INLINE_FUNCTION void close_bulk(const Team& team, const Discretisation& s
     }
     solved = ::fabs(multipliers.at[0]) < 1e300;
   } else {
+    if (failures.is_moot(cell)) return;
     multipliers = stored;
-    solved = solve_closure<false>(team, scheme.model, stage.shares.packed, {}, known, multipliers);
+    solved = solve_closure(team, scheme.model, stage.shares.packed, {}, known, multipliers, tolerance);
   }
   in_one_lane(team, [&] {
     if (solved) {
@@ -45,12 +46,20 @@ struct ClosureKernel {
     const Array<ClosureVector>& moments = at_faces ? state.face_moments : state.cell_moments;
     const Array<ClosureVector>& multipliers = at_faces ? state.face_multipliers : state.cell_multipliers;
     for_items(team, first, first + batch < range.end ? first + batch : range.end, [&](int item) {
+      // Takes the moments and leaves zeros, which the next step adds to.
       ClosureVector known;
-      for (int part = 0; part < parts; ++part) {
-        for (int i = 0; i < ClosureVector::size; ++i) known.at[i] += moments(item * parts + part).at[i];
+      for (int i = 0; i < ClosureVector::size; ++i) {
+        double mine = 0;
+        across_lanes(team, parts, [&](int part) {
+          double& moment = moments(static_cast<std::size_t>(item) * parts + part).at[i];
+          mine += moment;
+          moment = 0;
+        });
+        known.at[i] = backend::on_gpu ? lane_sum(team, broadcast(mine)) : mine;
       }
       close_bulk(team, scheme, stage, known, multipliers(item), state.failures,
-                 at_faces ? scheme.tiling.faces(item).cell : item);
+                 at_faces ? scheme.tiling.face_cells(item) : item,
+                 at_faces ? face_tolerance : conserving_tolerance);
     });
   }
 
@@ -74,7 +83,8 @@ struct CellKernel {
       const ClosureVector known = finish_and_gather(team, cell, tables);
       if (pass.solve && team.team_rank() == 0) {
         if constexpr (backend::fuse_cell_kernels) {
-          close_bulk(team, scheme, pass.closure, known, state.cell_multipliers(cell), state.failures, cell);
+          close_bulk(team, scheme, pass.closure, known, state.cell_multipliers(cell), state.failures, cell,
+                     conserving_tolerance);
         } else {
           in_one_lane(team, [&] { state.cell_moments(cell) = known; });
         }
@@ -94,36 +104,41 @@ struct CellKernel {
       EquilibriumTable(tables, scheme.model, k).fill(team, scheme.at_faces, multipliers);
     });
     synchronise(team);
-    MomentSums sums;
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    MomentSums sums{};
+    for_runs<true>(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
+      if (pass.relax) prefetch_run(values_of(state.bar_plus, cell, scheme.space, run).first, run);
       Pack f[length] = {};
       for (int k = 0; k < faces; ++k) {
-        const CellFace& face = scheme.tiling.cell_faces(first_face + k);
+        const OutletShape& face = scheme.tiling.shapes(scheme.tiling.cell_faces(first_face + k).shape);
         const Pack cosine = dot(scheme.model.directions.packed(run.directions()).s, face.normal);
         EquilibriumTable(tables, scheme.model, k)
-            .add_to(f, scheme.at_faces, run, cosine * (face.gain * scheme.time_step));
+            .add_to(f, scheme.at_faces, run, cosine * (face.source_gain * scheme.time_step));
       }
       const RunView<Pack> from = values_of(pass.from, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j)
         f[j] = from[j] - scheme.model.energies.single(run.energy + j).speed * f[j];
-      sums.add(pass.closure, scheme.model, run, f);
+      if (pass.solve) sums.add(pass.closure, scheme.model, run, f);
       if (!pass.finish_fluxes) return;
       const RunView<Pack> finished = values_of(pass.finished, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j) finished[j] = f[j];
     });
-    return sums.total(scheme.model.drift_axes, [&](Pack x) { return team_sum(team, x); });
+    return sums.over_team(team, scheme.model.drift_axes);
   }
 
   KOKKOS_FUNCTION void relax(const Team& team, int cell, const ScratchPacks& tables) const {
     const EquilibriumTable equilibrium(tables, scheme.model, 0);
     if (team.team_rank() == 0) equilibrium.fill(team, pass.shares, state.cell_multipliers(cell));
     synchronise(team);
+    const Pack to_bar = broadcast(pass.to_bar);
+    const Pack to_tilde = broadcast(pass.to_tilde);
+    const int next_cell = team.league_rank() + 1 < team.league_size() ? cell + 1 : cell;
     const PackRows& source = pass.finish_fluxes ? pass.finished : pass.from;
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_runs<true>(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
+      prefetch_run(values_of(pass.from, next_cell, scheme.space, run).first, run);
       Pack gained[length] = {};
       equilibrium.add_to(gained, pass.shares, run, broadcast(1));
       if (scheme.drive_scale != 0)
@@ -131,13 +146,11 @@ struct CellKernel {
       const RunView<Pack> before = values_of(source, cell, scheme.space, run);
       const RunView<Pack> bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
       const RunView<Pack> tilde = values_of(state.tilde, cell, scheme.space, run);
-      const CollisionShares<double>* shares = &pass.shares.shares.single(run.energy);
-      const double to_bar = pass.to_bar;
-      const double to_tilde = pass.to_tilde;
+      const StageFactors* factors = &pass.shares.factors(run.energy);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j) {
         const Pack f = before[j];
-        const Pack change = gained[j] - (shares[j].relaxed + shares[j].conserved) * f;
+        const Pack change = gained[j] - factors[j].lost * f;
         bar_plus[j] = f + to_bar * change;
         tilde[j] = f + to_tilde * change;
       }
@@ -155,7 +168,7 @@ struct InverseKernel {
     ClosureVector multipliers;
     unit.at[team.league_rank()] = 1;
     // An equation that this model lacks has no solution, and never anything on its known side.
-    if (!solve_closure<false>(team, model, stage.shares.packed, {}, unit, multipliers)) multipliers = {};
+    if (!solve_closure(team, model, stage.shares.packed, {}, unit, multipliers)) multipliers = {};
     in_one_lane(team, [&] { stage.inverse(team.league_rank()) = multipliers; });
   }
 };

@@ -12,7 +12,7 @@ struct MeasureKernel {
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const int cell = team.league_rank();
-    MomentSums conserved;
+    MomentSums conserved{};
     Pack particles{}, energy{}, particle_flux[3] = {}, energy_flux[3] = {}, momentum[3] = {};
     for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
@@ -46,7 +46,7 @@ struct MeasureKernel {
       moments.energy_flux[axis] = team_sum(team, energy_flux[axis]);
       moments.momentum[axis] = team_sum(team, momentum[axis]);
     }
-    const ClosureVector known = conserved.total(0, [&](Pack x) { return team_sum(team, x); });
+    const ClosureVector known = conserved.over_team(team, 0);
     if (team.team_rank() == 0) finish(team, cell, known, moments);
   }
 
@@ -55,7 +55,10 @@ struct MeasureKernel {
                               CellMoments& moments) const {
     const CollisionModel& model = scheme.model;
     ClosureVector multipliers = state.cell_multipliers(cell);
-    bool solved = closure::newton<0, false>(team, model, at_rest.shares.packed, {}, known, multipliers);
+    bool solved =
+        closure::newton(model.linear, conserving_tolerance, multipliers, [&](const ClosureVector& guess) {
+          return closure::step_by_sums<0>(team, model, at_rest.shares.packed, {}, known, guess);
+        });
     moments.local = relaxing_equilibrium(multipliers);
     solved = solved && (model.linear || moments.local.tilt < 1);  // Beyond that, the temperature is negative.
     Pack inertia{};
@@ -84,8 +87,7 @@ struct LargestDepartureKernel {
     double found = 0;
     for (int d = 0; d < space.directions; ++d) {
       const int at = space.offset(d, energy);
-      found = ::fmax(found,
-                     ::fabs(2 * doubles(&state.bar_plus(cell, 0))[at] - doubles(&state.tilde(cell, 0))[at]));
+      found = ::fmax(found, ::fabs(doubles(&state.bar_plus(cell, 0))[at]));
     }
     Kokkos::atomic_fetch_max(&largest(energy), found);
   }
@@ -100,8 +102,7 @@ void measure_cells(const Discretisation& scheme, const State& state, const Stage
 std::vector<double> largest_departures(const Discretisation& scheme, const State& state) {
   const Array<double> largest("largest departures", scheme.space.energies);
   const auto items = static_cast<std::int64_t>(state.tilde.extent(0)) * scheme.space.energies;
-  Kokkos::parallel_for("largest departures", Kokkos::RangePolicy<Kokkos::IndexType<std::int64_t>>(0, items),
-                       LargestDepartureKernel{scheme.space, state, largest});
+  launch_over("largest departures", items, LargestDepartureKernel{scheme.space, state, largest});
   return to_host(largest);
 }
 

@@ -12,7 +12,6 @@ Keys case_keys(Case& problem);
 /// Checks what no single key shows. Throws InputError with the dotted key.
 void check_case(const Case& problem);
 
-Field reference_temperature(Material& material);
 Field density(Material& material);
 Field scattering_time(ScatteringLaw& law);
 Field mean_free_path(ScatteringLaw& law);

@@ -62,9 +62,6 @@ Field choice(Enum& member, const std::vector<std::string>& names,
   return {one_of(names), read, write};
 }
 
-/// A choice with one supported word, which therefore needs no member.
-Field only_choice(const std::string& name, const std::vector<std::string>& reserved_words);
-
 /// A member that may stay unset. bind makes the field for its value.
 template <class T, class Bind>
 Field unset_or(std::optional<T>& member, Bind bind) {

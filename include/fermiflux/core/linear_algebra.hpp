@@ -1,0 +1,38 @@
+// Direct solvers on the host, from LAPACK and MUMPS.
+#pragma once
+
+#include <complex>
+#include <memory>
+#include <vector>
+
+namespace fermiflux {
+
+/// Replaces the columns of `right` by the solutions. Both are stored by columns. False if singular.
+bool solve_dense(int size, std::vector<std::complex<double>> matrix,
+                 std::vector<std::complex<double>>& right);
+
+/// Entries at the same place add up. Indices count from 0.
+struct SparseMatrix {
+  int size = 0;
+  std::vector<int> rows, columns;
+  std::vector<double> values;
+};
+
+/// The factors of matrix + i x imaginary_shift x identity.
+class SparseLu {
+ public:
+  /// `places` gives each unknown's place in the order of elimination. Throws std::runtime_error on failure.
+  SparseLu(SparseMatrix matrix, double imaginary_shift, std::vector<int> places);
+  ~SparseLu();
+  SparseLu(const SparseLu&) = delete;
+  SparseLu& operator=(const SparseLu&) = delete;
+
+  /// In place. With a shift, the values are real and imaginary parts in turn.
+  void solve(std::vector<double>& values);
+
+ private:
+  struct Factors;
+  std::unique_ptr<Factors> factors_;
+};
+
+}  // namespace fermiflux

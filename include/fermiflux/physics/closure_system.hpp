@@ -1,0 +1,153 @@
+// The equations that make U collisions conserve particles and energy, and N collisions momentum too,
+// linearised in the multipliers. docs/equations.md derives them.
+#pragma once
+
+#include "fermiflux/core/parallel.hpp"
+#include "fermiflux/physics/angular_moments.hpp"
+
+namespace fermiflux {
+
+/// The weights of each direction at a boundary face, and the sum of those that are missing. Empty in the
+/// bulk.
+struct BoundaryClosure {
+  const BoundaryWeights* each = nullptr;
+  AngularWeights missing;
+};
+
+namespace closure {
+
+template <int Axes>
+inline constexpr int unknowns = Axes == 0 ? 2 : 4 + Axes;
+
+/// The conservation defect of one energy shell, and its derivatives by the shifts of f0^U and f0^N.
+template <int Axes>
+struct Defect {
+  Pack value{};
+  Pack by_relaxing{};
+  Pack by_conserving[Axes + 1] = {};
+};
+
+/// Each row holds a row of the Jacobian and then the residual.
+template <class T, int Axes>
+struct System {
+  T rows[unknowns<Axes>][unknowns<Axes> + 1] = {};
+};
+
+template <int Axes>
+KOKKOS_FORCEINLINE_FUNCTION void add_to_row(Pack (&row)[unknowns<Axes> + 1], Pack test,
+                                            const Defect<Axes>& defect, const EnergyNode<Pack>& node) {
+  row[unknowns<Axes>] += test * defect.value;
+  row[ClosureVector::u_level] += test * defect.by_relaxing;
+  row[ClosureVector::u_tilt] += test * (defect.by_relaxing * node.energy);
+  if constexpr (Axes > 0) {
+    row[ClosureVector::n_level] += test * defect.by_conserving[0];
+    row[ClosureVector::n_tilt] += test * (defect.by_conserving[0] * node.energy);
+    FERMIFLUX_UNROLL
+    for (int k = 0; k < Axes; ++k)
+      row[ClosureVector::n_drift + k] += test * (defect.by_conserving[1 + k] * node.momentum);
+  }
+}
+
+/// Adds <b_j (f0 - f)> of a pack of shells, less the part of f that is known, for both processes.
+template <int Axes>
+KOKKOS_FORCEINLINE_FUNCTION void add_shells(System<Pack, Axes>& system, const EnergyNode<Pack>& node,
+                                            const CollisionShares<Pack>& share, const Occupation& relaxing,
+                                            const AngularMoments<Axes>& conserving,
+                                            const Defect<Axes>* boundary) {
+  // Both equations use the one rounded difference, so that what U loses N gains even if both are stiff.
+  const Pack exchange = relaxing.excess - conserving.value[0];
+  Defect<Axes> u = boundary[0];
+  u.value += share.kept * relaxing.excess + share.conserved * exchange;
+  u.by_relaxing += (share.kept + share.conserved) * relaxing.slope;
+  FERMIFLUX_UNROLL
+  for (int k = 0; k <= Axes; ++k) u.by_conserving[k] -= share.conserved * conserving.slope[0][k];
+  add_to_row(system.rows[ClosureVector::u_level], share.relaxing_test, u, node);
+  add_to_row(system.rows[ClosureVector::u_tilt], share.relaxing_test * node.energy, u, node);
+  if constexpr (Axes > 0) {
+    const Pack unconserved = share.kept + share.relaxed;
+    FERMIFLUX_UNROLL
+    for (int j = 0; j <= Axes; ++j) {
+      Defect<Axes> n = boundary[j];
+      FERMIFLUX_UNROLL
+      for (int k = 0; k <= Axes; ++k) n.by_conserving[k] += unconserved * conserving.slope[j][k];
+      if (j == 0) {
+        n.value += share.kept * conserving.value[0] - share.relaxed * exchange;
+        n.by_relaxing -= share.relaxed * relaxing.slope;
+        add_to_row(system.rows[ClosureVector::n_level], share.conserving_test, n, node);
+        add_to_row(system.rows[ClosureVector::n_tilt], share.conserving_test * node.energy, n, node);
+      } else {
+        n.value += unconserved * conserving.value[j];
+        add_to_row(system.rows[ClosureVector::n_drift + j - 1], share.conserving_test * node.momentum, n,
+                   node);
+      }
+    }
+  }
+}
+
+template <int Axes>
+KOKKOS_FORCEINLINE_FUNCTION System<double, Axes> summed(const Team& team, const System<Pack, Axes>& sums) {
+  System<double, Axes> system;
+  FERMIFLUX_UNROLL
+  for (int i = 0; i < unknowns<Axes>; ++i) lane_sums<unknowns<Axes> + 1>(team, sums.rows[i], system.rows[i]);
+  return system;
+}
+
+/// The general case, which sums over the directions.
+template <int Axes>
+KOKKOS_FUNCTION System<double, Axes> linearise(const Team& team, const CollisionModel& model,
+                                               const Array<CollisionShares<Pack>>& shares,
+                                               const BoundaryClosure& boundary,
+                                               const ClosureVector& multipliers) {
+  const Equilibrium u = relaxing_equilibrium(multipliers);
+  const Equilibrium n = conserving_equilibrium(multipliers);
+  System<Pack, Axes> sums;
+  across_lanes(team, shares.size(), [&](int e) FERMIFLUX_INLINE_LAMBDA {
+    const EnergyNode<Pack>& node = model.energies.packed(e);
+    const CollisionShares<Pack>& share = shares(e);
+    const Occupation relaxing = occupation(node, isotropic_shift(node, u), model.linear);
+    AngularMoments<Axes> full;
+    AngularMoments<Axes> missing;
+    if constexpr (Axes > 0) moments_by_sum(model, node, n, boundary.each, full, missing);
+    Defect<Axes> defects[Axes + 1];
+    for (int j = 0; j <= Axes; ++j) {
+      defects[j].value =
+          share.relaxed * boundary.missing.of[j] * relaxing.excess + share.conserved * missing.value[j];
+      defects[j].by_relaxing = share.relaxed * boundary.missing.of[j] * relaxing.slope;
+      for (int k = 0; k <= Axes; ++k) defects[j].by_conserving[k] = share.conserved * missing.slope[j][k];
+    }
+    add_shells(sums, node, share, relaxing, full, defects);
+  });
+  return summed(team, sums);
+}
+
+/// In the bulk, only the component of the drift along itself couples to the other multipliers.
+struct AlignedSystem {
+  System<double, 1> along;
+  double across = 0;  ///< The diagonal entry of each other component.
+};
+
+KOKKOS_INLINE_FUNCTION AlignedSystem linearise_by_series(const Team& team, const CollisionModel& model,
+                                                         const Array<CollisionShares<Pack>>& shares,
+                                                         const ClosureVector& multipliers, double drift,
+                                                         int order) {
+  const Equilibrium u = relaxing_equilibrium(multipliers);
+  const Equilibrium n = conserving_equilibrium(multipliers);
+  System<Pack, 1> sums;
+  Pack across{};
+  across_lanes(team, shares.size(), [&](int e) FERMIFLUX_INLINE_LAMBDA {
+    const EnergyNode<Pack>& node = model.energies.packed(e);
+    const CollisionShares<Pack>& share = shares(e);
+    const Occupation relaxing = occupation(node, isotropic_shift(node, u), model.linear);
+    const Occupation centre = occupation(node, isotropic_shift(node, n), model.linear);
+    const AlignedMoments moments = moments_by_series(
+        node, centre, drift, shortened_order(order, drift * model.largest_momentum, centre), model.dimension);
+    const Defect<1> none[2];
+    add_shells(sums, node, share, relaxing, moments.along, none);
+    across += share.conserving_test * node.momentum * node.momentum * (share.kept + share.relaxed) *
+              moments.slope_across;
+  });
+  return {summed(team, sums), lane_sum(team, across)};
+}
+
+}  // namespace closure
+}  // namespace fermiflux

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "fermiflux/scheme/boundary_faces.hpp"
+
+namespace fermiflux {
+
+/// Adds what a wall sends back to a row that holds the outgoing f. Each energy is reflected on its own, so
+/// that walls are elastic. Only outgoing values are read, and only incoming ones change.
+KOKKOS_INLINE_FUNCTION void reflect(const Team& team, const PhaseSpace& space, const BoundaryFaces& boundary,
+                                    int rule, Pack* f) {
+  const int* starts = &boundary.mirror_starts(static_cast<std::size_t>(rule) * space.directions);
+  for_items(team, 0, space.directions, [&](int d) {
+    for (int k = starts[d]; k < starts[d + 1]; ++k) {
+      const MirrorTerm term = boundary.mirror_terms(k);
+      double* to = doubles(f) + space.offset(d, 0);
+      const double* from = doubles(f) + space.offset(term.from, 0);
+      across_lanes(team, space.energies, [&](int e) {
+        to[space.offset_of_energy(e)] += term.weight * from[space.offset_of_energy(e)];
+      });
+    }
+  });
+  synchronise(team);
+  const IndexRange modes = boundary.rules(rule).modes;
+  for_items(team, 0, space.energies, [&](int e) {
+    const Chunk shell{{0, space.groups}, {e, e + 1}};
+    for (int mode = modes.begin; mode < modes.end; ++mode) {
+      const ModeDirection<Pack>* weights =
+          &boundary.modes(static_cast<std::size_t>(mode) * space.direction_packs());
+      Pack probed{};
+      for_directions(team, shell, [&](int group, int lane) {
+        probed += weights[group * backend::lane_count + lane].probe * f[space.column(group, e, lane)];
+      });
+      const double amplitude = lane_sum(team, probed);
+      for_directions(team, shell, [&](int group, int lane) {
+        f[space.column(group, e, lane)] += amplitude * weights[group * backend::lane_count + lane].shape;
+      });
+    }
+  });
+}
+
+}  // namespace fermiflux

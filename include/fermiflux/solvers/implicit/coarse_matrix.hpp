@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/solvers/device.hpp"
+#include "fermiflux/solvers/implicit/modes.hpp"
+#include "fermiflux/solvers/implicit/patches.hpp"
+
+namespace fermiflux {
+
+/// The Galerkin projection of (1 - step) on the modes, from the rows of one rank's cells.
+struct CoarseMatrix {
+  /// Between two patches: dense, by rows, each index running over functions and within them over modes.
+  struct Block {
+    int column_patch = 0;
+    std::vector<double> values;
+  };
+  std::vector<SlowMode> modes;
+  std::vector<std::vector<Block>> rows;  ///< Of each patch.
+  std::vector<double> cell_diagonals;    ///< modes x modes for each owned cell.
+};
+
+/// Finds the matrix by taking steps from single modes in cells too far apart to meet, so that no second set
+/// of equations has to be kept in line with the scheme. `length` is the one that ModeBasis takes.
+CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches, double length);
+
+}  // namespace fermiflux

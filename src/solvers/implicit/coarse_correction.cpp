@@ -1,0 +1,195 @@
+#include "fermiflux/solvers/implicit/coarse_correction.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "fermiflux/mesh/partition.hpp"
+#include "fermiflux/solvers/implicit_plan.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// Row, column and value in turn, without the zeros that symmetry leaves to rounding.
+std::vector<double> list_entries(const CoarseMatrix& matrix, const Patches& patches, int modes) {
+  std::vector<double> entries;
+  for (int patch = 0; patch < patches.count(); ++patch) {
+    for (const CoarseMatrix::Block& block : matrix.rows[patch]) {
+      const int columns = patches.functions(block.column_patch) * modes;
+      double largest = 0;
+      for (const double value : block.values) largest = std::max(largest, std::abs(value));
+      for (int k = 0; k < static_cast<int>(block.values.size()); ++k) {
+        if (std::abs(block.values[k]) <= 1e-14 * largest) continue;
+        const int row = patches.function_starts[patch] * modes + k / columns;
+        const int column = patches.function_starts[block.column_patch] * modes + k % columns;
+        entries.insert(entries.end(),
+                       {static_cast<double>(row), static_cast<double>(column), block.values[k]});
+      }
+    }
+  }
+  return entries;
+}
+
+/// Nested dissection of the patches; the unknowns of each stay together.
+std::vector<int> elimination_places(const Mesh& mesh, const Patches& patches, int modes) {
+  const SlopeStencils stencils(mesh);
+  std::vector<std::vector<int>> neighbours(patches.count());
+  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
+    for (const int other : stencils.reach(cell))
+      neighbours[patches.of_cell[cell]].push_back(patches.of_cell[other]);
+  }
+  std::vector<int> places(static_cast<std::size_t>(patches.function_starts.back()) * modes);
+  int next = 0;
+  for (const int patch : dissection_order(neighbours)) {
+    for (int k = patches.function_starts[patch] * modes; k < patches.function_starts[patch + 1] * modes; ++k)
+      places[k] = next++;
+  }
+  return places;
+}
+
+std::vector<int> find_free_modes(const Device& device, const std::vector<SlowMode>& modes) {
+  if (!device.problem.contacts.empty() || device.problem.solver.mode == Mode::harmonic) return {};
+  const std::vector<int> axes =
+      coasting_axes(device.problem, device.dugks.grid().shells, device.longest_step);
+  std::vector<int> free;
+  for (int m = 0; m < static_cast<int>(modes.size()); ++m) {
+    const SlowMode::Kind kind = modes[m].kind;
+    const bool coasts =
+        kind == SlowMode::Kind::momentum && std::count(axes.begin(), axes.end(), modes[m].axis) > 0;
+    if (kind == SlowMode::Kind::density || kind == SlowMode::Kind::energy || coasts) free.push_back(m);
+  }
+  return free;
+}
+
+}  // namespace
+
+CoarseCorrection::CoarseCorrection(const Device& device, const Amplitude& initial, Complex phase_factor,
+                                   int cells_per_patch)
+    : device_(device), is_complex_(initial.parts == 2), patches_(make_patches(device.mesh, cells_per_patch)) {
+  const Vector3& size = device.problem.mesh.size;
+  const double length = *std::max_element(size.begin(), size.begin() + device.mesh.dimension);
+  CoarseMatrix matrix = probe_coarse_matrix(device, patches_, length);
+  basis_.emplace(device.dugks, matrix.modes, length, 0);
+  free_modes_ = find_free_modes(device, basis_->modes());
+  if (!free_modes_.empty()) totals_ = means(basis_->project(initial.part[0]));
+  if (cells_per_patch > 1) invert_diagonals(matrix, phase_factor);
+  factorise(matrix, phase_factor);
+}
+
+void CoarseCorrection::factorise(CoarseMatrix& matrix, Complex phase_factor) {
+  std::vector<double> entries = list_entries(matrix, patches_, basis_->size());
+  matrix = {};
+  if (device_.world.size() > 1) entries = device_.world.gather(entries);
+  device_.world.on_root([&] {
+    SparseMatrix sparse;
+    sparse.size = patches_.function_starts.back() * basis_->size();
+    const auto add = [&](int row, int column, double value) {
+      sparse.rows.push_back(row);
+      sparse.columns.push_back(column);
+      sparse.values.push_back(value);
+    };
+    for (std::size_t k = 0; k < entries.size(); k += 3)
+      add(static_cast<int>(entries[k]), static_cast<int>(entries[k + 1]), entries[k + 2]);
+    entries = std::vector<double>();
+    for (int i = 0; is_complex_ && i < sparse.size; ++i) add(i, i, phase_factor.real() - 1);
+    // The matrix is singular in each free mode. Tying it down in one patch picks one of the solutions.
+    for (const int mode : free_modes_) add(mode, mode, 1);
+    factors_.emplace(std::move(sparse), phase_factor.imag(),
+                     elimination_places(device_.mesh, patches_, basis_->size()));
+  });
+}
+
+void CoarseCorrection::invert_diagonals(const CoarseMatrix& matrix, Complex phase_factor) {
+  const int modes = basis_->size();
+  for (auto block = matrix.cell_diagonals.begin(); block != matrix.cell_diagonals.end();) {
+    std::vector<Complex> diagonal(static_cast<std::size_t>(modes) * modes);
+    std::vector<Complex> inverse(diagonal.size());
+    for (Complex& value : diagonal) value = *block++;
+    for (int m = 0; m < modes; ++m) {
+      diagonal[m * modes + m] += phase_factor - 1.0;
+      inverse[m * modes + m] = 1;
+    }
+    if (!solve_dense(modes, diagonal, inverse)) inverse.assign(inverse.size(), 0);
+    inverse_diagonals_.insert(inverse_diagonals_.end(), inverse.begin(), inverse.end());
+  }
+}
+
+std::vector<Complex> CoarseCorrection::solve_on_patches(const std::vector<Complex>& defects) {
+  const Subdomain& part = device_.dugks.part();
+  const std::size_t modes = basis_->size();
+  const std::size_t parts = is_complex_ ? 2 : 1;
+  std::vector<double> values(patches_.function_starts.back() * modes * parts);
+  const auto for_each_term = [&](const auto& visit) {
+    for (const int cell : part.owned_in_order) {
+      const int global = part.cells[cell];
+      const int patch = patches_.of_cell[global];
+      const double share = device_.mesh.volumes[global] / patches_.volumes[patch];
+      for (int a = 0; a < patches_.functions(patch); ++a) {
+        double* coarse = &values[(patches_.function_starts[patch] + a) * modes * parts];
+        for (std::size_t m = 0; m < modes; ++m)
+          visit(cell * modes + m, coarse + m * parts, patches_.values[global][a], share);
+      }
+    }
+  };
+  for_each_term([&](std::size_t fine, double* coarse, double function, double share) {
+    coarse[0] += share * function * defects[fine].real();
+    if (is_complex_) coarse[1] += share * function * defects[fine].imag();
+  });
+  device_.world.sum(values);
+  device_.world.on_root([&] { factors_->solve(values); });
+  device_.world.broadcast(values);
+  std::vector<Complex> corrections(defects.size());
+  for_each_term([&](std::size_t fine, const double* coarse, double function, double) {
+    corrections[fine] += function * Complex(coarse[0], is_complex_ ? coarse[1] : 0);
+  });
+  return corrections;
+}
+
+void CoarseCorrection::apply(const Amplitude& residual, const Amplitude& x) {
+  const std::size_t modes = basis_->size();
+  std::vector<Complex> defects(device_.dugks.part().owned * modes);
+  for (int p = 0; p < x.parts; ++p) {
+    const std::vector<double> amplitudes = basis_->project(residual.part[p]);
+    for (std::size_t i = 0; i < defects.size(); ++i)
+      defects[i] += p == 0 ? Complex(amplitudes[i], 0) : Complex(0, amplitudes[i]);
+  }
+  std::vector<Complex> corrections = solve_on_patches(defects);
+  // What is finer than a patch and coarser than a mean free path falls to a damped Jacobi step.
+  constexpr double damping = 0.5;
+  for (std::size_t first = 0; first * modes < inverse_diagonals_.size(); first += modes) {
+    for (std::size_t column = first; column < first + modes; ++column) {
+      for (std::size_t m = 0; m < modes; ++m)
+        corrections[first + m] += damping * inverse_diagonals_[column * modes + m] * defects[column];
+    }
+  }
+  for (int p = 0; p < x.parts; ++p) {
+    std::vector<double> amplitudes(corrections.size());
+    for (std::size_t i = 0; i < corrections.size(); ++i)
+      amplitudes[i] = p == 0 ? corrections[i].real() : corrections[i].imag();
+    basis_->expand(amplitudes, x.part[p], 1);
+  }
+  if (!free_modes_.empty()) restore_totals(x.part[0]);
+}
+
+std::vector<double> CoarseCorrection::means(const std::vector<double>& amplitudes) const {
+  const Subdomain& part = device_.dugks.part();
+  const double volume = std::accumulate(patches_.volumes.begin(), patches_.volumes.end(), 0.0);
+  std::vector<double> sums(basis_->size());
+  for (const int cell : part.owned_in_order) {
+    for (std::size_t m = 0; m < sums.size(); ++m)
+      sums[m] += device_.mesh.volumes[part.cells[cell]] / volume * amplitudes[cell * sums.size() + m];
+  }
+  device_.world.sum(sums);
+  return sums;
+}
+
+void CoarseCorrection::restore_totals(const PackRows& x) const {
+  std::vector<double> amplitudes = basis_->project(x);
+  const std::vector<double> found = means(amplitudes);
+  std::vector<double> missing(found.size());
+  for (const int mode : free_modes_) missing[mode] = totals_[mode] - found[mode];
+  for (std::size_t i = 0; i < amplitudes.size(); ++i) amplitudes[i] = missing[i % missing.size()];
+  basis_->expand(amplitudes, x, 1);
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,222 @@
+#include "fermiflux/solvers/implicit/implicit_solve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/steady_monitor.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// Iterations without halving the residual, after which the solve starts afresh, and after which it gives up.
+constexpr int iterations_to_restart = 30;
+constexpr int iterations_to_stall = 240;
+/// Between two looks at the residual.
+constexpr std::int64_t most_steps_at_once = 100;
+
+}  // namespace
+
+ImplicitSolve::ImplicitSolve(Device& device, const ImplicitPlan& plan)
+    : Driver(device),
+      plan_(plan),
+      cells_(device.dugks.part().owned),
+      is_linear_(device.dugks.grid().shells.linear),
+      phase_(plan.parts == 2 ? 2 * pi * device.problem.solver.frequency * device.longest_step : 0),
+      x_(allocate_amplitude("iterate", plan.parts, cells_, device.dugks.scheme().space)),
+      residual_(allocate_amplitude("residual", plan.parts, cells_, device.dugks.scheme().space)),
+      line_average_(device.problem, device.dugks, device.world),
+      sweep_(device.dugks, device.mesh, device.world, uniform_axes(device.problem), plan.parts,
+             plan.sweep_passes),
+      anderson_(device.dugks, device.world, plan.parts, plan.history) {
+  const State& state = device.dugks.state();
+  combine(x_.part[0], 4, state.bar_plus, -3, state.tilde, cells_);
+  initial_size_ = anderson_.norm(x_);
+  line_average_.apply(x_);
+  if (!is_linear_) {
+    marched_ = allocate_amplitude("marched", 1, cells_, device.dugks.scheme().space);
+    combine(marched_, 1, x_, 0, x_, cells_);
+  }
+
+  const auto add = [this](const char* name, auto work) {
+    graph.add({name, {}, {"iterate"}, [work] {
+                 work();
+                 return TaskStatus::done;
+               }});
+  };
+  add("factorise", [this] {
+    if (coarse_) return;
+    // Rank 0 holds the factors, so its memory decides.
+    std::vector<int> patch{plan_.cells_per_patch};
+    device_.world.broadcast(patch);
+    coarse_.emplace(device_, x_, std::polar(1.0, phase_), patch[0]);
+  });
+  add("residual", [this] { accept_next(); });
+  add("sweep", [this] {
+    image_ = &sweep_.solve(residual_, std::sin(phase_));
+    combine(*image_, 1, *image_, 1, x_, cells_);
+  });
+  add("swept residual", [this] { is_astray_ = !evaluate(*image_, false); });
+  add("coarse correction", [this] {
+    if (is_astray_) return;
+    coarse_->apply(residual_, *image_);
+    line_average_.apply(*image_);
+  });
+  add("accelerate", [this] { accelerate(); });
+  add("output", [this] {
+    if (write_output) write_output({true, progress.finished});
+  });
+}
+
+bool ImplicitSolve::evaluate(const Amplitude& x, bool observe) {
+  Dugks& dugks = device_.dugks;
+  dugks.set_step(progress.steps + 1);
+  // Cells feel the drive at the start of the step, and faces half a step later.
+  const std::array<double, 2> at_start{1, 0};
+  const std::array<double, 2> at_middle{std::cos(phase_ / 2), std::sin(phase_ / 2)};
+  for (int p = 0; p < x.parts; ++p) {
+    std::vector<Departure> contacts = contact_departures(device_.problem, 0);
+    for (Departure& contact : contacts) contact = at_middle[p] * contact;
+    device_.emit(contacts);
+    dugks.relax(x.part[p], at_start[p]);
+    if (observe) moments_[p] = dugks.measure();
+    dugks.stream(residual_.part[p], at_middle[p]);
+    if (observe) fluxes_[p] = dugks.last_boundary_fluxes();
+    combine(residual_.part[p], 1, residual_.part[p], -std::cos(phase_), x.part[p], cells_);
+    if (x.parts == 2)
+      combine(residual_.part[p], 1, residual_.part[p], (p == 0 ? 1 : -1) * std::sin(phase_), x.part[1 - p],
+              cells_);
+  }
+  if (!dugks.first_failure()) return true;
+  if (is_linear_ || &x == &marched_) device_.require_no_failure(progress);
+  dugks.forget_failures();
+  return false;
+}
+
+void ImplicitSolve::plan_march() {
+  const std::array<int, 3>& cells = device_.problem.mesh.cells;
+  march_length_ =
+      std::max<std::int64_t>(2 * march_length_, 2L * *std::max_element(cells.begin(), cells.end()));
+  steps_to_march_ = march_length_;
+  // Marching has long since arrived by then, so more of it cannot help.
+  const double step = device_.longest_step;
+  const double enough =
+      100 * slowest_decay_time(device_.problem, device_.mesh, device_.dugks.grid(), step) / step;
+  if (static_cast<double>(march_length_) > enough) {
+    march_length_ /= 2;
+    steps_to_march_ = 1;
+  } else {
+    best_residual_ = infinity;
+  }
+}
+
+void ImplicitSolve::march() {
+  for (std::int64_t step = 0; step < most_steps_at_once && steps_to_march_ > 0; ++step, --steps_to_march_) {
+    evaluate(marched_, false);
+    combine(marched_, 1, marched_, 1, residual_, cells_);
+  }
+  combine(x_, 1, marched_, 0, marched_, cells_);
+  anderson_.forget();
+  if (std::isinf(best_residual_)) step_of_best_ = progress.steps;
+}
+
+void ImplicitSolve::accept_next() {
+  if (has_next_) std::swap(x_, residual_);
+  has_next_ = false;
+  if (steps_to_march_ == 0 && evaluate(x_, true)) return;
+  if (steps_to_march_ == 0) plan_march();
+  march();
+  evaluate(marched_, true);
+}
+
+void ImplicitSolve::accelerate() {
+  progress.iterations = ++progress.steps;
+  progress.residual = 1;
+  if (!is_astray_) {
+    const Anderson::Sizes sizes = anderson_.advance(x_, *image_, residual_);
+    has_next_ = true;
+    // The correction would be the error if the preconditioner were exact. The step also counts what the
+    // history knows of its faults.
+    const double error = std::max(sizes.correction, sizes.step);
+    if (!std::isfinite(error))
+      throw NumericalError("the iteration has diverged. Try solver.method = \"march\"");
+    progress.residual = error > 0 ? std::min(1.0, error / std::max(sizes.image, initial_size_)) : 0;
+  }
+  if (steps_to_march_ == 0) watch_progress();
+  update_progress();
+}
+
+void ImplicitSolve::watch_progress() {
+  if (progress.residual < best_residual_ / 2) {
+    best_residual_ = progress.residual;
+    step_of_best_ = progress.steps;
+  }
+  const std::int64_t idle = progress.steps - step_of_best_;
+  if (!is_astray_ &&
+      (idle == 0 || idle % (is_linear_ ? 4 * iterations_to_restart : iterations_to_restart) != 0))
+    return;
+  anderson_.forget();
+  constexpr double rounding_noise = 1e-11;
+  constexpr double sound = 1e-2;
+  if (is_linear_ || progress.residual < rounding_noise) return;
+  if (progress.residual < sound) combine(marched_, 1, x_, 0, x_, cells_);
+  plan_march();
+}
+
+void ImplicitSolve::update_progress() {
+  const SolverOptions& solver = device_.problem.solver;
+  progress.converged = progress.residual <= solver.tolerance;
+  progress.finished = progress.converged || progress.steps >= solver.max_steps ||
+                      progress.steps - step_of_best_ >= iterations_to_stall;
+  const double decades_done = std::log(progress.residual);
+  progress.steps_left = decades_done < 0 ? std::max(0.0, static_cast<double>(progress.steps) *
+                                                             (std::log(solver.tolerance) / decades_done - 1))
+                                         : infinity;
+}
+
+std::vector<CellMoments> ImplicitSolve::moments(Part part) {
+  if (moments_[0].empty()) accept_next();
+  return moments_[static_cast<int>(part)];
+}
+
+std::vector<BoundaryFlux> ImplicitSolve::boundary_fluxes(Part part) {
+  if (moments_[0].empty()) accept_next();
+  if (x_.parts == 1) return fluxes_[0];
+  // They were found half a step after the state's own time.
+  const auto turned_back = [&](double real, double imaginary) {
+    const Complex value = Complex(real, imaginary) * std::polar(1.0, -phase_ / 2);
+    return part == Part::real ? value.real() : value.imag();
+  };
+  std::vector<BoundaryFlux> fluxes(fluxes_[0].size());
+  for (std::size_t face = 0; face < fluxes.size(); ++face) {
+    fluxes[face] = {turned_back(fluxes_[0][face].particles, fluxes_[1][face].particles),
+                    turned_back(fluxes_[0][face].energy, fluxes_[1][face].energy)};
+  }
+  return fluxes;
+}
+
+void ImplicitSolve::archive(Archive& numbers) {
+  numbers(progress.iterations, march_length_, steps_to_march_);
+}
+
+void ImplicitSolve::resume() {
+  step_of_best_ = progress.steps;
+  update_progress();
+}
+
+// Between iterations the scheme's two arrays are free, and hold what a checkpoint needs.
+
+void ImplicitSolve::store_state() {
+  const State& state = device_.dugks.state();
+  combine(state.bar_plus, 1, x_.part[0], 0, x_.part[0], cells_);
+  combine(state.tilde, 1, is_linear_ ? x_.part[x_.parts - 1] : marched_.part[0], 0, x_.part[0], cells_);
+}
+
+void ImplicitSolve::load_state() {
+  const State& state = device_.dugks.state();
+  for (int p = 0; p < x_.parts; ++p) combine(x_.part[p], 1 - p, state.bar_plus, p, state.tilde, cells_);
+  if (!is_linear_) combine(marched_.part[0], 1, state.tilde, 0, state.tilde, cells_);
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,85 @@
+#include "fermiflux/solvers/implicit/line_average.hpp"
+
+#include <algorithm>
+
+namespace fermiflux {
+
+/// One item for each line and column. It first gathers their sums, and is then run again to spread them.
+struct LineKernel {
+  PackRows values, sums;
+  Array<int> starts, cells;
+  double share;  ///< 0 to gather.
+
+  KOKKOS_FUNCTION void operator()(std::int64_t item) const {
+    const auto line = static_cast<int>(item / sums.extent_int(1));
+    const auto column = static_cast<int>(item % sums.extent_int(1));
+    if (share == 0) sums(line, column) = Pack{};
+    for (int k = starts(line); k < starts(line + 1); ++k) {
+      if (share == 0) {
+        sums(line, column) += values(cells(k), column);
+      } else {
+        values(cells(k), column) = share * sums(line, column);
+      }
+    }
+  }
+};
+
+std::array<bool, 3> uniform_axes(const Case& problem) {
+  std::array<bool, 3> uniform = problem.mesh.periodic;
+  const auto exclude_spanned = [&](const Placement& placement) {
+    for (const Side side : placement.sides) {
+      auto interval = placement.span.begin();
+      for (int axis = 0; interval != placement.span.end(); ++axis) {
+        if (axis == static_cast<int>(side) / 2) continue;
+        const auto [from, to] = *interval++;
+        if (from > 0 || to < problem.mesh.size[axis]) uniform[axis] = false;
+      }
+    }
+  };
+  for (const Contact& contact : problem.contacts) exclude_spanned(contact.placement);
+  for (const Wall& wall : problem.walls) exclude_spanned(wall.placement);
+  return uniform;
+}
+
+LineAverage::LineAverage(const Case& problem, const Dugks& dugks, const Communicator& world) : world_(world) {
+  const std::array<bool, 3> uniform = uniform_axes(problem);
+  const std::array<int, 3>& counts = problem.mesh.cells;
+  for (int axis = 0; axis < 3; ++axis) cells_per_line_ *= uniform[axis] ? counts[axis] : 1;
+  if (cells_per_line_ == 1) return;
+  std::vector<std::vector<int>> lines(counts[0] * counts[1] * counts[2] / cells_per_line_);
+  for (const int cell : dugks.part().owned_in_order) {
+    int line = 0;
+    int rest = dugks.part().cells[cell];
+    for (int axis = 0; axis < 3; rest /= counts[axis++]) {
+      if (!uniform[axis]) line = line * counts[axis] + rest % counts[axis];
+    }
+    lines[line].push_back(cell);
+  }
+  std::vector<int> starts{0};
+  std::vector<int> cells;
+  for (const std::vector<int>& line : lines) {
+    cells.insert(cells.end(), line.begin(), line.end());
+    starts.push_back(static_cast<int>(cells.size()));
+  }
+  starts_ = to_device("line starts", starts);
+  cells_ = to_device("line cells", cells);
+  sums_ = allocate_rows("line sums", lines.size(), dugks.scheme().space.row_length);
+}
+
+void LineAverage::apply(const Amplitude& values) const {
+  if (cells_per_line_ == 1) return;
+  const auto items = static_cast<std::int64_t>(sums_.size());
+  for (int p = 0; p < values.parts; ++p) {
+    launch_over("sum lines", items, LineKernel{values.part[p], sums_, starts_, cells_, 0});
+    if (world_.size() > 1) {
+      std::vector<double> sums(sums_.size() * backend::pack_width);
+      copy_to_host(sums.data(), sums_.data(), sums.size() * sizeof(double));
+      world_.sum(sums);
+      copy_to_device(sums_.data(), sums.data(), sums.size() * sizeof(double));
+    }
+    launch_over("spread lines", items,
+                LineKernel{values.part[p], sums_, starts_, cells_, 1.0 / cells_per_line_});
+  }
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,130 @@
+#include "fermiflux/solvers/implicit_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/runtime/machine.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// Of the factors, with the matrix and the work space.
+constexpr double bytes_per_entry = 14;
+
+void require_single_steady_state(const Plan& plan, const EnergyShells& shells) {
+  const Case& problem = plan.problem;
+  if (!problem.contacts.empty() || problem.solver.mode != Mode::steady) return;
+  for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
+    const Band& given = problem.material.bands[band];
+    if (std::isfinite(given.relaxing.value) || std::isfinite(given.conserving.value)) continue;
+    throw InputError(
+        fmt::format("material.band.{}", band),
+        "never scatters, and the device has no contacts, so its steady state depends on the way there. "
+        "Give a finite tau_mr or tau_mc, or set solver.method = \"march\"");
+  }
+  for (const int axis : coasting_axes(problem, shells, plan.time_step)) {
+    if (problem.drive.electric_field[axis] == 0 && problem.drive.temperature_gradient[axis] == 0) continue;
+    throw InputError(
+        "drive", fmt::format("there is no steady state, as nothing takes out the momentum along {}. Give a "
+                             "shorter tau_mr or a wall with specularity below 1, or run a transient",
+                             "xyz"[axis]));
+  }
+}
+
+/// As many as slow_modes() yields at most.
+double most_modes(const Case& problem, const EnergyShells& shells) {
+  const int axes = direction_options(problem).active_axes;
+  const int shapes = shells.nodes.size() > 1 ? 2 : 1;
+  const bool is_fluid =
+      shells.thermal_sum([](const EnergyNode<double>& node) { return node.conserving_rate; }) > 0;
+  return shapes * (1 + axes) +
+         (is_fluid ? std::min(5, problem.mesh.dimension * axes - problem.mesh.dimension / 2 * 2) : 0);
+}
+
+/// Nested dissection: the widest separator is dense, and each further level adds as much in 2D, and less in
+/// 3D.
+double factor_entries(const Box& box, double modes, int cells_per_patch) {
+  std::array<double, 3> counts{static_cast<double>(box.cells[0]), static_cast<double>(box.cells[1]),
+                               static_cast<double>(box.cells[2])};
+  std::sort(counts.begin(), counts.end());
+  const double side = std::pow(cells_per_patch, 1.0 / box.dimension);
+  const double unknowns = counts[0] * counts[1] * counts[2] / cells_per_patch * modes *
+                          (cells_per_patch > 1 ? 1 + box.dimension : 1);
+  // The stencil reaches two cells, or one patch.
+  const double thickness = modes * (cells_per_patch > 1 ? 1 + box.dimension : 1.5);
+  const double across = std::max(1.0, counts[0] / side);
+  const double along = std::max(1.0, counts[1] / side);
+  return unknowns * thickness * across * (4 + 12 * std::log2(along / across + (across > 1 ? 1 : 0)));
+}
+
+int choose_patch(const Box& box, const EnergyShells& shells, double modes, int parts) {
+  const auto cells_in = [&](int side) {
+    return static_cast<int>(std::lround(std::pow(side, box.dimension)));
+  };
+  const auto entries = [&](int side) { return factor_entries(box, modes, cells_in(side)); };
+  // The sweep sees to what is finer than two mean free paths, so patches up to that size cost few iterations.
+  double widest = 0;
+  for (int axis = 0; axis < box.dimension; ++axis)
+    widest = std::max(widest, box.size[axis] / box.cells[axis]);
+  const double free_path = shells.thermal_sum([](const EnergyNode<double>& node) { return node.speed; }) /
+                           shells.thermal_sum([](const EnergyNode<double>& node) {
+                             return node.relaxing_rate + node.conserving_rate;
+                           });
+  int side = static_cast<int>(std::clamp(2 * free_path / widest, 1.0, 4.0));
+  constexpr double cheap = 4e6;
+  if (entries(1) < cheap || entries(side) > entries(1)) side = 1;
+  // Larger ones are a last resort. In 3D the factors run out of time before they run out of memory.
+  const double affordable =
+      std::min(host_memory() / 4 / bytes_per_entry, box.dimension == 3 ? 8e7 : 8e8) / parts;
+  while (entries(side) > affordable) ++side;
+  return cells_in(side);
+}
+
+}  // namespace
+
+std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step) {
+  // A step cannot tell a smaller loss from rounding.
+  constexpr double least_loss = 1e-11;
+  const auto is_rough = [](const Wall& wall) { return wall.specularity < 1; };
+  const Box& box = problem.mesh;
+  const bool has_sides = std::count(box.periodic.begin(), box.periodic.end(), true) < box.dimension;
+  if (!problem.contacts.empty() ||
+      (has_sides && std::any_of(problem.walls.begin(), problem.walls.end(), is_rough)) ||
+      time_step * shells.thermal_mean([](const EnergyNode<double>& node) { return node.relaxing_rate; }) >
+          least_loss) {
+    return {};
+  }
+  std::vector<int> axes;
+  for (int axis = 0; axis < direction_options(problem).active_axes; ++axis) {
+    if (axis >= box.dimension || box.periodic[axis]) axes.push_back(axis);
+  }
+  return axes;
+}
+
+ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, int ranks) {
+  require_single_steady_state(plan, shells);
+  const Case& problem = plan.problem;
+  ImplicitPlan implicit;
+  implicit.parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
+
+  // A pass follows one reflection, and an electron makes about one for each width that it flies.
+  const double knudsen = largest_knudsen_number(plan.knudsen);
+  const bool reflects = !problem.walls.empty() || ranks > 1;
+  implicit.sweep_passes = reflects && knudsen > 0.15 ? static_cast<int>(std::min(4.0, 2 + knudsen)) : 1;
+
+  constexpr double history_bytes = 2e9;
+  const double vector_bytes = 8.0 * implicit.parts * static_cast<double>(plan.unknowns) / ranks;
+  implicit.history = static_cast<int>(std::clamp(history_bytes / vector_bytes, 6.0, 60.0));
+
+  const double modes = most_modes(problem, shells);
+  implicit.cells_per_patch = choose_patch(problem.mesh, shells, modes, implicit.parts);
+  const double owned = static_cast<double>(plan.cells) / ranks;
+  implicit.bytes =
+      vector_bytes * (5 + implicit.history) + owned * (2000 + 32 * implicit.history + 24 * modes * modes) +
+      bytes_per_entry * implicit.parts * factor_entries(problem.mesh, modes, implicit.cells_per_patch);
+  return implicit;
+}
+
+}  // namespace fermiflux
