@@ -9,6 +9,7 @@ set(FERMIFLUX_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP, S
 option(FERMIFLUX_MPI "Run on several ranks with MPI" ON)
 option(FERMIFLUX_NATIVE "Use all vector instructions of this machine" ON)
 option(FERMIFLUX_SANITIZE "Check View bounds, addresses and undefined behaviour" OFF)
+option(FERMIFLUX_EMULATE_GPU "Test the layout and the kernel sequence of a GPU on the host" OFF)
 option(FERMIFLUX_WERROR "Treat compiler warnings as errors" OFF)
 option(FERMIFLUX_TESTS "Build the tests" ON)
 

@@ -9,7 +9,5 @@ take_preset "$@"
 ci/setup.sh "$preset" "${cmake_arguments[@]}"
 cmake --build --preset "$preset"
 
-# With threads, one test at a time already fills the machine.
-jobs=1
-[[ $preset == serial || $preset == sanitize ]] && jobs=$CMAKE_BUILD_PARALLEL_LEVEL
-ctest --preset "$preset" --parallel "$jobs"
+# Most tests are too small to keep several threads busy, so they share the cores and must not spin.
+OMP_WAIT_POLICY=passive ctest --preset "$preset" --parallel "$CMAKE_BUILD_PARALLEL_LEVEL"

@@ -21,6 +21,10 @@ if(FERMIFLUX_NATIVE)
   string(MD5 instruction_set "${macros}")
 endif()
 
+if(FERMIFLUX_EMULATE_GPU)
+  add_compile_definitions(FERMIFLUX_EMULATE_GPU)
+endif()
+
 if(FERMIFLUX_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)

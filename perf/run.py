@@ -97,9 +97,8 @@ class Suite:
             json.loads(subprocess.check_output(words, env=with_threads(threads))) for _ in range(self.repeats)
         ]
         best = {"name": workload.name, **max(runs, key=lambda run: run["updates_per_second"])}
-        say(
-            f"{workload.name}, {ranks} x {threads}: {best['updates_per_second']:.3g} updates/s, {best['ratio']:.1%}"
-        )
+        speed = f"{best['updates_per_second']:.3g} updates/s, {best['ratio']:.1%} of the copy rate"
+        say(f"{workload.name}, {ranks} x {threads}: {speed}")
         return best
 
     def solve_once(self, workload: Workload) -> Record:

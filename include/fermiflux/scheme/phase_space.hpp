@@ -71,16 +71,17 @@ struct Run {
 };
 
 /// The values of a run within a row.
-template <class Value>
 struct RunView {
-  Value* first;
-  KOKKOS_FORCEINLINE_FUNCTION Value& operator[](int j) const { return first[j * backend::lane_count]; }
+  Pack* first;
+  KOKKOS_FORCEINLINE_FUNCTION Pack& operator[](std::ptrdiff_t j) const {
+    return first[j * backend::lane_count];
+  }
 };
 
 template <class Rows, int Length>
-KOKKOS_FORCEINLINE_FUNCTION RunView<Pack> values_of(const Rows& rows, int row, const PhaseSpace& space,
-                                                    const Run<Length>& run) {
-  return {&rows(row, space.column(run.group, run.energy, run.lane))};
+KOKKOS_FORCEINLINE_FUNCTION RunView values_of(const Rows& rows, int row, const PhaseSpace& space,
+                                              const Run<Length>& run) {
+  return RunView{&rows(row, space.column(run.group, run.energy, run.lane))};
 }
 
 /// One core's loads alone cannot keep the memory busy, so each pass asks early for what the next needs.

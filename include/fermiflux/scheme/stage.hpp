@@ -36,9 +36,9 @@ void invert_linear_closure(const CollisionModel& model, const Stage& stage);
 class MomentSums {
  public:
   /// `tests` are the directions' weights for 1 and for the components of s.
-  template <int Length, class Values>
+  template <int Length>
   KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, int drift_axes, const Run<Length>& run,
-                                       const Values& values, const Pack (&tests)[4]) {
+                                       const Pack (&values)[Length], const Pack (&tests)[4]) {
     const ClosureVector* weights = &stage.moment_weights(run.energy);
     if (drift_axes == 0) {
       add_equations<ClosureVector::n_level, Length>(weights, values, tests);
@@ -47,9 +47,9 @@ class MomentSums {
     }
   }
 
-  template <int Length, class Values>
+  template <int Length>
   KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, const CollisionModel& model,
-                                       const Run<Length>& run, const Values& values) {
+                                       const Run<Length>& run, const Pack (&values)[Length]) {
     const Direction<Pack>& at = model.directions.packed(run.directions());
     add(stage, model.drift_axes, run, values,
         {at.weight, at.weight * at.s[0], at.weight * at.s[1], at.weight * at.s[2]});
@@ -74,8 +74,8 @@ class MomentSums {
   }
 
  private:
-  template <int Equations, int Length, class Values>
-  KOKKOS_FORCEINLINE_FUNCTION void add_equations(const ClosureVector* weights, const Values& values,
+  template <int Equations, int Length>
+  KOKKOS_FORCEINLINE_FUNCTION void add_equations(const ClosureVector* weights, const Pack (&values)[Length],
                                                  const Pack (&tests)[4]) {
     // Enough independent sums to hide the latency of the additions.
     constexpr int strands = Equations == 2 && Length > 1 ? 2 : 1;

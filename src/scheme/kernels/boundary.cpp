@@ -84,7 +84,7 @@ struct BoundaryKernel {
           known[j] += (1 - role.outgoing) * occupation(node, shift, model.linear).excess;
         }
       }
-      const RunView<Pack> stored = values_of(f, 0, scheme.space, run);
+      const RunView stored = values_of(f, 0, scheme.space, run);
       for (int j = 0; j < length; ++j) {
         stored[j] = known[j];
         known[j] *= 1 / shares[j].kept;  // The stage's moment weights include it.
@@ -119,7 +119,7 @@ struct BoundaryKernel {
       if (lanes_above(outgoing, 0) == 0) return;
       Pack gained[length] = {};
       equilibrium.add_to(gained, scheme.at_faces, run, outgoing);
-      const RunView<Pack> stored = values_of(f, 0, scheme.space, run);
+      const RunView stored = values_of(f, 0, scheme.space, run);
       for (int j = 0; j < length; ++j) stored[j] += gained[j];
     });
   }
@@ -133,7 +133,7 @@ struct BoundaryKernel {
       constexpr int length = decltype(run)::length;
       const Direction<Pack>& direction = model.directions.packed(run.directions());
       const Pack cosine = dot(direction.s, rule_of(face).normal);
-      const RunView<Pack> stored = values_of(f, 0, scheme.space, run);
+      const RunView stored = values_of(f, 0, scheme.space, run);
       Pack moved[length];
       for (int j = 0; j < length; ++j) {
         const EnergyNode<double>& node = model.energies.single(run.energy + j);
@@ -146,7 +146,7 @@ struct BoundaryKernel {
       // The drive's share of f is uniform and cancels round a cell, so interior faces leave it out too.
       if (scheme.drive_scale != 0)
         add_drive(model, scheme.at_faces, scheme.drive, run, -scheme.drive_scale, moved);
-      const RunView<Pack> tilde = values_of(state.tilde, cell, scheme.space, run);
+      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
       for (int j = 0; j < length; ++j)
         tilde[j] -= (gain * model.energies.single(run.energy + j).speed) * cosine * moved[j];
     });

@@ -115,13 +115,13 @@ struct CellKernel {
         EquilibriumTable(tables, scheme.model, k)
             .add_to(f, scheme.at_faces, run, cosine * (face.source_gain * scheme.time_step));
       }
-      const RunView<Pack> from = values_of(pass.from, cell, scheme.space, run);
+      const RunView from = values_of(pass.from, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j)
         f[j] = from[j] - scheme.model.energies.single(run.energy + j).speed * f[j];
       if (pass.solve) sums.add(pass.closure, scheme.model, run, f);
       if (!pass.finish_fluxes) return;
-      const RunView<Pack> finished = values_of(pass.finished, cell, scheme.space, run);
+      const RunView finished = values_of(pass.finished, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j) finished[j] = f[j];
     });
@@ -143,9 +143,9 @@ struct CellKernel {
       equilibrium.add_to(gained, pass.shares, run, broadcast(1));
       if (scheme.drive_scale != 0)
         add_drive(scheme.model, pass.shares, scheme.drive, run, scheme.drive_scale, gained);
-      const RunView<Pack> before = values_of(source, cell, scheme.space, run);
-      const RunView<Pack> bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
-      const RunView<Pack> tilde = values_of(state.tilde, cell, scheme.space, run);
+      const RunView before = values_of(source, cell, scheme.space, run);
+      const RunView bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
+      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
       const StageFactors* factors = &pass.shares.factors(run.energy);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j) {

@@ -16,8 +16,8 @@ struct MeasureKernel {
     Pack particles{}, energy{}, particle_flux[3] = {}, energy_flux[3] = {}, momentum[3] = {};
     for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
-      const RunView<Pack> bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
-      const RunView<Pack> tilde = values_of(state.tilde, cell, scheme.space, run);
+      const RunView bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
+      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
       const Direction<Pack>& direction = scheme.model.directions.packed(run.directions());
       Pack f[length];
       Pack by_speed{}, by_speed_and_energy{}, by_momentum{};

@@ -104,7 +104,7 @@ struct TransportKernel {
     for (int j = 0; j < Length; ++j) f_bar[j] *= scheme.at_faces.factors(run.energy + j).kept_speed;
     const Pack crossing = cosine > shape.least_cosine ? cosine * scheme.time_step : Pack{};
     const auto add_to = [&](int cell, Pack factor) FERMIFLUX_INLINE_LAMBDA {
-      const RunView<Pack> tilde = values_of(state.tilde, cell, scheme.space, run);
+      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) tilde[j] += factor * f_bar[j];
     };

@@ -39,7 +39,7 @@ struct SweepKernel {
       outflow += leaving;
       if (face.source < 0 || lanes_above(crossing, 0) == all_lanes) continue;
       for (int p = 0; p < Parts; ++p) {
-        const RunView<Pack> upwind = values_of(solution.part[p], face.source, scheme.space, run);
+        const RunView upwind = values_of(solution.part[p], face.source, scheme.space, run);
         FERMIFLUX_UNROLL
         for (int j = 0; j < Length; ++j) inflow[p][j] += (leaving - crossing) * upwind[j];
       }
