@@ -39,6 +39,11 @@ find_package(LAPACK REQUIRED)
 if(FERMIFLUX_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS CXX)
+  # Sequential MUMPS exports dummies of some MPI functions, so the real ones must come first in every program.
+  list(JOIN MPI_CXX_LIBRARIES "," mpi_libraries)
+  if(mpi_libraries)
+    add_link_options(-Wl,--push-state,--no-as-needed,${mpi_libraries},--pop-state)
+  endif()
 endif()
 
 include(cmake/Compiler.cmake)

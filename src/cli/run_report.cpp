@@ -53,6 +53,10 @@ std::string advice(const Summary& summary, const Case& problem, const std::strin
                        progress.steps);
   }
   std::string remedy = "Continue with --restart and a larger solver.max_steps.";
+  if (problem.solver.mode == Mode::transient) {
+    return fmt::format("unfinished: {} reached {} of {}. {}\n", counted(progress.steps, "step"),
+                       with_prefix(progress.time, "s"), with_prefix(problem.solver.end_time, "s"), remedy);
+  }
   if (progress.steps < problem.solver.max_steps) {
     const bool may_march = progress.iterations > 0 && problem.solver.mode == Mode::steady;
     remedy = fmt::format(

@@ -73,6 +73,14 @@ bool ranks::running() {
 void ranks::start() {
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  // Sequential MUMPS exports a dummy MPI_Comm_rank, which would make every rank the first if it won at link
+  // time.
+  int rank = 0;
+  int true_rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  PMPI_Comm_rank(MPI_COMM_WORLD, &true_rank);
+  if (rank != true_rank)
+    throw std::runtime_error("another library overrides MPI_Comm_rank; link MPI before MUMPS");
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &groups().node);
   MPI_Comm_dup(MPI_COMM_WORLD, &groups().failures);
 }

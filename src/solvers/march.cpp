@@ -73,14 +73,15 @@ void TransientMarch::emit_for_next_step() {
 void TransientMarch::update_progress() {
   const double remaining = device_.problem.solver.end_time - progress.time;
   progress.steps_left = remaining / device_.dugks.scheme().time_step;
-  progress.converged = progress.finished = remaining <= 0;
+  progress.converged = remaining <= 0;
+  progress.finished = progress.converged || progress.steps >= device_.problem.solver.max_steps;
 }
 
 DueOutput TransientMarch::conclude_step() {
   ++segment_.taken;
   progress.time = segment_.time();
   update_progress();
-  const bool at_stop = segment_.taken == segment_.steps;
+  const bool at_stop = segment_.taken == segment_.steps || progress.finished;
   if (!at_stop && progress.steps % sample_stride_ != 0) return {};
   progress.residual = sample() / static_cast<double>(progress.steps - last_sample_);
   last_sample_ = progress.steps;

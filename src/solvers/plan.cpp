@@ -128,7 +128,7 @@ double bytes_per_rank(const Plan& plan, int ranks) {
   return 2 * row * (owned + ghosts) + geometry + program;
 }
 
-void check_size(const Plan& plan, int ranks) {
+void check_size(Plan& plan, int ranks) {
   if (plan.energies > most_energies) {
     throw InputError("momentum.energies",
                      fmt::format("the bands have {} energies together, and the limit is {}. Use fewer",
@@ -141,10 +141,10 @@ void check_size(const Plan& plan, int ranks) {
   const SolverOptions& solver = plan.problem.solver;
   const double steps = solver.end_time / std::min(plan.time_step, plan.problem.output.interval);
   if (solver.mode == Mode::transient && steps > static_cast<double>(solver.max_steps)) {
-    throw InputError("solver.end_time",
-                     fmt::format("takes {:.3g} steps, and solver.max_steps is {}. Check the unit, or "
-                                 "raise max_steps",
-                                 steps, solver.max_steps));
+    plan.warnings.push_back(
+        {"solver.end_time", fmt::format("takes {:.3g} steps, so the run will stop short at solver.max_steps "
+                                        "= {}. Check the unit, or raise max_steps",
+                                        steps, solver.max_steps)});
   }
 }
 

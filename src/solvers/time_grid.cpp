@@ -19,7 +19,7 @@ double next_stop(double time, double interval, double end_time) {
 
 TimeSegment make_segment(double start, double end, double longest_step) {
   const double steps = std::ceil((end - start) / longest_step - slack);
-  return {start, end, std::max<std::int64_t>(1, std::llround(steps)), 0};
+  return {start, end, std::max<std::int64_t>(1, std::llround(std::min(steps, 1e18))), 0};
 }
 
 }  // namespace fermiflux

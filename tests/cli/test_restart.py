@@ -63,7 +63,7 @@ def test_a_state_of_several_ranges_of_records_continues_alike(tmp_path, out):
 
 def test_a_stopped_march_converges_at_the_same_step(tmp_path, out):
     case = tmp_path / "steady.toml"
-    case.write_text(SHEET.read_text().split("[solver]")[0])
+    case.write_text(SHEET.read_text().split("[solver]")[0] + '[solver]\nmethod = "march"\n')
     run(out, "--walltime", "1 us", case=case, status=4)
     run(out, "--restart", case=case)
     run(tmp_path / "unbroken", case=case)
@@ -120,3 +120,13 @@ def test_another_problem_is_refused_and_nothing_is_lost(out, change, cause):
     before = contents(out)
     assert cause in run(out, "--restart", *settings(change), status=2).stderr
     assert contents(out) == before
+
+
+def test_a_transient_run_stops_at_max_steps_and_can_go_on(out):
+    result = run(out, *settings("solver.max_steps=5"), status=3)
+    assert "solver.max_steps" in result.stderr
+    assert (summary(out)["steps"], summary(out)["converged"]) == (5, False)
+    run(out, "--restart")
+    unbroken = out.with_name("unbroken")
+    run(unbroken)
+    assert summary(out)["contacts"] == summary(unbroken)["contacts"]

@@ -56,7 +56,7 @@ TEST_CASE("Units, ranges and types are checked", "[input]") {
     check_set(std::string("momentum.energies=") + value, "4 to 2000");
   check_set("material.density=1e18 cm^-3", "per area");
   check_set("material.density=-1e12 cm^-2", "above 0");
-  check_set("material.temperature=-4 K", "above 0");
+  check_set("material.temperature=-4 K", "at least 0");
   check_set("material.dimension=1", "from 2 to 3");
   check_set("material.band=[]", "one or more");
   check_set("material.band.0.tau_mr=0", "above 0");

@@ -196,9 +196,9 @@ TEST_CASE("Boundaries that do not fit the mesh are refused") {
   CHECK_THAT(refusal_of(open_side), ContainsSubstring("gap") && ContainsSubstring("xmax"));
 }
 
-TEST_CASE("A run that cannot be resolved or finished is refused") {
+TEST_CASE("A run that cannot be resolved is refused, and one that cannot finish is warned of") {
   CHECK_THAT(refusal_of(small_slab(), 6), StartsWith("mesh.cells"));
-  CHECK_THAT(refusal_of(until(1, small_slab())), StartsWith("solver.end_time"));
+  CHECK(make_plan(until(1, small_slab())).warnings.at(0).key == "solver.end_time");
   Case problem = small_slab();
   problem.contacts[0].voltage = 10;
   CHECK_THAT(refusal_of(problem), StartsWith("material.temperature"));

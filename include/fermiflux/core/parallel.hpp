@@ -122,8 +122,11 @@ struct Launch {
 template <class Kernel>
 void launch(const Launch& shape, const Kernel& kernel) {
   if (shape.teams == 0) return;
+  // Without the bound, a GPU compiler saves registers for teams four times as large, and spills.
+  constexpr int most_threads = 32;
+  using Policy = Kokkos::TeamPolicy<Kokkos::LaunchBounds<most_threads * backend::lane_count, 1>>;
   const auto policy_for = [&](int team_size) {
-    Kokkos::TeamPolicy<> policy(shape.teams, team_size, backend::on_gpu ? backend::lane_count : 1);
+    Policy policy(shape.teams, team_size, backend::on_gpu ? backend::lane_count : 1);
     policy.set_scratch_size(shape.scratch.level(), Kokkos::PerTeam(shape.scratch.bytes()));
     return policy;
   };
@@ -131,7 +134,7 @@ void launch(const Launch& shape, const Kernel& kernel) {
   if (team_size == 0 && backend::on_gpu) {
     // Whole warps, and a power of two for the reductions.
     team_size = 8;
-    while (team_size < 32 && team_size < shape.items) team_size *= 2;
+    while (team_size < most_threads && team_size < shape.items) team_size *= 2;
   }
   if (team_size > 1) {
     const int most = policy_for(1).team_size_max(kernel, Kokkos::ParallelForTag{});

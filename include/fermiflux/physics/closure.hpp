@@ -18,7 +18,7 @@ template <int Axes>
 KOKKOS_FORCEINLINE_FUNCTION double mean_square_shift(const System<double, Axes>& system, const double* x) {
   const auto& a = system.rows;
   double total = 0;
-  for (int first = 0; first < unknowns<Axes> && first < ClosureVector::n_drift; first += 2) {
+  for (int first = 0; first <= (Axes > 0 ? ClosureVector::n_level : 0); first += 2) {
     if (a[first][first] == 0) continue;
     const int second = first + 1;
     double sum = a[first][first] * x[first] * x[first] + a[second][second] * x[second] * x[second] +

@@ -128,6 +128,12 @@ void check_fermi_surface(const Case& problem) {
 
 void check_initial(const Case& problem) {
   const InitialState& initial = problem.initial;
+  if (problem.solver.mode == Mode::harmonic &&
+      (initial.potential != 0 || initial.temperature_change != 0 || initial.drift_velocity != Vector3{})) {
+    throw InputError(
+        "initial",
+        "has no meaning in harmonic mode, which finds the response once all else has decayed; remove it");
+  }
   const bool is_grating = initial.shape == InitialShape::grating;
   const double change = is_grating ? -std::abs(initial.temperature_change) : initial.temperature_change;
   if (change != 0)

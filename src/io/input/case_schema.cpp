@@ -257,9 +257,7 @@ Keys case_keys(Case& problem) {
           "Uniform forces along periodic axes and, in linear response, along axes that the mesh lacks."),
       Key("initial", table([&] { return initial_keys(problem.initial, problem); }),
           "The state to start from: a local equilibrium that departs from the reference by the amplitudes "
-          "times "
-          "the shape.")
-          .only_if(problem.solver.mode != Mode::harmonic, "outside harmonic mode"),
+          "times the shape. Harmonic mode has none."),
       Key("probe",
           named_tables(problem.probes, "probe", [&](Probe& probe) { return probe_keys(probe, problem); }),
           "A probe reports the fields at a point, interpolated to second order.")

@@ -129,7 +129,7 @@ Anderson::Anderson(const Dugks& dugks, const Communicator& world, int parts, int
   // Slots that a quick solve never reaches take up no memory on a host.
   for (History* history : {&corrections_, &images_}) {
     *history = History(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("history")),
-                       (depth + 1) * parts, dugks.part().owned, metric_.extent(1));
+                       static_cast<std::size_t>(depth + 1) * parts, dugks.part().owned, metric_.extent(1));
   }
   cell_sums_ = Array<double>(
       "cell sums", static_cast<std::size_t>(dugks.part().owned) * (2 + OverlapKernel::sums_per_slot * depth));
