@@ -27,6 +27,9 @@ endif()
 
 if(FERMIFLUX_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # Checks as calls, and none for scopes or virtual tables, compile several times faster.
+  add_compile_options(-fno-sanitize=vptr -fno-sanitize-address-use-after-scope
+                      $<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

@@ -103,7 +103,7 @@ KOKKOS_FORCEINLINE_FUNCTION void horizontal_sums(const Pack* packs, double* sums
 }
 
 /// Asks for memory that will be needed soon. A GPU hides latency with other threads instead.
-KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const Pack* address) {
+KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const void* address) {
 #if !FERMIFLUX_ON_GPU
   __builtin_prefetch(address, 0, 2);
 #endif

@@ -118,8 +118,10 @@ KOKKOS_FORCEINLINE_FUNCTION bool newton(bool linear, double tolerance, ClosureVe
     if (!step.is_finite) return false;
     const double damping = step.square > 1 && !linear ? 1 / ::sqrt(step.square) : 1;
     for (int i = 0; i < ClosureVector::size; ++i) multipliers.at[i] += damping * step.change.at[i];
-    // The error left is the square of this step.
-    if (linear || step.square * step.square <= tolerance * tolerance * step.signal) return true;
+    // The error left is the square of this step. A runaway step is small only beside the signal that it
+    // makes.
+    if (linear || (step.square < 1 && step.square * step.square <= tolerance * tolerance * step.signal))
+      return true;
   }
   return false;
 }

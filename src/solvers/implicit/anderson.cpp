@@ -23,6 +23,10 @@ struct AndersonData {
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Pack correction(int part, int cell, int column) const {
     return image.part[part](cell, column) - x.part[part](cell, column);
   }
+  /// The history is read as more streams than a CPU follows by itself.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int to_next_row(int cell) const {
+    return cell + 1 < images.extent_int(1) ? images.extent_int(2) : 0;
+  }
   KOKKOS_FORCEINLINE_FUNCTION void store_sum(const Team& team, int cell, int index, Pack mine) const {
     const double total = team_sum(team, mine);
     if (team.team_rank() == 0)
@@ -60,6 +64,7 @@ struct OverlapKernel {
 
   KOKKOS_FORCEINLINE_FUNCTION void overlap(const Team& team, int cell, int age) const {
     const int parts = data.x.parts;
+    const int lead = data.to_next_row(cell);
     // conj(a) b has the real part a0 b0 + a1 b1, and the imaginary part a0 b1 - a1 b0.
     for (int imaginary = 0; imaginary < parts; ++imaginary) {
       Pack with_correction{}, with_newest{};
@@ -69,6 +74,7 @@ struct OverlapKernel {
         const ShortPack* old = &data.corrections(data.layer(age, p), cell, 0);
         const ShortPack* newest = &data.corrections(data.layer(data.used - 1, other), cell, 0);
         for_columns(team, data.metric.extent_int(1), [&](int c) FERMIFLUX_INLINE_LAMBDA {
+          prefetch(old + c + lead);
           const Pack value = sign * lengthen(old[c]);
           with_correction += value * data.metric(0, c) * data.correction(other, cell, c);
           with_newest += value * lengthen(newest[c]);
@@ -90,6 +96,7 @@ struct MixKernel {
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const int cell = team.league_rank();
     const int columns = data.metric.extent_int(1);
+    const int lead = data.to_next_row(cell);
     Pack step_square{};
     for (int p = 0; p < data.x.parts; ++p) {
       Pack* shift = &next.part[p](cell, 0);
@@ -98,8 +105,10 @@ struct MixKernel {
         for (int other = 0; other < data.x.parts; ++other) {
           const double weight = (other > p ? -1 : 1) * weights(2 * age + (p ^ other));
           const ShortPack* old = &data.images(data.layer(age, other), cell, 0);
-          for_columns(team, columns,
-                      [&](int c) FERMIFLUX_INLINE_LAMBDA { shift[c] -= weight * lengthen(old[c]); });
+          for_columns(team, columns, [&](int c) FERMIFLUX_INLINE_LAMBDA {
+            prefetch(old + c + lead);
+            shift[c] -= weight * lengthen(old[c]);
+          });
         }
       }
       const int pending = data.layer(data.used, p);

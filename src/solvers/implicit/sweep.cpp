@@ -18,9 +18,15 @@ struct SweepKernel {
       const int octant = lowest_bit(left);
       for (int level = plan.octant_starts(octant); level < plan.octant_starts(octant + 1); ++level) {
         for_items(team, plan.level_starts(level), plan.level_starts(level + 1), [&](int item) {
+          const int later = plan.cells(item + 3 < plan.cells.size() ? item + 3 : item);
           for_directions(team, job.chunk, [&](int group, int lane) FERMIFLUX_INLINE_LAMBDA {
-            for_runs(group, lane, job.chunk.energies,
-                     [&](auto run) FERMIFLUX_INLINE_LAMBDA { solve(plan.cells(item), run); });
+            for_runs(group, lane, job.chunk.energies, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+              for (int p = 0; p < Parts; ++p) {
+                prefetch_run(values_of(residual.part[p], later, scheme.space, run).first, run);
+                prefetch_run(values_of(solution.part[p], later, scheme.space, run).first, run);
+              }
+              solve(plan.cells(item), run);
+            });
           });
         });
         synchronise(team);

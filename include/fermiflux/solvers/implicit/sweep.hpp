@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <vector>
+#include <deque>
 
 #include "fermiflux/scheme/dugks.hpp"
 #include "fermiflux/solvers/implicit/amplitude.hpp"
@@ -47,7 +47,7 @@ class Sweep {
   int passes_;
   SweepPlan plan_;
   Amplitude solution_;
-  std::vector<Halo> halos_;
+  std::deque<Halo> halos_;
 };
 
 SweepPlan make_sweep_plan(const Dugks& dugks, const Mesh& mesh, const std::array<bool, 3>& uniform_axes);
