@@ -112,7 +112,7 @@ ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, in
   // A pass follows one reflection, and an electron makes about one for each width that it flies.
   const double knudsen = largest_knudsen_number(plan.knudsen);
   const bool reflects = !problem.walls.empty() || ranks > 1;
-  implicit.sweep_passes = reflects && knudsen > 0.15 ? (knudsen > 3 ? 4 : 2) : 1;
+  implicit.sweep_passes = reflects && knudsen > 0.15 ? static_cast<int>(std::min(4.0, 2.5 + knudsen)) : 1;
 
   constexpr double history_bytes = 2e9;
   const double vector_bytes = 8.0 * implicit.parts * static_cast<double>(plan.unknowns) / ranks;

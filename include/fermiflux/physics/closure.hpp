@@ -21,8 +21,10 @@ KOKKOS_FORCEINLINE_FUNCTION double mean_square_shift(const System<double, Axes>&
   for (int first = 0; first <= (Axes > 0 ? ClosureVector::n_level : 0); first += 2) {
     if (a[first][first] == 0) continue;
     const int second = first + 1;
-    double sum = a[first][first] * x[first] * x[first] + a[second][second] * x[second] * x[second] +
-                 (a[first][second] + a[second][first]) * x[first] * x[second];
+    const double diagonal = a[first][first] * x[first] * x[first] + a[second][second] * x[second] * x[second];
+    // If the window has shrunk to one node, the terms of a huge step can cancel to nothing.
+    double sum =
+        ::fmax(diagonal + (a[first][second] + a[second][first]) * x[first] * x[second], 1e-12 * diagonal);
     for (int i = ClosureVector::n_drift; first > 0 && i < unknowns<Axes>; ++i) sum += a[i][i] * x[i] * x[i];
     total += ::fabs(sum / a[first][first]);
   }
