@@ -90,10 +90,6 @@ void Dugks::allocate_state(std::size_t contacts) {
   state_.boundary_fluxes = Array<BoundaryFlux>("boundary fluxes", boundary_faces().size());
   state_.emitted = Array<Equilibrium>("emitted", contacts);
   state_.failures.first = to_device("first failure", std::vector{FailureLog::none});
-  for (const Array<ClosureVector>& guesses :
-       {state_.cell_multipliers, state_.face_multipliers, state_.boundary_multipliers}) {
-    upload(guesses, std::vector<ClosureVector>(guesses.size()));
-  }
 }
 
 Stage Dugks::stage_for(const std::vector<CollisionShares<double>>& shares) const {

@@ -62,7 +62,7 @@ class Dugks {
   [[nodiscard]] std::vector<BoundaryFlux> next_boundary_fluxes() const;
   /// Over all ranks.
   [[nodiscard]] std::optional<Failure> first_failure() const;
-  /// Also drops the first guesses of the closures, which may be wild by then.
+  /// The closures keep their first guesses.
   void forget_failures() const;
   /// Brings the ghosts up to date outside a step.
   void exchange_halo() { halo_->exchange(); }
