@@ -18,7 +18,7 @@ void require_single_steady_state(const Plan& plan, const EnergyShells& shells) {
   if (!problem.contacts.empty() || problem.solver.mode != Mode::steady) return;
   for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
     const Band& given = problem.material.bands[band];
-    if (std::isfinite(given.relaxing.value) || std::isfinite(given.conserving.value)) continue;
+    if (!given.relaxing.is_off() || !given.conserving.is_off()) continue;
     throw InputError(
         fmt::format("material.band.{}", band),
         "never scatters, and the device has no contacts, so its steady state depends on the way there. "
@@ -83,6 +83,11 @@ int choose_patch(const Box& box, const EnergyShells& shells, double modes, int p
 }
 
 }  // namespace
+
+bool keeps_particles(const Case& problem) {
+  return std::all_of(problem.contacts.begin(), problem.contacts.end(),
+                     [](const Contact& contact) { return contact.current.has_value(); });
+}
 
 std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step) {
   // A step cannot tell a smaller loss from rounding.

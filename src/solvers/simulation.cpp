@@ -104,6 +104,9 @@ std::vector<Warning> Simulation::warnings() {
                at_ends / peak)}};
 }
 
+std::shared_ptr<const Solution> Simulation::solution() const { return parts_->driver->solution(); }
+bool Simulation::start_from(const Solution& guess) { return parts_->driver->start_from(guess); }
+
 std::vector<double> Simulation::save_header() {
   parts_->device.require_no_failure(progress());
   parts_->driver->store_state();

@@ -3,14 +3,19 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "fermiflux/core/constants.hpp"
+#include "fermiflux/core/element_mesh.hpp"
 #include "fermiflux/core/vector3.hpp"
 
 namespace fermiflux {
+
+/// Columns of a CSV file, as a smooth function. See core/curve.hpp.
+struct Curve;
 
 /// value x (kinetic energy / at)^exponent, as a time or as a mean free path.
 struct ScatteringLaw {
@@ -18,15 +23,19 @@ struct ScatteringLaw {
   double value = infinity;
   double at = 1;
   double exponent = 0;
+  std::shared_ptr<const Curve> table{};  ///< Against the kinetic energy; it replaces the power law.
+
+  [[nodiscard]] bool is_off() const { return !table && value == infinity; }
 };
 
-enum class Dispersion { parabolic, linear };
+enum class Dispersion { parabolic, linear, table };
 enum class Carrier { electron, hole };
 
 struct Band {
   Dispersion dispersion = Dispersion::parabolic;
   double effective_mass = 1;  ///< In electron masses.
   double fermi_velocity = 0;
+  std::shared_ptr<const Curve> table;  ///< Kinetic energy against wave number.
   double degeneracy = 2;
   double edge = 0;
   Carrier carrier = Carrier::electron;
@@ -51,6 +60,12 @@ struct Box {
   Vector3 grading{1, 1, 1};  ///< Width of the middle cells over that of the cells at the walls.
 };
 
+struct MeshFile {
+  std::string path;
+  double unit = 1;
+  std::shared_ptr<const ElementMesh> elements;
+};
+
 enum class EnergyRule { gauss, trapezoid };
 
 /// make_plan fills in the counts that are left out.
@@ -64,11 +79,15 @@ struct MomentumOptions {
 
 enum class Side { xmin, xmax, ymin, ymax, zmin, zmax };
 
-/// A part of the boundary. With no sides, it is every face that nothing else claims.
+/// A part of the boundary: sides of a box, or groups of a mesh file.
 struct Placement {
   std::vector<Side> sides;
   /// Empty for whole sides; else one interval for each of the mesh's other axes, in order.
   std::vector<std::array<double, 2>> span;
+  std::vector<int> groups{};  ///< Indices in ElementMesh::groups.
+
+  /// It is every face that nothing else claims.
+  [[nodiscard]] bool takes_the_rest() const { return sides.empty() && groups.empty(); }
 };
 
 enum class WaveShape {
@@ -93,6 +112,11 @@ struct Contact {
   std::optional<double> temperature;  ///< The material's by default.
   Vector3 drift_velocity{};
   Waveform waveform;
+  /// Into the device. Where one is given, the voltage or the temperature follows from it.
+  std::optional<double> current, heat_current;
+  /// make_plan's estimates of what follows, which size the energy window.
+  double expected_voltage = 0;
+  double expected_heating = 0;
 };
 
 struct Wall {
@@ -104,6 +128,8 @@ struct Wall {
 struct Drive {
   Vector3 electric_field{};
   Vector3 temperature_gradient{};
+  /// Along z. Even 0 selects the evenly spaced angles, so that a sweep through it is smooth.
+  std::optional<double> magnetic_field{};
 };
 
 enum class InitialShape {
@@ -153,7 +179,8 @@ struct OutputOptions {
 struct Case {
   std::string title;
   Material material;
-  Box mesh;
+  Box mesh;  ///< With a mesh file, only the dimension and the size of the box around it count.
+  std::optional<MeshFile> mesh_file;
   MomentumOptions momentum;
   std::vector<Contact> contacts;
   std::vector<Wall> walls;

@@ -57,6 +57,10 @@ class Driver {
   virtual void store_state() {}
   virtual void load_state() {}
 
+  /// As in Simulation.
+  [[nodiscard]] virtual std::shared_ptr<const Solution> solution() const { return nullptr; }
+  virtual bool start_from(const Solution& /*guess*/) { return false; }
+
   Progress progress;
   std::function<void(const DueOutput&)> write_output;
   TaskGraph graph;

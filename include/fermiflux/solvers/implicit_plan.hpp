@@ -12,6 +12,9 @@ inline bool is_implicit(const SolverOptions& solver) {
   return solver.mode == Mode::harmonic || (solver.mode == Mode::steady && solver.method == Method::implicit);
 }
 
+/// No contact has a given voltage, so the count of particles is that of the start.
+bool keeps_particles(const Case& problem);
+
 /// The axes along which nothing takes momentum out of the device.
 std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step);
 

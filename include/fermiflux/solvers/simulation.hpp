@@ -28,6 +28,9 @@ struct DueOutput {
   bool snapshot = false;  ///< At each output interval, and at the end.
 };
 
+/// One rank's share of a steady or harmonic state, in memory.
+struct Solution;
+
 /// A transient run, or the way to a steady or harmonic state. Every call that is not const is collective.
 class Simulation {
  public:
@@ -56,6 +59,12 @@ class Simulation {
   std::vector<LocalState> fields(Part part = Part::real);
   /// About the present state, such as an f that reaches the ends of the energy window.
   std::vector<Warning> warnings();
+
+  /// The present iterate of an implicit solve; null for other runs. It outlives the simulation.
+  [[nodiscard]] std::shared_ptr<const Solution> solution() const;
+  /// Takes the solution of a similar case as the first guess, before the first step. False, with nothing
+  /// changed, if the grids differ or the result could depend on the guess.
+  bool start_from(const Solution& guess);
 
   // A checkpoint is a short header and one record for each cell of mesh(). Neither depends on the ranks,
   // the blocks or the back end. Save and restore the header first, and then the records in order.

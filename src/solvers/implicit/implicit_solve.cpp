@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/steady_monitor.hpp"
 
 namespace fermiflux {
@@ -17,6 +18,12 @@ constexpr int iterations_to_stall = 240;
 constexpr std::int64_t most_steps_at_once = 100;
 
 }  // namespace
+
+struct Solution {
+  Amplitude x;
+  std::vector<int> cells;
+  std::array<int, 2> nodes;  ///< Energies and directions.
+};
 
 ImplicitSolve::ImplicitSolve(Device& device, const ImplicitPlan& plan)
     : Driver(device),
@@ -194,6 +201,27 @@ std::vector<BoundaryFlux> ImplicitSolve::boundary_fluxes(Part part) {
                     turned_back(fluxes_[0][face].energy, fluxes_[1][face].energy)};
   }
   return fluxes;
+}
+
+std::shared_ptr<const Solution> ImplicitSolve::solution() const {
+  const PhaseSpace& space = device_.dugks.scheme().space;
+  return std::make_shared<Solution>(
+      Solution{x_, device_.dugks.part().cells, {space.energies, space.directions}});
+}
+
+bool ImplicitSolve::start_from(const Solution& guess) {
+  const PhaseSpace& space = device_.dugks.scheme().space;
+  const bool fits = guess.x.parts == x_.parts && guess.cells == device_.dugks.part().cells &&
+                    guess.nodes == std::array{space.energies, space.directions};
+  std::vector<double> misfit{fits ? 0.0 : 1.0};
+  device_.world.max(misfit);
+  // A device that keeps its particles would keep those of the guess.
+  if (misfit[0] > 0 || keeps_particles(device_.problem)) return false;
+  // Without a drive the solution is zero, and no guess ever comes close to that relative to its own size.
+  if (!evaluate(x_, false) || anderson_.norm(residual_) == 0) return false;
+  combine(x_, 1, guess.x, 0, guess.x, cells_);
+  line_average_.apply(x_);
+  return true;
 }
 
 void ImplicitSolve::archive(Archive& numbers) {

@@ -26,6 +26,8 @@ class ImplicitSolve final : public Driver {
   void resume() override;
   void store_state() override;
   void load_state() override;
+  [[nodiscard]] std::shared_ptr<const Solution> solution() const override;
+  bool start_from(const Solution& guess) override;
 
  private:
   /// Sets residual_ to step(x) - x exp(i omega dt). False if some f has no equilibrium.

@@ -1,0 +1,39 @@
+// A mesh as a file gives it: points, elements and named groups, but no faces yet.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "fermiflux/core/vector3.hpp"
+
+namespace fermiflux {
+
+enum class Shape : std::uint8_t { line, triangle, quadrilateral, tetrahedron, pyramid, prism, hexahedron };
+
+inline int corner_count(Shape shape) { return std::array{2, 3, 4, 4, 5, 6, 8}[static_cast<int>(shape)]; }
+inline int dimension_of(Shape shape) { return std::array{1, 2, 2, 3, 3, 3, 3}[static_cast<int>(shape)]; }
+
+struct Element {
+  Shape shape = Shape::triangle;
+  std::array<int, 8> corners{};  ///< Indices of points, in Gmsh's order.
+  int entity = 0;                ///< The surface or volume of the drawing that it fills.
+  std::int64_t tag = 0;          ///< Its number in the file, for messages.
+};
+
+/// A physical group whose dimension is one less than the mesh's.
+struct BoundaryGroup {
+  int number = 0;
+  std::string name;  ///< May be empty.
+  std::vector<Element> facets;
+};
+
+struct ElementMesh {
+  int dimension = 2;
+  std::vector<Vector3> points;  ///< In metres, with z = 0 in 2D. Each is a corner of some element.
+  std::vector<Element> cells;   ///< Each once, in either orientation.
+  std::vector<BoundaryGroup> groups;
+};
+
+}  // namespace fermiflux
