@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <zmumps_c.h>
 
+#include <algorithm>
 #include <stdexcept>
 #include <type_traits>
 
@@ -11,6 +12,11 @@
 extern "C" void zgesv_(const int* size, const int* columns, std::complex<double>* matrix,
                        const int* matrix_stride, int* pivots, std::complex<double>* right,
                        const int* right_stride, int* status);
+// NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
+extern "C" void dsygv_(const int* kind, const char* job, const char* triangle, const int* size,
+                       double* matrix, const int* matrix_stride, double* metric, const int* metric_stride,
+                       double* values, double* work, const int* work_size, int* status,
+                       std::size_t job_length, std::size_t triangle_length);
 
 namespace fermiflux {
 namespace {
@@ -91,7 +97,7 @@ using ComplexMumps = Mumps<ZMUMPS_STRUC_C, zmumps_c>;
 void make_complex(SparseMatrix& matrix, double imaginary_shift) {
   std::vector<double> pairs(2 * (matrix.values.size() + matrix.size));
   for (std::size_t k = 0; k < matrix.values.size(); ++k) pairs[2 * k] = matrix.values[k];
-  for (int i = 0; i < matrix.size; ++i) {
+  for (int i = 0; i < matrix.size - matrix.constraints; ++i) {
     pairs[2 * matrix.rows.size() + 1] = imaginary_shift;
     matrix.rows.push_back(i);
     matrix.columns.push_back(i);
@@ -109,6 +115,23 @@ bool solve_dense(int size, std::vector<std::complex<double>> matrix,
   int status = 0;
   zgesv_(&size, &columns, matrix.data(), &size, pivots.data(), right.data(), &size, &status);
   return status == 0;
+}
+
+std::vector<EigenPair> eigenpairs(int size, Matrix3 matrix, Matrix3 metric) {
+  constexpr int kind = 1;
+  constexpr int stride = 3;
+  constexpr int work_size = 8;
+  Vector3 values{};
+  std::array<double, work_size> work{};
+  int status = 0;
+  dsygv_(&kind, "V", "U", &size, matrix[0].data(), &stride, metric[0].data(), &stride, values.data(),
+         work.data(), &work_size, &status, 1, 1);
+  std::vector<EigenPair> pairs(status == 0 ? size : 0);
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    pairs[i].value = values[i];
+    std::copy_n(matrix[i].begin(), size, pairs[i].vector.begin());
+  }
+  return pairs;
 }
 
 struct SparseLu::Factors {

@@ -68,6 +68,8 @@ void add_points(const Box& box, Mesh& mesh) {
     Vector3& point = mesh.points.emplace_back();
     for (int axis = 0; axis < box.dimension; ++axis) point[axis] = cell_edge(box, axis, index[axis]);
   });
+  mesh.shapes.assign(mesh.volumes.size(),
+                     std::array{Shape::line, Shape::quadrilateral, Shape::hexahedron}[box.dimension - 1]);
   constexpr std::array<Index3, 8> corners{
       {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}}};
   for_each_index(box.cells, [&](const Index3& index) {

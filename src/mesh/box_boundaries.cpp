@@ -47,6 +47,19 @@ int BoxBoundaries::owner(Side side, const std::array<int, 3>& cell) const {
   return remainder_;
 }
 
+double BoxBoundaries::area_of(int boundary) const {
+  double total = 0;
+  for (const Claim& claim : claims_) {
+    double area = claim.boundary == boundary ? 1 : 0;
+    for (int axis = 0; axis < box_.dimension; ++axis) {
+      if (axis != axis_of(claim.side))
+        area *= cell_edge(box_, axis, claim.high[axis]) - cell_edge(box_, axis, claim.low[axis]);
+    }
+    total += area;
+  }
+  return total;
+}
+
 void BoxBoundaries::claim(int boundary, const std::string& key, const Placement& placement) {
   if (placement.sides.empty()) remainder_ = boundary;
   for (const Side side : placement.sides) {

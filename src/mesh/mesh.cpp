@@ -2,6 +2,9 @@
 
 #include <numeric>
 
+#include "fermiflux/mesh/box.hpp"
+#include "fermiflux/mesh/unstructured.hpp"
+
 namespace fermiflux {
 
 void Mesh::link_cells_to_faces() {
@@ -20,6 +23,10 @@ void Mesh::link_cells_to_faces() {
       if (cell != no_cell) sides[next[cell]++] = {face, side};
     }
   }
+}
+
+Mesh make_mesh(const Case& problem) {
+  return problem.mesh_file ? make_unstructured_mesh(problem) : make_box_mesh(problem);
 }
 
 }  // namespace fermiflux

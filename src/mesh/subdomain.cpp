@@ -57,7 +57,7 @@ struct Traffic {
 /// A cell lies within another's reach if it is in the support of that cell or of a face neighbour.
 void note_readers(const Mesh& mesh, const SlopeStencils& stencils, const std::vector<int>& owners, int cell,
                   std::map<int, Traffic>& traffic) {
-  std::vector<int> sloped = stencils.support(cell);
+  std::vector<int> sloped = stencils.users(cell);
   sloped.push_back(cell);
   const auto note = [&](int reader) {
     if (reader != no_cell && owners[reader] != owners[cell]) traffic[owners[reader]].sent.insert(cell);

@@ -29,7 +29,9 @@ Quadrature quadrant_rule(int count) {
 }
 
 /// Cosines of the polar angle in one hemisphere.
-Quadrature hemisphere_rule(int count, bool walls_along_pole) {
+Quadrature polar_rule(const DirectionOptions& options, bool walls_along_pole) {
+  if (options.dimension == 2) return {{0, 1}};
+  const int count = options.polar / 2;
   if (!walls_along_pole) return gauss_legendre(count, 0, 1);
   // Flux through such walls is odd in the sine, so the rule is Gaussian in the sine instead.
   Quadrature measure = gauss_legendre(4 * count + 40, 0, pi / 2);
@@ -44,9 +46,7 @@ Quadrature hemisphere_rule(int count, bool walls_along_pole) {
 
 std::vector<Direction<double>> first_octant(const DirectionOptions& options) {
   std::vector<Direction<double>> octant;
-  const Quadrature polar = options.dimension == 2
-                               ? Quadrature{{0, 1}}
-                               : hemisphere_rule(options.polar / 2, options.mesh_dimension == 2);
+  const Quadrature polar = polar_rule(options, options.mesh_dimension == 2);
   const bool pole_along_x = options.dimension == 3 && options.mesh_dimension == 1;
   const bool has_azimuth = !pole_along_x || options.active_axes > 1;
   const Quadrature azimuthal = has_azimuth ? quadrant_rule(options.azimuthal / 4) : Quadrature{{0, 1}};
@@ -63,9 +63,36 @@ std::vector<Direction<double>> first_octant(const DirectionOptions& options) {
   return octant;
 }
 
+std::vector<Direction<double>> make_rings(const DirectionOptions& options) {
+  // Built from one quadrant, so that mirror images agree to the last bit.
+  const int count = options.azimuthal;
+  std::vector<std::array<double, 2>> circle(count);
+  for (int j = 0; j < count / 4; ++j) {
+    const double x = std::cos(2 * pi * (j + 0.5) / count);
+    const double y = std::sin(2 * pi * (j + 0.5) / count);
+    circle[j] = {x, y};
+    circle[count / 2 - 1 - j] = {-x, y};
+    circle[count / 2 + j] = {-x, -y};
+    circle[count - 1 - j] = {x, -y};
+  }
+
+  const std::vector<double> signs = options.active_axes == 3 ? std::vector{1.0, -1.0} : std::vector{0.0};
+  std::vector<Direction<double>> directions;
+  for (const auto& [cosine, weight] : polar_rule(options, options.mesh_dimension < 3)) {
+    const double sine = std::sqrt(1 - cosine * cosine);
+    for (const double sign : signs) {
+      for (const auto& [x, y] : circle)
+        directions.push_back(
+            {{sine * x, sine * y, sign * cosine}, weight / count / static_cast<double>(signs.size())});
+    }
+  }
+  return directions;
+}
+
 }  // namespace
 
 std::vector<Direction<double>> make_directions(const DirectionOptions& options) {
+  if (options.in_rings) return make_rings(options);
   std::vector<Direction<double>> directions = first_octant(options);
   for (int axis = 0; axis < options.active_axes; ++axis) {
     for (Direction<double>& direction : directions) direction.weight /= 2;

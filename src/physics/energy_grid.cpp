@@ -143,6 +143,19 @@ ThermalRange thermal_range(const Case& problem, const ReferenceState& reference)
   const InitialState& initial = problem.initial;
   include({initial.potential, initial.temperature_change, initial.drift_velocity},
           initial.shape == InitialShape::grating);
+  // A given flow takes its contact beyond all the others.
+  const ThermalRange given = range;
+  for (const Contact& contact : problem.contacts) {
+    for (const double sign : {1.0, contact.waveform.shape == WaveShape::sine ? -1.0 : 0.0}) {
+      const double shift = -sign * si::elementary_charge * contact.expected_voltage;
+      const double heating = sign * si::boltzmann * contact.expected_heating;
+      range.lowest_potential = std::min(range.lowest_potential, given.lowest_potential + shift);
+      range.highest_potential = std::max(range.highest_potential, given.highest_potential + shift);
+      range.coldest = std::min(range.coldest, std::max(given.coldest + heating, given.coldest / 4));
+      range.hottest = std::max(range.hottest, given.hottest + heating);
+    }
+  }
+
   // Joule heating, by the Kohlrausch relation: T^2 = T0^2 + V^2 / (4 x Lorenz number).
   range.hottest = std::hypot(range.hottest,
                              std::sqrt(3.0) / (2 * pi) * (range.highest_potential - range.lowest_potential));

@@ -13,27 +13,30 @@ namespace {
 using Node = EnergyNode<double>;
 
 /// With its energy still measured from mu0, and its momentum in SI units.
-Node make_node(const Band& band, int dimension, const ReferenceState& reference, const QuadratureNode& at) {
+Node make_node(const Case& problem, const Band& band, const ReferenceState& reference,
+               const QuadratureNode& at) {
   const double kinetic = at.position;
+  const double force_per_speed = si::elementary_charge * problem.drive.magnetic_field.value_or(0);
   const double x = orientation(band) * (kinetic - kinetic_energy(band, reference.chemical_potential)) /
                    reference.energy_unit;
   return {x,
           orientation(band) * momentum(band, kinetic),
           speed(band, kinetic),
-          at.weight * density_of_states(band, dimension, kinetic),
+          at.weight * density_of_states(band, problem.material.dimension, kinetic),
           fermi(x),
           fermi(-x),
           fermi_window(x),
           scattering_rate(band, band.relaxing, kinetic),
-          scattering_rate(band, band.conserving, kinetic)};
+          scattering_rate(band, band.conserving, kinetic),
+          force_per_speed * speed(band, kinetic) / (orientation(band) * momentum(band, kinetic))};
 }
 
 /// At 0 K a band that the Fermi level crosses has one node, whose window is one unit of energy wide.
-void add_fermi_surface(const Band& band, int dimension, EnergyShells& shells) {
+void add_fermi_surface(const Case& problem, const Band& band, EnergyShells& shells) {
   const double kinetic = kinetic_energy(band, shells.reference.chemical_potential);
   if (!(kinetic > 0)) return;
   Node& node = shells.nodes.emplace_back(
-      make_node(band, dimension, shells.reference, {kinetic, shells.reference.energy_unit}));
+      make_node(problem, band, shells.reference, {kinetic, shells.reference.energy_unit}));
   node.window = 1;
 }
 
@@ -44,7 +47,7 @@ void add_window(const Case& problem, const Band& band, EnergyShells& shells) {
   if (!shells.linear && !rule.starts_at_edge)
     shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
   for (const QuadratureNode& at : rule.nodes)
-    shells.nodes.push_back(make_node(band, problem.material.dimension, shells.reference, at));
+    shells.nodes.push_back(make_node(problem, band, shells.reference, at));
   if (!shells.linear) shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()) - 1);
 }
 
@@ -80,7 +83,7 @@ EnergyShells make_energy_shells(const Case& problem) {
     if (problem.material.temperature > 0) {
       add_window(problem, band, shells);
     } else {
-      add_fermi_surface(band, problem.material.dimension, shells);
+      add_fermi_surface(problem, band, shells);
     }
     shells.bands.resize(shells.nodes.size(), band_index++);
   }
@@ -91,6 +94,8 @@ EnergyShells make_energy_shells(const Case& problem) {
 DirectionOptions direction_options(const Case& problem) {
   DirectionOptions options{problem.material.dimension, problem.mesh.dimension, problem.mesh.dimension,
                            problem.momentum.polar.value_or(0), problem.momentum.azimuthal.value_or(0)};
+  options.in_rings = problem.mesh_file || problem.drive.magnetic_field;
+  if (options.in_rings) options.active_axes = std::max(options.active_axes, 2);
   const auto include = [&](const Vector3& vector) {
     for (int axis = options.active_axes; axis < options.dimension; ++axis) {
       if (vector[axis] != 0) options.active_axes = axis + 1;
@@ -134,6 +139,12 @@ Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibriu
           equilibrium.tilt * warming * shells.reference.temperature};
 }
 
+double heat_in(const EnergyShells& shells, double energy, double particles, double potential) {
+  // The shift of the chemical potential times a flux is of second order.
+  const double shift = shells.linear ? 0 : -si::elementary_charge * potential;
+  return shells.reference.energy_unit * (energy + shells.mean_energy * particles) - shift * particles;
+}
+
 DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive) {
   DriveGradient gradient;
   for (int axis = 0; axis < 3; ++axis) {
@@ -150,25 +161,31 @@ std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells
   std::vector<CollisionShares<double>> shares;
   shares.reserve(shells.nodes.size());
   for (const Node& node : shells.nodes) {
-    const double kept = 1 / (1 + duration * (node.relaxing_rate + node.conserving_rate));
+    const double kept = 1 / (1 + duration * total_rate(node));
     shares.push_back({kept, kept * duration * node.relaxing_rate, kept * duration * node.conserving_rate,
                       -kept * duration * node.speed * node.window,
                       relaxing > 0 ? node.states * node.relaxing_rate / relaxing : 0,
-                      conserving > 0 ? node.states * node.conserving_rate / conserving : 0});
+                      conserving > 0 ? node.states * node.conserving_rate / conserving : 0,
+                      kept * duration * node.turning_rate});
   }
+  return shares;
+}
+
+std::vector<CollisionShares<double>> without_turning(std::vector<CollisionShares<double>> shares) {
+  for (CollisionShares<double>& share : shares) share.turned = 0;
   return shares;
 }
 
 double boundary_stiffness(const EnergyShells& shells, double duration) {
   const auto relaxing_flux = [duration](const Node& node) {
-    return node.speed * (1 - 1 / (1 + duration * (node.relaxing_rate + node.conserving_rate)));
+    return node.speed * (1 - 1 / (1 + duration * total_rate(node)));
   };
   return shells.thermal_sum(relaxing_flux) / shells.thermal_sum([](const Node& node) { return node.speed; });
 }
 
 std::vector<CollisionShares<double>> boundary_shares(const EnergyShells& shells, double duration,
                                                      double stiffness) {
-  std::vector<CollisionShares<double>> shares = collision_shares(shells, duration);
+  std::vector<CollisionShares<double>> shares = without_turning(collision_shares(shells, duration));
   const double flux = shells.thermal_sum([](const Node& node) { return node.speed; });
   for (std::size_t e = 0; e < shares.size(); ++e) {
     for (double* test : {&shares[e].relaxing_test, &shares[e].conserving_test}) {

@@ -12,9 +12,7 @@ using Directions = std::vector<Direction<double>>;
 /// Between the weights of the density and, for a stiffness of 1, those of the flux through the face.
 std::vector<AngularWeights> closure_weights(const Directions& directions, const Vector3& normal,
                                             double stiffness) {
-  const auto cosine = [&](const Direction<double>& at) {
-    return std::abs(dot({at.s[0], at.s[1], at.s[2]}, normal));
-  };
+  const auto cosine = [&](const Direction<double>& at) { return std::abs(dot(unit_vector(at), normal)); };
   double mean_cosine = 0;
   for (const Direction<double>& direction : directions) mean_cosine += direction.weight * cosine(direction);
   std::vector<AngularWeights> weights;
@@ -50,9 +48,12 @@ class RuleBook {
       : problem_(problem), directions_(directions), stiffness_(stiffness) {}
 
   int rule_for(const Face& face) {
-    const auto [entry, is_new] =
-        known_.try_emplace({face.boundary, face.normal}, static_cast<int>(rules_.size()));
-    if (is_new) add(face.boundary, face.normal);
+    // The faces of a straight wall differ by rounding, yet should share a few rules.
+    constexpr int bits = 44;
+    Vector3 normal = face.normal;
+    for (double& component : normal) component = std::ldexp(std::round(std::ldexp(component, bits)), -bits);
+    const auto [entry, is_new] = known_.try_emplace({face.boundary, normal}, static_cast<int>(rules_.size()));
+    if (is_new) add(face.boundary, normal);
     return entry->second;
   }
 
@@ -74,7 +75,8 @@ class RuleBook {
   void add(int boundary, const Vector3& normal) {
     const int wall = boundary - static_cast<int>(problem_.contacts.size());
     const Reflection reflection = wall < 0 ? make_absorber(directions_, normal)
-                                           : make_wall(directions_, normal, problem_.walls[wall].specularity);
+                                           : make_wall(directions_, problem_.momentum.azimuthal.value_or(0),
+                                                       normal, problem_.walls[wall].specularity);
     // A mirror is a plane of symmetry, so its closure is that of an interior face.
     const bool is_mirror = wall >= 0 && problem_.walls[wall].specularity == 1;
     const std::vector<AngularWeights> full = closure_weights(directions_, normal, is_mirror ? 0 : stiffness_);
@@ -128,6 +130,7 @@ BoundaryFaces make_boundary_faces(const Case& problem, const Mesh& mesh, const S
   std::vector<BoundaryFace> faces;
   for (const Block& block : part.blocks) {
     const auto first_cell = static_cast<int>(cells.size());
+    const auto first_of_block = static_cast<int>(faces.size());
     for (int cell = block.cells.begin; cell < block.cells.end; ++cell) {
       const auto first_face = static_cast<int>(faces.size());
       for (const FaceSide& side : mesh.sides_of(part.cells[cell])) {
@@ -140,6 +143,7 @@ BoundaryFaces make_boundary_faces(const Case& problem, const Mesh& mesh, const S
       const auto last_face = static_cast<int>(faces.size());
       if (last_face > first_face) cells.push_back({cell, {first_face, last_face}});
     }
+    index.block_faces.push_back({first_of_block, static_cast<int>(faces.size())});
     index.block_cells.push_back({first_cell, static_cast<int>(cells.size())});
   }
   BoundaryFaces boundary;

@@ -4,12 +4,10 @@
 #include <cmath>
 #include <map>
 
+#include "fermiflux/scheme/slanted_mirror.hpp"
+
 namespace fermiflux {
 namespace {
-
-Vector3 unit_vector(const Direction<double>& direction) {
-  return {direction.s[0], direction.s[1], direction.s[2]};
-}
 
 /// Scatters what leaves evenly over the incoming directions. The discrete sums make the fluxes cancel
 /// exactly.
@@ -34,17 +32,21 @@ ScatteringMode diffuse_mode(const std::vector<Direction<double>>& directions, co
 Reflection make_absorber(const std::vector<Direction<double>>& directions, const Vector3& normal) {
   Reflection reflection;
   for (const Direction<double>& direction : directions)
-    reflection.outgoing.push_back(dot(unit_vector(direction), normal) > 0);
+    reflection.outgoing.push_back(dot(unit_vector(direction), normal) > -grazing_cosine);
   reflection.mirror.resize(directions.size());
   return reflection;
 }
 
-Reflection make_wall(const std::vector<Direction<double>>& directions, const Vector3& normal,
+Reflection make_wall(const std::vector<Direction<double>>& directions, int ring_length, const Vector3& normal,
                      double specularity) {
   Reflection reflection = make_absorber(directions, normal);
   if (specularity < 1)
     reflection.modes.push_back(diffuse_mode(directions, normal, reflection.outgoing, 1 - specularity));
   if (specularity == 0) return reflection;
+  if (std::count(normal.begin(), normal.end(), 0.0) < 2) {
+    add_slanted_mirror(directions, ring_length, normal, specularity, reflection);
+    return reflection;
+  }
   std::map<Vector3, int> index_of;
   for (std::size_t d = 0; d < directions.size(); ++d)
     index_of[unit_vector(directions[d])] = static_cast<int>(d);

@@ -31,14 +31,6 @@ std::vector<std::string> of_blocks(const char* name, const std::vector<int>& blo
   return names;
 }
 
-template <class Work>
-std::function<TaskStatus()> at_once(Work work) {
-  return [work] {
-    work();
-    return TaskStatus::done;
-  };
-}
-
 TaskStatus status(bool done) { return done ? TaskStatus::done : TaskStatus::pending; }
 
 ClosureVector as_multipliers(const Equilibrium& at) {
@@ -46,6 +38,19 @@ ClosureVector as_multipliers(const Equilibrium& at) {
 }
 
 }  // namespace
+
+Exchange combined(double a, Exchange first, double b, const Exchange& second) {
+  const auto mix = [=](double& value, double other) { value = a * value + b * other; };
+  for (std::size_t face = 0; face < first.fluxes.size(); ++face) {
+    mix(first.fluxes[face].particles, second.fluxes[face].particles);
+    mix(first.fluxes[face].energy, second.fluxes[face].energy);
+  }
+  for (std::size_t contact = 0; contact < first.emitted.size(); ++contact) {
+    mix(first.emitted[contact].potential, second.emitted[contact].potential);
+    mix(first.emitted[contact].temperature_change, second.emitted[contact].temperature_change);
+  }
+  return first;
+}
 
 Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owners, MomentumGrid grid,
              const Communicator& world, const DugksOptions& options)
@@ -62,6 +67,7 @@ Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owne
   scheme_.tiling = make_tiling(mesh, stencils, part_, problem.solver.limiter,
                                backend::gpu_layout || options.team_size > 1, tiling_index_);
   scheme_.boundary = make_boundary_faces(problem, mesh, part_, grid_.directions, stiffness_, boundary_index_);
+  if (turns()) scheme_.face_rows = make_face_rows(mesh, part_, interior_faces(), boundary_faces());
   scheme_.drive = to_gradient(grid_.shells, problem.drive);
   has_drive_ = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
   scheme_.drive_scale = has_drive_ ? 1 : 0;
@@ -75,17 +81,20 @@ Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owne
   at_rest_ = stage_for(plain);
   allocate_state(problem.contacts.size());
   halo_.emplace(part_, world_, state_.bar_plus);
+  contacts_.emplace(problem, mesh, boundary_faces(), grid_.shells, scheme_, state_, world_);
   add_tasks(streaming_, false);
 }
 
 void Dugks::allocate_state(std::size_t contacts) {
-  const std::size_t faces = interior_faces().size();
+  const std::size_t faces = interior_faces().size() + (turns() ? boundary_faces().size() : 0);
+  state_.face_rows = allocate_rows("f at faces", turns() ? faces : 0, scheme_.space.row_length);
   state_.bar_plus = allocate_rows("f-bar-plus", part_.cells.size(), scheme_.space.row_length);
   state_.tilde = allocate_rows("f-tilde", part_.owned, scheme_.space.row_length);
   state_.cell_multipliers = Array<ClosureVector>("cell multipliers", part_.owned);
   state_.face_multipliers = Array<ClosureVector>("face multipliers", faces);
   state_.boundary_multipliers = Array<ClosureVector>("boundary multipliers", boundary_faces().size());
-  state_.cell_moments = Array<ClosureVector>("cell moments", backend::fuse_cell_kernels ? 0 : part_.owned);
+  state_.cell_moments =
+      Array<ClosureVector>("cell moments", backend::fuse_cell_kernels && !turns() ? 0 : part_.owned);
   state_.face_moments = Array<ClosureVector>("face moments", faces * scheme_.space.teams_per_tile());
   state_.boundary_fluxes = Array<BoundaryFlux>("boundary fluxes", boundary_faces().size());
   state_.emitted = Array<Equilibrium>("emitted", contacts);
@@ -107,7 +116,9 @@ CellPass Dugks::collision_pass(const PackRows& from) const {
 
 void Dugks::adopt_time_step(double time_step) {
   scheme_.time_step = time_step;
-  scheme_.at_faces = stage_for(collision_shares(grid_.shells, time_step / 4));
+  const std::vector<CollisionShares<double>> quarter = collision_shares(grid_.shells, time_step / 4);
+  scheme_.at_faces = stage_for(without_turning(quarter));
+  if (turns()) scheme_.at_face_rows = stage_for(quarter);
   scheme_.at_boundaries = stage_for(boundary_shares(grid_.shells, time_step / 4, stiffness_));
   scheme_.in_cells = stage_for(collision_shares(grid_.shells, time_step / 2));
 }
@@ -140,12 +151,16 @@ void Dugks::start(const std::vector<Equilibrium>& initial) {
   // f-tilde = f - Q dt / 2. Where collisions are stiff, the trapezoidal rule would make that Q ring for many
   // steps, so it fades out, by a factor that leaves the second order intact.
   const double half_step = scheme_.time_step / 2;
-  const double stiffness = half_step * grid_.shells.thermal_mean([](const EnergyNode<double>& node) {
-    return node.relaxing_rate + node.conserving_rate;
-  });
+  const double stiffness = half_step * grid_.shells.thermal_mean(total_rate);
   std::vector<CollisionShares<double>> explicit_shares = collision_shares(grid_.shells, half_step);
   for (CollisionShares<double>& share : explicit_shares) {
-    share = {1, share.relaxed / share.kept, share.conserved / share.kept, share.driven / share.kept, 0, 0};
+    share = {1,
+             share.relaxed / share.kept,
+             share.conserved / share.kept,
+             share.driven / share.kept,
+             0,
+             0,
+             share.turned};
   }
   CellPass pass = collision_pass(state_.tilde);
   pass.closure = stage_for(collision_shares(grid_.shells, 0));
@@ -154,8 +169,6 @@ void Dugks::start(const std::vector<Equilibrium>& initial) {
   update_cells(scheme_, state_, pass, {0, part_.owned});
   update_cells(scheme_, state_, collision_pass(state_.tilde), {0, part_.owned});
 }
-
-void Dugks::set_emitted(const std::vector<Equilibrium>& emitted) { upload(state_.emitted, emitted); }
 
 void Dugks::relax(const PackRows& f_tilde, double drive) {
   scheme_.drive_scale = has_drive_ ? drive : 0;
@@ -168,6 +181,35 @@ void Dugks::stream(const PackRows& next_f_tilde, double drive) {
   streaming_.run();
 }
 
+std::vector<std::string> Dugks::sources_of(std::size_t block) const {
+  std::vector<std::string> sources = of_blocks("bar_plus", part_.blocks[block].neighbours);
+  if (part_.blocks[block].needs_halo) sources.emplace_back("ghosts");
+  return sources;
+}
+
+void Dugks::turn_boundary(const IndexRange& faces) const {
+  const int first = scheme_.face_rows.first_on_boundary;
+  if (turns()) find_face_rows(scheme_, state_, {first + faces.begin, first + faces.end});
+}
+
+void Dugks::add_face_tasks(TaskGraph& graph, std::size_t b) {
+  if (turns()) {
+    graph.add({of_block("face rows", b), sources_of(b), {of_block("faces", b)}, at_once([this, b] {
+                 find_face_rows(scheme_, state_, tiling_index_.block_faces[b]);
+                 turn_boundary(boundary_index_.block_faces[b]);
+               })});
+    return;
+  }
+  graph.add({of_block("transport", b),
+             sources_of(b),
+             {of_block("tilde", b), of_block("face moments", b)},
+             at_once([this, b] { transport(scheme_, state_, part_.blocks[b].tiles); })});
+  graph.add(
+      {of_block("close faces", b), {of_block("face moments", b)}, {of_block("faces", b)}, at_once([this, b] {
+         close_faces(scheme_, state_, tiling_index_.block_faces[b]);
+       })});
+}
+
 void Dugks::add_tasks(TaskGraph& graph, bool with_collisions) {
   const std::vector<Block>& blocks = part_.blocks;
   if (!part_.links.empty()) {
@@ -175,24 +217,26 @@ void Dugks::add_tasks(TaskGraph& graph, bool with_collisions) {
     graph.add({"await halo", {"messages"}, {"ghosts"}, [this] { return status(halo_->arrived()); }});
     graph.add({"finish sending", {"messages"}, {}, [this] { return status(halo_->delivered()); }});
   }
+  for (std::size_t b = 0; b < blocks.size(); ++b) add_face_tasks(graph, b);
+  if (!contacts_->floating().empty()) {
+    // It waits for the other ranks, so the messages that they wait for must be through.
+    std::vector<std::string> reads = results_of_step();
+    for (std::size_t b = 0; turns() && b < blocks.size(); ++b) reads.push_back(of_block("faces", b));
+    graph.add({"settle contacts", reads, {"emitted", "messages"}, at_once([this] {
+                 contacts_->emitted = contacts_->settle();
+               })});
+  }
   for (std::size_t b = 0; b < blocks.size(); ++b) {
-    std::vector<std::string> sources = of_blocks("bar_plus", blocks[b].neighbours);
-    if (blocks[b].needs_halo) sources.emplace_back("ghosts");
-    graph.add({of_block("transport", b),
-               sources,
-               {of_block("tilde", b), of_block("face moments", b)},
-               at_once([this, b] { transport(scheme_, state_, part_.blocks[b].tiles); })});
-    graph.add({of_block("boundary", b), sources, {of_block("tilde", b)}, at_once([this, b] {
+    std::vector<std::string> reads = sources_of(b);
+    reads.emplace_back("emitted");
+    if (turns()) reads.push_back(of_block("faces", b));
+    graph.add({of_block("boundary", b), reads, {of_block("tilde", b)}, at_once([this, b] {
                  cross_boundary(scheme_, state_, boundary_index_.block_cells[b]);
                })});
-    graph.add({of_block("close faces", b),
-               {of_block("face moments", b)},
-               {of_block("face multipliers", b)},
-               at_once([this, b] { close_faces(scheme_, state_, tiling_index_.block_faces[b]); })});
   }
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     graph.add({of_block("update cells", b),
-               of_blocks("face multipliers", blocks[b].neighbours),
+               of_blocks("faces", blocks[b].neighbours),
                {of_block("tilde", b), of_block("bar_plus", b)},
                at_once([this, b, with_collisions] {
                  CellPass pass = collision_pass(state_.tilde);
@@ -219,10 +263,13 @@ std::vector<CellMoments> Dugks::measure() const {
   return to_host(moments);
 }
 
-std::vector<BoundaryFlux> Dugks::next_boundary_fluxes() const {
+Exchange Dugks::next_exchange() {
+  halo_->exchange();
+  turn_boundary({0, static_cast<int>(boundary_faces().size())});
+  const std::vector<Departure> emitted = contacts_->settle();
   const Array<BoundaryFlux> fluxes("next boundary fluxes", boundary_faces().size());
-  preview_boundary(scheme_, state_, fluxes);
-  return to_host(fluxes);
+  preview_boundary(scheme_, state_, scheme_.boundary.cells, fluxes);
+  return {to_host(fluxes), emitted};
 }
 
 std::optional<Failure> Dugks::first_failure() const {
@@ -233,8 +280,9 @@ std::optional<Failure> Dugks::first_failure() const {
   world_.max(earliest);
   if (earliest[0] == -infinity) return std::nullopt;
   const bool is_mine = code != FailureLog::none && -static_cast<double>(step) == earliest[0];
-  std::vector<double> cell{is_mine ? -static_cast<double>(part_.cells[code % FailureLog::cell_range])
-                                   : -infinity};
+  const auto local = static_cast<int>(code % FailureLog::cell_range);
+  std::vector<double> cell{-infinity};
+  if (is_mine) cell[0] = local == FailureLog::at_contacts ? -local : -part_.cells[local];
   world_.max(cell);
   return Failure{static_cast<std::int64_t>(-earliest[0]), static_cast<int>(-cell[0])};
 }

@@ -2,8 +2,44 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
+
+#include "fermiflux/physics/turning.hpp"
 
 namespace fermiflux {
+namespace {
+
+void add_turning(const MomentumGrid& grid, const DriveGradient& drive,
+                 const std::vector<CollisionShares<double>>& shares, Stage& stage) {
+  constexpr int width = backend::pack_width;
+  const int count = grid.angles.azimuthal;
+  std::vector<TurnedWeight> weights;
+  std::vector<Pack> blocks;
+  for (std::size_t e = 0; e < shares.size(); ++e) {
+    const EnergyNode<double>& node = grid.shells.nodes[e];
+    const std::complex<double> turn(0, shares[e].turned);
+    const std::complex<double> gain = shares[e].conserving_test * node.momentum * turn / (1.0 - turn);
+    weights.push_back({shares[e].kept * gain.real(), shares[e].kept * gain.imag()});
+
+    const auto force = [&](int axis) { return drive.level[axis] + drive.tilt[axis] * node.energy; };
+    const std::complex<double> forced =
+        gain * std::complex(force(0), force(1)) * (shares[e].driven / grid.angles.dimension);
+    stage.forcing.at[ClosureVector::n_drift] += forced.real();
+    stage.forcing.at[ClosureVector::n_drift + 1] += forced.imag();
+
+    const std::vector<double> coefficients = turning_coefficients(count, shares[e].turned);
+    for (int back = 0; back < count; back += width) {
+      for (int from = 0; from < width; ++from) {
+        double* block = doubles(&blocks.emplace_back());
+        for (int to = 0; to < width; ++to) block[to] = coefficients[(count + back + to - from) % count];
+      }
+    }
+  }
+  stage.turned_weights = to_device("turned weights", weights);
+  stage.turning = to_device("turning", blocks);
+}
+
+}  // namespace
 
 CollisionModel make_collision_model(const MomentumGrid& grid) {
   CollisionModel model;
@@ -19,6 +55,7 @@ CollisionModel make_collision_model(const MomentumGrid& grid) {
   model.isotropic_reach = isotropic_reach(grid.directions, grid.angles);
   for (const EnergyNode<double>& node : grid.shells.nodes) {
     model.largest_momentum = std::max(model.largest_momentum, std::abs(node.momentum));
+    if (node.turning_rate != 0) model.ring_length = grid.angles.azimuthal;
     if (node.conserving_rate > 0) model.drift_axes = grid.angles.active_axes;
   }
   return model;
@@ -44,6 +81,8 @@ Stage make_stage(const MomentumGrid& grid, const CollisionModel& model, const Dr
   }
   stage.factors = to_device("stage factors", factors);
   stage.moment_weights = to_device("moment weights", weights);
+  if (std::any_of(shares.begin(), shares.end(), [](const auto& share) { return share.turned != 0; }))
+    add_turning(grid, drive, shares, stage);
   if (model.linear) {
     stage.inverse = Array<ClosureVector>("inverse closure", ClosureVector::size);
     invert_linear_closure(model, stage);

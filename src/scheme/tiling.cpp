@@ -42,8 +42,8 @@ void add_stencils(const Mesh& mesh, const SlopeStencils& stencils, const Subdoma
     packed.push_back({-first.weight, part.local[first.cell], {start, count_of(terms)}});
   };
   for (int cell = 0; cell < count_of(part.cells); ++cell) {
-    for (int axis = 0; axis < mesh.dimension; ++axis) {
-      const SlopeStencil stencil = sloped[cell] ? stencils.along(part.cells[cell], axis) : SlopeStencil{};
+    for (const SlopeStencil& stencil :
+         sloped[cell] ? stencils.of(part.cells[cell]) : std::vector<SlopeStencil>(mesh.dimension)) {
       add(cell, limited ? stencil.behind : stencil.central);
       if (!limited) continue;
       add(cell, stencil.ahead);
@@ -116,7 +116,7 @@ class TilingBuilder {
   int shape_of(const FaceSide& side) {
     const Face& face = mesh_.faces[side.face];
     const double sign = side.side == 0 ? 1 : -1;
-    const auto [nx, ny, nz] = sign * face.normal;
+    const auto [nx, ny, nz] = mesh_.outward_normal(side);
     const auto [x, y, z] = face.offsets[side.side];
     const double source_gain = face.area / mesh_.volumes[face.cells[side.side]];
     const double target_gain = face.area / mesh_.volumes[mesh_.beyond(side)];

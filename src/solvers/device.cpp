@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "fermiflux/mesh/box.hpp"
 #include "fermiflux/mesh/partition.hpp"
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
@@ -35,7 +34,8 @@ Device::Device(const Plan& plan, const Communicator& ranks, const Execution& how
       world(ranks),
       execution(how),
       longest_step(plan.time_step),
-      mesh(make_box_mesh(problem)),
+      extent(plan.extent),
+      mesh(make_mesh(problem)),
       owners(share_out(mesh, world)),
       dugks(problem, mesh, owners, make_momentum_grid(problem), world,
             {first_time_step(plan), plan.time_step, std::max(how.blocks, 1), how.team_size}) {
@@ -45,25 +45,26 @@ Device::Device(const Plan& plan, const Communicator& ranks, const Execution& how
                                    initial_departure(problem, mesh.centres[dugks.part().cells[cell]]));
   }
   dugks.start(initial);
-  emit(contact_departures(problem, 0));
-}
-
-void Device::emit(const std::vector<Departure>& contacts) {
-  std::vector<Equilibrium> emitted;
-  emitted.reserve(contacts.size());
-  for (const Departure& contact : contacts) emitted.push_back(to_equilibrium(dugks.grid().shells, contact));
-  dugks.set_emitted(emitted);
+  dugks.contacts().drive(contact_drives(problem, 0));
 }
 
 void Device::require_no_failure(const Progress& progress) const {
   const std::optional<Failure> failure = dugks.first_failure();
   if (!failure) return;
-  const Vector3& centre = mesh.centres[failure->cell];
+
   const double time =
       progress.time - static_cast<double>(progress.steps - failure->step) * dugks.scheme().time_step;
   const std::string when = is_implicit(problem.solver)
                                ? fmt::format("iteration {}", failure->step)
                                : fmt::format("step {} at t = {:.6g} s", failure->step, std::max(time, 0.0));
+  if (failure->cell == FailureLog::at_contacts) {
+    throw NumericalError(
+        fmt::format("no voltage or temperature gives a contact its current or heat current, in {}. It may "
+                    "ask for more than "
+                    "reaches it. Try a weaker drive, or a wider momentum.energy_window",
+                    when));
+  }
+  const Vector3& centre = mesh.centres[failure->cell];
   throw NumericalError(fmt::format(
       "f is not finite, or no equilibrium has its density and energy (the Newton solve failed), in cell {} "
       "at ({:.6g}) m, in {}. Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or "

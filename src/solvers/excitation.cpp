@@ -41,13 +41,15 @@ double waveform_value(const Waveform& waveform, double time) {
   }
 }
 
-std::vector<Departure> contact_departures(const Case& problem, double time) {
-  std::vector<Departure> departures;
-  departures.reserve(problem.contacts.size());
+std::vector<ContactDrive> contact_drives(const Case& problem, double time) {
+  std::vector<ContactDrive> drives;
+  drives.reserve(problem.contacts.size());
   for (const Contact& contact : problem.contacts) {
-    departures.push_back(waveform_value(contact.waveform, time) * departure_of(contact, problem.material));
+    drives.push_back(waveform_value(contact.waveform, time) *
+                     ContactDrive{departure_of(contact, problem.material),
+                                  {contact.current.value_or(0), contact.heat_current.value_or(0)}});
   }
-  return departures;
+  return drives;
 }
 
 Departure initial_departure(const Case& problem, const Vector3& position) {

@@ -15,7 +15,16 @@ constexpr double bytes_per_entry = 14;
 
 void require_single_steady_state(const Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
-  if (!problem.contacts.empty() || problem.solver.mode != Mode::steady) return;
+  if (problem.solver.mode != Mode::steady) return;
+  const auto is_probe = [](const Contact& contact) {
+    return contact.current == 0 && contact.heat_current == 0;
+  };
+  if (keeps_heat(problem) && !std::all_of(problem.contacts.begin(), problem.contacts.end(), is_probe)) {
+    throw InputError("contact",
+                     "every contact has a given heat_current, so nothing sets the temperature or takes out "
+                     "the Joule heat. Give one of them a temperature instead");
+  }
+  if (!problem.contacts.empty()) return;
   for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
     const Band& given = problem.material.bands[band];
     if (!given.relaxing.is_off() || !given.conserving.is_off()) continue;
@@ -25,6 +34,11 @@ void require_single_steady_state(const Plan& plan, const EnergyShells& shells) {
         "Give a finite tau_mr or tau_mc, or set solver.method = \"march\"");
   }
   for (const int axis : coasting_axes(problem, shells, plan.time_step)) {
+    if (axis < 2 && problem.drive.magnetic_field.value_or(0) != 0) {
+      throw InputError("drive.magnetic_field",
+                       "nothing takes out the momentum, so the cyclotron motion never dies "
+                       "away. Give a shorter tau_mr or a wall with specularity below 1, or run a transient");
+    }
     if (problem.drive.electric_field[axis] == 0 && problem.drive.temperature_gradient[axis] == 0) continue;
     throw InputError(
         "drive", fmt::format("there is no steady state, as nothing takes out the momentum along {}. Give a "
@@ -45,39 +59,32 @@ double most_modes(const Case& problem, const EnergyShells& shells) {
 
 /// Nested dissection: the widest separator is dense, and each further level adds as much in 2D, and less in
 /// 3D.
-double factor_entries(const Box& box, double modes, int cells_per_patch) {
-  std::array<double, 3> counts{static_cast<double>(box.cells[0]), static_cast<double>(box.cells[1]),
-                               static_cast<double>(box.cells[2])};
-  std::sort(counts.begin(), counts.end());
-  const double side = std::pow(cells_per_patch, 1.0 / box.dimension);
+double factor_entries(const Extent& extent, double modes, int cells_per_patch) {
+  const std::array<double, 3>& counts = extent.counts;
+  const double side = std::pow(cells_per_patch, 1.0 / extent.dimension);
   const double unknowns = counts[0] * counts[1] * counts[2] / cells_per_patch * modes *
-                          (cells_per_patch > 1 ? 1 + box.dimension : 1);
+                          (cells_per_patch > 1 ? 1 + extent.dimension : 1);
   // The stencil reaches two cells, or one patch.
-  const double thickness = modes * (cells_per_patch > 1 ? 1 + box.dimension : 1.5);
+  const double thickness = modes * (cells_per_patch > 1 ? 1 + extent.dimension : extent.stencil_depth);
   const double across = std::max(1.0, counts[0] / side);
   const double along = std::max(1.0, counts[1] / side);
   return unknowns * thickness * across * (4 + 12 * std::log2(along / across + (across > 1 ? 1 : 0)));
 }
 
-int choose_patch(const Box& box, const EnergyShells& shells, double modes, int parts) {
+int choose_patch(const Extent& extent, const EnergyShells& shells, double modes, int parts) {
   const auto cells_in = [&](int side) {
-    return static_cast<int>(std::lround(std::pow(side, box.dimension)));
+    return static_cast<int>(std::lround(std::pow(side, extent.dimension)));
   };
-  const auto entries = [&](int side) { return factor_entries(box, modes, cells_in(side)); };
+  const auto entries = [&](int side) { return factor_entries(extent, modes, cells_in(side)); };
   // The sweep sees to what is finer than two mean free paths, so patches up to that size cost few iterations.
-  double widest = 0;
-  for (int axis = 0; axis < box.dimension; ++axis)
-    widest = std::max(widest, box.size[axis] / box.cells[axis]);
   const double free_path = shells.thermal_sum([](const EnergyNode<double>& node) { return node.speed; }) /
-                           shells.thermal_sum([](const EnergyNode<double>& node) {
-                             return node.relaxing_rate + node.conserving_rate;
-                           });
-  int side = static_cast<int>(std::clamp(2 * free_path / widest, 1.0, 4.0));
+                           shells.thermal_sum(total_rate);
+  int side = static_cast<int>(std::clamp(2 * free_path / extent.widest_cell, 1.0, 4.0));
   constexpr double cheap = 4e6;
   if (entries(1) < cheap || entries(side) > entries(1)) side = 1;
   // Larger ones are a last resort. In 3D the factors run out of time before they run out of memory.
   const double affordable =
-      std::min(host_memory() / 4 / bytes_per_entry, box.dimension == 3 ? 8e7 : 8e8) / parts;
+      std::min(host_memory() / 4 / bytes_per_entry, extent.dimension == 3 ? 8e7 : 8e8) / parts;
   while (entries(side) > affordable) ++side;
   return cells_in(side);
 }
@@ -87,6 +94,11 @@ int choose_patch(const Box& box, const EnergyShells& shells, double modes, int p
 bool keeps_particles(const Case& problem) {
   return std::all_of(problem.contacts.begin(), problem.contacts.end(),
                      [](const Contact& contact) { return contact.current.has_value(); });
+}
+
+bool keeps_heat(const Case& problem) {
+  return std::all_of(problem.contacts.begin(), problem.contacts.end(),
+                     [](const Contact& contact) { return contact.heat_current.has_value(); });
 }
 
 std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step) {
@@ -119,16 +131,19 @@ ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, in
   const bool reflects = !problem.walls.empty() || ranks > 1;
   implicit.sweep_passes = reflects && knudsen > 0.15 ? static_cast<int>(std::min(4.0, 2.5 + knudsen)) : 1;
 
+  if (problem.drive.magnetic_field.value_or(0) != 0)
+    implicit.sweep_passes = std::max(implicit.sweep_passes, 2);
+
   constexpr double history_bytes = 2e9;
   const double vector_bytes = 8.0 * implicit.parts * static_cast<double>(plan.unknowns) / ranks;
   implicit.history = static_cast<int>(std::clamp(history_bytes / vector_bytes, 6.0, 60.0));
 
   const double modes = most_modes(problem, shells);
-  implicit.cells_per_patch = choose_patch(problem.mesh, shells, modes, implicit.parts);
+  implicit.cells_per_patch = choose_patch(plan.extent, shells, modes, implicit.parts);
   const double owned = static_cast<double>(plan.cells) / ranks;
   implicit.bytes =
       vector_bytes * (5 + implicit.history) + owned * (2000 + 32 * implicit.history + 24 * modes * modes) +
-      bytes_per_entry * implicit.parts * factor_entries(problem.mesh, modes, implicit.cells_per_patch);
+      bytes_per_entry * implicit.parts * factor_entries(plan.extent, modes, implicit.cells_per_patch);
   return implicit;
 }
 

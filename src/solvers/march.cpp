@@ -67,7 +67,8 @@ void TransientMarch::prepare_step() {
 }
 
 void TransientMarch::emit_for_next_step() {
-  device_.emit(contact_departures(device_.problem, progress.time + device_.dugks.scheme().time_step / 2));
+  device_.dugks.contacts().drive(
+      contact_drives(device_.problem, progress.time + device_.dugks.scheme().time_step / 2));
 }
 
 void TransientMarch::update_progress() {
@@ -88,18 +89,11 @@ DueOutput TransientMarch::conclude_step() {
   return {true, at_stop};
 }
 
-std::vector<BoundaryFlux> TransientMarch::boundary_fluxes(Part /*part*/) {
+Exchange TransientMarch::exchange(Part /*part*/) {
   // Fluxes belong to the middles of steps. The mean of the last and the next belongs to the present.
   emit_for_next_step();
-  device_.dugks.exchange_halo();
-  std::vector<BoundaryFlux> fluxes = device_.dugks.next_boundary_fluxes();
-  if (progress.steps == 0) return fluxes;
-  const std::vector<BoundaryFlux> last = device_.dugks.last_boundary_fluxes();
-  for (std::size_t face = 0; face < fluxes.size(); ++face) {
-    fluxes[face] = {(fluxes[face].particles + last[face].particles) / 2,
-                    (fluxes[face].energy + last[face].energy) / 2};
-  }
-  return fluxes;
+  const Exchange next = device_.dugks.next_exchange();
+  return progress.steps == 0 ? next : combined(0.5, next, 0.5, device_.dugks.last_exchange());
 }
 
 void TransientMarch::archive(Archive& numbers) {
@@ -121,8 +115,9 @@ void TransientMarch::resume() {
 
 SteadyMarch::SteadyMarch(Device& device)
     : March(device),
-      decay_steps_(slowest_decay_time(device.problem, device.mesh, device.dugks.grid(), device.longest_step) /
-                   device.longest_step),
+      decay_steps_(
+          slowest_decay_time(device.problem, device.extent, device.dugks.grid(), device.longest_step) /
+          device.longest_step),
       // An odd stride also sees what alternates from step to step.
       sample_stride_(stride_between(decay_steps_ / 50, 20, 200) | 1),
       monitor_(decay_steps_ / static_cast<double>(sample_stride_)) {}

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "fermiflux/mesh/box.hpp"
+#include "fermiflux/mesh/interpolation.hpp"
+#include "fermiflux/solvers/excitation.hpp"
 
 namespace fermiflux {
 namespace {
@@ -45,25 +46,11 @@ Observer::Observer(const Case& problem, const Mesh& mesh, const Dugks& dugks, co
   };
   for (const Probe& probe : problem.probes) {
     averages_.emplace_back();
-    for (const auto& [cell, weight] : interpolation_weights(problem.mesh, probe.at))
-      add_if_owned(cell, weight);
+    for (const auto& [cell, weight] : interpolation_weights(problem, mesh, probe)) add_if_owned(cell, weight);
   }
   averages_.emplace_back();
   const double volume = std::accumulate(mesh.volumes.begin(), mesh.volumes.end(), 0.0);
   for (int cell = 0; cell < mesh.cell_count(); ++cell) add_if_owned(cell, mesh.volumes[cell] / volume);
-
-  const std::vector<int>& faces = dugks.boundary_faces();
-  for (int place = 0; place < static_cast<int>(faces.size()); ++place) {
-    if (mesh.faces[faces[place]].boundary < static_cast<int>(problem.contacts.size()))
-      contact_faces_.push_back(place);
-  }
-  std::sort(contact_faces_.begin(), contact_faces_.end(), [&](int a, int b) { return faces[a] < faces[b]; });
-}
-
-double Observer::heat(double energy, double particles, double potential) const {
-  // The shift of the chemical potential times a flux is of second order.
-  const double shift = shells_.linear ? 0 : -si::elementary_charge * potential;
-  return shells_.reference.energy_unit * (energy + shells_.mean_energy * particles) - shift * particles;
 }
 
 LocalState Observer::departure_in(const CellMoments& moments) const {
@@ -77,7 +64,8 @@ LocalState Observer::departure_in(const CellMoments& moments) const {
   for (int axis = 0; axis < 3; ++axis) {
     state.drift_velocity[axis] = velocity_unit * moments.momentum[axis] / moments.inertia;
     state.current_density[axis] = -si::elementary_charge * moments.particle_flux[axis];
-    state.heat_flux[axis] = heat(moments.energy_flux[axis], moments.particle_flux[axis], local.potential);
+    state.heat_flux[axis] =
+        heat_in(shells_, moments.energy_flux[axis], moments.particle_flux[axis], local.potential);
   }
   return state;
 }
@@ -98,29 +86,27 @@ LocalState Observer::completed(LocalState state, const Vector3& position, Part p
   return state;
 }
 
-std::vector<ContactReading> Observer::contact_readings(const std::vector<BoundaryFlux>& fluxes,
-                                                       const std::vector<Departure>& contacts,
+std::vector<ContactReading> Observer::contact_readings(const Exchange& exchange, double time,
                                                        Part part) const {
-  std::vector<double> inflow(2 * contacts.size());
-  for (const int place : contact_faces_) {
-    const Face& face = mesh_.faces[dugks_.boundary_faces()[place]];
-    inflow[face.boundary] -= face.area * fluxes[place].particles;
-    inflow[contacts.size() + face.boundary] -= face.area * fluxes[place].energy;
-  }
-  world_.sum(inflow);
+  std::vector<Departure> emitted;
+  for (const ContactDrive& drive : contact_drives(problem_, time))
+    emitted.push_back(part == Part::real ? drive.emitted : Departure{});
+  for (const Floating& value : dugks_.contacts().floating())
+    value.in(emitted[value.contact]) = value.in(exchange.emitted[value.contact]);
+  const std::vector<ContactFlow> flows = dugks_.contacts().flows(exchange.fluxes, emitted);
+
   std::vector<ContactReading> readings;
-  readings.reserve(contacts.size());
-  for (std::size_t c = 0; c < contacts.size(); ++c) {
-    const Departure emitted = part == Part::real ? contacts[c] : Departure{};
-    readings.push_back({problem_.contacts[c].name, emitted.potential,
-                        offset_.temperature + emitted.temperature_change, -si::elementary_charge * inflow[c],
-                        heat(inflow[contacts.size() + c], inflow[c], contacts[c].potential)});
+  readings.reserve(flows.size());
+  for (std::size_t c = 0; c < flows.size(); ++c) {
+    readings.push_back({problem_.contacts[c].name, emitted[c].potential,
+                        offset_.temperature + emitted[c].temperature_change, flows[c].current,
+                        flows[c].heat_current});
   }
   return readings;
 }
 
-Readings Observer::readings(const std::vector<CellMoments>& moments, const std::vector<BoundaryFlux>& fluxes,
-                            const std::vector<Departure>& contacts, Part part) const {
+Readings Observer::readings(const std::vector<CellMoments>& moments, const Exchange& exchange, double time,
+                            Part part) const {
   std::vector<double> sums(averages_.size() * state_length);
   for (std::size_t a = 0; a < averages_.size(); ++a) {
     for (const auto& [cell, weight] : averages_[a])
@@ -128,7 +114,7 @@ Readings Observer::readings(const std::vector<CellMoments>& moments, const std::
   }
   world_.sum(sums);
   Readings readings;
-  readings.contacts = contact_readings(fluxes, contacts, part);
+  readings.contacts = contact_readings(exchange, time, part);
   const double* next = sums.data();
   for (const Probe& probe : problem_.probes) {
     readings.probes.push_back({probe.name, completed(read_state(next), probe.at, part)});

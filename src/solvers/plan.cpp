@@ -5,11 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "fermiflux/mesh/box.hpp"
-#include "fermiflux/mesh/box_boundaries.hpp"
 #include "fermiflux/physics/energy_grid.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/scheme/phase_space.hpp"
+#include "fermiflux/solvers/expected_bias.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 
 namespace fermiflux {
@@ -18,18 +17,7 @@ namespace {
 constexpr long most_nodes = 1'000'000;
 constexpr int most_energies = 4000;
 
-/// The length that boundaries confine the electrons to, or else the period.
-double confining_length(const Box& box) {
-  double bounded = infinity;
-  double any = infinity;
-  for (int axis = 0; axis < box.dimension; ++axis) {
-    any = std::min(any, box.size[axis]);
-    if (!box.periodic[axis]) bounded = std::min(bounded, box.size[axis]);
-  }
-  return std::isfinite(bounded) ? bounded : any;
-}
-
-std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, const EnergyShells& shells) {
+std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, double width, const EnergyShells& shells) {
   std::vector<KnudsenNumbers> numbers;
   for (int band = 0; band < static_cast<int>(problem.material.bands.size()); ++band) {
     double flight = 0;
@@ -38,7 +26,7 @@ std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, const EnergyShe
     for (std::size_t e = 0; e < shells.nodes.size(); ++e) {
       const EnergyNode<double>& node = shells.nodes[e];
       const double weight = shells.bands[e] == band ? node.states * node.window : 0;
-      flight += weight * node.speed / confining_length(problem.mesh);
+      flight += weight * node.speed / width;
       relaxing += weight * node.relaxing_rate;
       conserving += weight * node.conserving_rate;
     }
@@ -88,28 +76,44 @@ void choose_angles(Plan& plan) {
   };
   int polar = by_level(16, 32, 48);
   int azimuthal = by_level(32, 64, 128);
-  if (problem.material.dimension == 3 && problem.mesh.dimension == 1) {
+  if (direction_options(problem).in_rings && problem.mesh.dimension == 1) {
+    // Even spacing does not crowd where the electrons graze the walls.
+    polar = by_level(8, 8, 12);
+    azimuthal *= 2;
+  } else if (problem.material.dimension == 3 && problem.mesh.dimension == 1) {
     azimuthal = 16;
   } else if (problem.material.dimension == 3) {
-    polar = problem.mesh.dimension == 2 ? by_level(8, 8, 12) : 16;
+    polar = problem.mesh.dimension == 2 ? by_level(8, 8, 12) : problem.mesh_file ? by_level(8, 12, 16) : 16;
     azimuthal = problem.mesh.dimension == 2 ? by_level(32, 32, 64) : by_level(16, 32, 32);
   }
   if (problem.material.dimension == 3) problem.momentum.polar = problem.momentum.polar.value_or(polar);
-  problem.momentum.azimuthal = problem.momentum.azimuthal.value_or(azimuthal);
+  azimuthal = problem.momentum.azimuthal.value_or(azimuthal);
+  // A ring that the field turns must fill whole vectors on every back end.
+  if (problem.drive.magnetic_field && azimuthal % 8 != 0) {
+    azimuthal += 8 - azimuthal % 8;
+    plan.warnings.push_back(
+        {"momentum.azimuthal",
+         fmt::format("a magnetic field needs a multiple of 8, so {} are used", azimuthal)});
+  }
+  problem.momentum.azimuthal = azimuthal;
 }
 
 /// No electron crosses more than `cfl` of a cell, summed over the axes.
-double longest_time_step(const Case& problem, const EnergyShells& shells) {
+double longest_time_step(const Case& problem, const Extent& extent, const EnergyShells& shells) {
   double fastest = 0;
   for (const EnergyNode<double>& node : shells.nodes) fastest = std::max(fastest, node.speed);
-  Vector3 inverse_widths{};
-  for (int axis = 0; axis < problem.mesh.dimension; ++axis)
-    inverse_widths[axis] = 1 / smallest_width(problem.mesh, axis);
+  const double step = problem.solver.cfl / (fastest * extent.crossing);
+
   // The trapezoidal rule misses a frequency by (omega dt)^2 / 12.
   constexpr double largest_phase = 0.05;
-  const double for_phase =
-      problem.solver.mode == Mode::harmonic ? largest_phase / (2 * pi * problem.solver.frequency) : infinity;
-  return std::min(for_phase, problem.solver.cfl / (fastest * norm(inverse_widths)));
+  if (problem.solver.mode == Mode::harmonic)
+    return std::min(step, largest_phase / (2 * pi * problem.solver.frequency));
+  const double turning = shells.mean_turning_rate();
+  if (problem.solver.mode == Mode::steady || turning == 0) return step;
+  // A transient must follow the cyclotron motion, unless U collisions damp it first.
+  const double damping =
+      shells.thermal_mean([](const EnergyNode<double>& node) { return node.relaxing_rate; });
+  return std::min(step, 2 * largest_phase * std::hypot(turning, damping) / (turning * turning));
 }
 
 double bytes_per_rank(const Plan& plan, int ranks) {
@@ -121,11 +125,17 @@ double bytes_per_rank(const Plan& plan, int ranks) {
   const double row =
       static_cast<double>(sizeof(Pack)) * PhaseSpace(plan.energies, plan.directions).row_length;
   // Every rank holds the whole mesh; the tiles and the multipliers are its own.
-  const double geometry =
-      cells * (350 + 140 * dimension) +
-      owned * (700 + dimension * (400.0 + sizeof(ClosureVector) * backend::teams_per_tile));
+  double geometry = cells * (350 + 140 * dimension) +
+                    owned * (700 + dimension * (400.0 + sizeof(ClosureVector) * backend::teams_per_tile));
+  const double on_boundary =
+      2 * std::min(owned, owned / plan.extent.counts[dimension == 3 ? 0 : 1] * dimension);
+  // A slanted face has a stencil, a shape and, at a boundary, a rule of its own.
+  if (plan.problem.mesh_file)
+    geometry += owned * 1000 * (dimension - 1) + on_boundary * 250 * plan.directions;
+  const double face_rows =
+      plan.problem.drive.magnetic_field.value_or(0) != 0 ? dimension * owned + on_boundary : 0;
   constexpr double program = 60e6;
-  return 2 * row * (owned + ghosts) + geometry + program;
+  return row * (2 * (owned + ghosts) + face_rows) + geometry + program;
 }
 
 void check_size(Plan& plan, int ranks) {
@@ -135,8 +145,8 @@ void check_size(Plan& plan, int ranks) {
                                  plan.energies, most_energies));
   }
   if (ranks > plan.cells) {
-    throw InputError("mesh.cells", fmt::format("{} cells cannot be spread over {} ranks. Use fewer ranks",
-                                               plan.cells, ranks));
+    throw InputError(
+        "mesh", fmt::format("{} cells cannot be spread over {} ranks. Use fewer ranks", plan.cells, ranks));
   }
   const SolverOptions& solver = plan.problem.solver;
   const double steps = solver.end_time / std::min(plan.time_step, plan.problem.output.interval);
@@ -161,16 +171,18 @@ double largest_knudsen_number(const std::vector<KnudsenNumbers>& bands) {
 Plan make_plan(const Case& problem, int ranks) {
   Plan plan;
   plan.problem = problem;
-  plan.warnings = BoxBoundaries(problem).warnings();
+  plan.extent = measure_extent(problem);
+  plan.warnings = plan.extent.warnings;
+  expect_biases(plan.problem, plan.extent);
   for (Contact& contact : plan.problem.contacts) {
-    if (!contact.temperature && problem.material.temperature > 0)
+    if (!contact.temperature && !contact.heat_current && problem.material.temperature > 0)
       contact.temperature = problem.material.temperature;
   }
   choose_energies(plan);
   const EnergyShells shells = make_energy_shells(plan.problem);
   plan.chemical_potential = shells.reference.chemical_potential;
   plan.density = shells.reference.density;
-  plan.knudsen = knudsen_numbers(problem, shells);
+  plan.knudsen = knudsen_numbers(problem, plan.extent.width, shells);
   choose_angles(plan);
 
   plan.energies = static_cast<int>(shells.nodes.size());
@@ -182,9 +194,9 @@ Plan make_plan(const Case& problem, int ranks) {
                     directions, plan.energies, most_nodes));
   }
   plan.directions = static_cast<int>(directions);
-  plan.cells = std::int64_t{problem.mesh.cells[0]} * problem.mesh.cells[1] * problem.mesh.cells[2];
+  plan.cells = plan.extent.cells;
   plan.unknowns = plan.cells * plan.energies * plan.directions;
-  plan.time_step = longest_time_step(problem, shells);
+  plan.time_step = longest_time_step(problem, plan.extent, shells);
   check_size(plan, ranks);
   if (is_implicit(problem.solver)) plan.implicit = make_implicit_plan(plan, shells, ranks);
   plan.bytes_per_rank = bytes_per_rank(plan, ranks) + plan.implicit.bytes;

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "fermiflux/scheme/cell_records.hpp"
-#include "fermiflux/solvers/excitation.hpp"
+
 #include "fermiflux/solvers/implicit/implicit_solve.hpp"
 #include "fermiflux/solvers/march.hpp"
 #include "fermiflux/solvers/observer.hpp"
@@ -49,10 +49,12 @@ struct Simulation::Parts {
     return moments;
   }
 
-  void archive_header(Archive& numbers, double& time_step) const {
+  void archive_header(Archive& numbers, double& time_step) {
     Progress& progress = driver->progress;
     numbers(progress.steps, progress.time, progress.residual, time_step);
     driver->archive(numbers);
+    Contacts& contacts = device.dugks.contacts();
+    for (const Floating& value : contacts.floating()) numbers(value.in(contacts.emitted[value.contact]));
   }
 
   Device device;
@@ -78,9 +80,8 @@ TaskTimes Simulation::task_times() const { return parts_->driver->graph.times();
 double Simulation::halo_bytes() const { return parts_->device.dugks.halo().bytes_sent(); }
 
 Readings Simulation::readings(Part part) {
-  const std::vector<BoundaryFlux> fluxes = parts_->driver->boundary_fluxes(part);
-  return parts_->observer.readings(parts_->measure(part), fluxes,
-                                   contact_departures(parts_->device.problem, progress().time), part);
+  const Exchange exchange = parts_->driver->exchange(part);
+  return parts_->observer.readings(parts_->measure(part), exchange, progress().time, part);
 }
 
 std::vector<LocalState> Simulation::fields(Part part) {

@@ -9,7 +9,10 @@ namespace {
 
 using Node = EnergyNode<double>;
 
-double total_rate(const Node& node) { return node.relaxing_rate + node.conserving_rate; }
+/// Of the speed at which a carrier flies, the share at which it gets anywhere, if it scatters at `rate`.
+double headway(const Node& node, double rate) {
+  return node.turning_rate == 0 ? 1 : 1 / (1 + std::pow(node.turning_rate / rate, 2));
+}
 
 /// The time within which all but a negligible share of the carriers scatter or reach a boundary.
 double flight_time(const Case& problem, const MomentumGrid& grid) {
@@ -18,7 +21,8 @@ double flight_time(const Case& problem, const MomentumGrid& grid) {
     for (const Direction<double>& direction : grid.directions) {
       double rate = total_rate(node);
       for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-        rate += node.speed * std::abs(direction.s[axis]) / problem.mesh.size[axis];
+        const double crossings = node.speed / problem.mesh.size[axis];
+        rate += crossings * std::abs(direction.s[axis]) * headway(node, crossings);
       }
       rates.emplace_back(rate, node.states * node.window * direction.weight);
     }
@@ -33,15 +37,18 @@ double flight_time(const Case& problem, const MomentumGrid& grid) {
 }
 
 /// The time in which the device empties through its contacts, by flight or by diffusion.
-double escape_time(const Case& problem, const Mesh& mesh, double speed, double diffusivity) {
-  double volume = 0;
-  double area = 0;
-  for (const double cell : mesh.volumes) volume += cell;
-  for (const Face& face : mesh.faces) {
-    if (face.boundary >= 0 && face.boundary < static_cast<int>(problem.contacts.size())) area += face.area;
+double escape_time(const Case& problem, const Extent& extent, double speed, double diffusivity) {
+  // Each of particles and heat has its own contacts to leave by.
+  double area = infinity;
+  for (const auto given : {&Contact::current, &Contact::heat_current}) {
+    double open = 0;
+    for (std::size_t c = 0; c < problem.contacts.size(); ++c)
+      open += problem.contacts[c].*given ? 0 : extent.contact_areas[c];
+    if (open > 0) area = std::min(area, open);
   }
-  if (area == 0) return 0;
-  const double spreading = mesh.dimension == 3 ? volume / (2 * diffusivity * std::sqrt(area)) : 0;
+  const double volume = extent.volume;
+  if (std::isinf(area)) return 0;
+  const double spreading = extent.dimension == 3 ? volume / (2 * diffusivity * std::sqrt(area)) : 0;
   return 4 * volume / (area * speed) + spreading;
 }
 
@@ -59,19 +66,22 @@ double coasting_time(const Case& problem, const MomentumGrid& grid, double speed
 
 }  // namespace
 
-double slowest_decay_time(const Case& problem, const Mesh& mesh, const MomentumGrid& grid, double time_step) {
+double slowest_decay_time(const Case& problem, const Extent& extent, const MomentumGrid& grid,
+                          double time_step) {
   const EnergyShells& shells = grid.shells;
-  const double length =
-      *std::max_element(problem.mesh.size.begin(), problem.mesh.size.begin() + mesh.dimension);
+  const double length = extent.length;
   const double speed = shells.thermal_mean([](const Node& node) { return node.speed; });
   const double diffusivity = shells.thermal_mean([&](const Node& node) {
-    return node.speed * node.speed / (total_rate(node) + node.speed / length) / grid.angles.dimension;
+    const double rate = total_rate(node) + node.speed / length;
+    return node.speed * node.speed / rate * headway(node, rate) / grid.angles.dimension;
   });
   // A quarter wave, as between one contact and a wall.
   const double diffusion = std::pow(2 * length / pi, 2) / diffusivity;
-  // The trapezoidal rule damps stiff collisions slowly.
-  const double ringing = time_step * time_step * shells.thermal_mean(total_rate) / 4;
-  return std::max({flight_time(problem, grid), diffusion, escape_time(problem, mesh, speed, diffusivity),
+  // The trapezoidal rule damps stiff collisions slowly, and a stiff turn more slowly still.
+  const double mean_rate = shells.thermal_mean(total_rate);
+  const double ringing = time_step * time_step / 4 *
+                         (mean_rate + std::pow(shells.mean_turning_rate(), 2) / (mean_rate + speed / length));
+  return std::max({flight_time(problem, grid), diffusion, escape_time(problem, extent, speed, diffusivity),
                    coasting_time(problem, grid, speed), ringing});
 }
 

@@ -140,7 +140,7 @@ TEST_CASE("Interpolation and slopes are exact for a linear field, up to the wall
     const Mesh mesh = make_box_mesh(walled(box));
     for (int cell = 0; cell < mesh.cell_count(); ++cell) {
       for (int axis = 0; axis < box.dimension; ++axis) {
-        const SlopeStencil stencil = SlopeStencils(mesh).along(cell, axis);
+        const SlopeStencil stencil = SlopeStencils(mesh).of(cell)[axis];
         for (const std::vector<StencilTerm>& terms : {stencil.central, stencil.behind, stencil.ahead}) {
           double slope = 0;
           for (const auto& [other, weight] : terms)

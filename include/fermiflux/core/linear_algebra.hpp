@@ -5,15 +5,29 @@
 #include <memory>
 #include <vector>
 
+#include "fermiflux/core/vector3.hpp"
+
 namespace fermiflux {
 
 /// Replaces the columns of `right` by the solutions. Both are stored by columns. False if singular.
 bool solve_dense(int size, std::vector<std::complex<double>> matrix,
                  std::vector<std::complex<double>>& right);
 
+using Matrix3 = std::array<Vector3, 3>;
+
+struct EigenPair {
+  double value = 0;
+  Vector3 vector{};
+};
+
+/// The solutions of matrix v = value metric v in the first `size` axes, by ascending value, with v metric v
+/// = 1. Both are symmetric. None unless the metric is positive.
+std::vector<EigenPair> eigenpairs(int size, Matrix3 matrix, Matrix3 metric);
+
 /// Entries at the same place add up. Indices count from 0.
 struct SparseMatrix {
   int size = 0;
+  int constraints = 0;  ///< The last so many rows take no shift.
   std::vector<int> rows, columns;
   std::vector<double> values;
 };

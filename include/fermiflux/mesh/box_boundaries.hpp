@@ -17,6 +17,9 @@ class BoxBoundaries {
   /// The index, among contacts followed by walls, for the face that a cell has on a side.
   [[nodiscard]] int owner(Side side, const std::array<int, 3>& cell) const;
 
+  /// Of a contact, or of a wall that names its sides.
+  [[nodiscard]] double area_of(int boundary) const;
+
   /// About spans that do not end on cell edges.
   [[nodiscard]] const std::vector<Warning>& warnings() const { return warnings_; }
 

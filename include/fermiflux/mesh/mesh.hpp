@@ -27,11 +27,13 @@ struct FaceSide {
 /// Cells and faces, in metres. Areas and volumes count only the axes that the mesh has.
 struct Mesh {
   int dimension = 1;
+  bool is_box = true;
   std::vector<Vector3> centres;
   std::vector<double> volumes;
   std::vector<Face> faces;
 
-  /// For drawing: each cell lists 2^dimension points, in the order of VTK's line, quad or hexahedron.
+  /// For drawing: each cell lists its corners in turn, in Gmsh's order and positive orientation.
+  std::vector<Shape> shapes;
   std::vector<Vector3> points;
   std::vector<int> cell_points;
 
@@ -52,7 +54,13 @@ struct Mesh {
     return {sides.data() + side_starts[cell], sides.data() + side_starts[cell + 1]};
   }
   [[nodiscard]] int beyond(const FaceSide& side) const { return faces[side.face].cells[1 - side.side]; }
+  [[nodiscard]] Vector3 outward_normal(const FaceSide& side) const {
+    return (side.side == 0 ? 1 : -1) * faces[side.face].normal;
+  }
   [[nodiscard]] int cell_count() const { return static_cast<int>(volumes.size()); }
 };
+
+/// That of the box, or of the file.
+Mesh make_mesh(const Case& problem);
 
 }  // namespace fermiflux

@@ -24,13 +24,24 @@ class SlopeStencils {
  public:
   explicit SlopeStencils(const Mesh& mesh) : mesh_(mesh) {}
 
-  [[nodiscard]] SlopeStencil along(int cell, int axis) const;
-  /// The cells that appear in a cell's stencils. The relation is symmetric.
+  /// One for each axis.
+  [[nodiscard]] std::vector<SlopeStencil> of(int cell) const;
+
+  /// The cells that appear in a cell's stencils.
   [[nodiscard]] std::vector<int> support(int cell) const;
+
+  /// The cells in whose stencils a cell appears.
+  [[nodiscard]] std::vector<int> users(int cell) const;
+
   /// The cells whose values enter the fluxes through a cell's faces, in ascending order.
   [[nodiscard]] std::vector<int> reach(int cell) const;
 
  private:
+  [[nodiscard]] SlopeStencil along_box(int cell, int axis) const;
+  [[nodiscard]] bool needs_second_ring(int cell) const;
+  /// The other cells that lie one face away, or up to two.
+  [[nodiscard]] std::vector<int> around(int cell, bool with_second_ring) const;
+
   const Mesh& mesh_;
 };
 

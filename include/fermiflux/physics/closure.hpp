@@ -100,9 +100,10 @@ KOKKOS_INLINE_FUNCTION Step next_step(const Team& team, const CollisionModel& mo
   const Equilibrium n = conserving_equilibrium(multipliers);
   const double drift = ::sqrt(dot(n.drift, n.drift));
   const double largest_shift = model.linear ? 0 : drift * model.largest_momentum;
-  const int order = boundary.each == nullptr && largest_shift <= model.isotropic_reach
-                        ? series_order(largest_shift)
-                        : no_series;
+  const int order =
+      boundary.each == nullptr && model.ring_length == 0 && largest_shift <= model.isotropic_reach
+          ? series_order(largest_shift)
+          : no_series;
   if (order != no_series) return step_by_series(team, model, shares, known, multipliers, drift, order);
   if (model.drift_axes == 1) return step_by_sums<1>(team, model, shares, boundary, known, multipliers);
   if (model.drift_axes == 2) return step_by_sums<2>(team, model, shares, boundary, known, multipliers);

@@ -84,6 +84,20 @@ KOKKOS_FORCEINLINE_FUNCTION void add_shells(System<Pack, Axes>& system, const En
   }
 }
 
+/// A field turns the momentum that f0^N gives to f: as x + i y, it is divided by 1 - i turned.
+template <int Axes>
+KOKKOS_FORCEINLINE_FUNCTION void add_turning(const CollisionShares<Pack>& share,
+                                             const AngularMoments<Axes>& conserving, Defect<Axes>* defects) {
+  const Pack across = share.conserved * share.turned / (1 + share.turned * share.turned);
+  for (int j = 1; j <= 2; ++j) {
+    const Pack along = across * share.turned;
+    const Pack crossed = j == 1 ? across : -across;
+    defects[j].value += along * conserving.value[j] + crossed * conserving.value[3 - j];
+    for (int k = 0; k <= Axes; ++k)
+      defects[j].by_conserving[k] += along * conserving.slope[j][k] + crossed * conserving.slope[3 - j][k];
+  }
+}
+
 template <int Axes>
 KOKKOS_FORCEINLINE_FUNCTION System<double, Axes> summed(const Team& team, const System<Pack, Axes>& sums) {
   System<double, Axes> system;
@@ -114,6 +128,9 @@ KOKKOS_FUNCTION System<double, Axes> linearise(const Team& team, const Collision
           share.relaxed * boundary.missing.of[j] * relaxing.excess + share.conserved * missing.value[j];
       defects[j].by_relaxing = share.relaxed * boundary.missing.of[j] * relaxing.slope;
       for (int k = 0; k <= Axes; ++k) defects[j].by_conserving[k] = share.conserved * missing.slope[j][k];
+    }
+    if constexpr (Axes >= 2) {
+      if (model.ring_length > 0) add_turning(share, full, defects);
     }
     add_shells(sums, node, share, relaxing, full, defects);
   });

@@ -41,6 +41,7 @@ struct CollisionModel {
   int dimension = 3;
   int drift_axes = 0;  ///< Components of the drift that N collisions carry; 0 if there are none.
   bool linear = false;
+  int ring_length = 0;  ///< The directions that a magnetic field turns into each other; 0 without one.
   double largest_momentum = 0;
   double isotropic_reach = 0;
 };

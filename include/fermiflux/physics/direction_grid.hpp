@@ -14,10 +14,12 @@ struct DirectionOptions {
   int active_axes = 1;
   int polar = 0;
   int azimuthal = 0;
+  /// Evenly spaced azimuths about z, for slanted walls and for a magnetic field. Needs two active axes.
+  bool in_rings = false;
 };
 
-/// Closed under reflection in each active axis, and ordered by octant so that neighbours share their
-/// upwind side.
+/// Closed under reflection in each active axis. They are ordered by octant, or ring by ring anticlockwise, so
+/// that neighbours share their upwind side.
 std::vector<Direction<double>> make_directions(const DirectionOptions& options);
 
 /// The count that make_directions would return.

@@ -34,6 +34,10 @@ struct EnergyShells {
   [[nodiscard]] double thermal_mean(const Quantity& quantity) const {
     return thermal_sum(quantity) / thermal_states();
   }
+
+  [[nodiscard]] double mean_turning_rate() const {
+    return thermal_mean([](const EnergyNode<double>& node) { return std::abs(node.turning_rate); });
+  }
 };
 
 /// Phase space as data. Kernels know no band formulas.
@@ -63,10 +67,16 @@ Departure departure_of(const Contact& contact, const Material& material);
 Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departure);
 /// Leaves the drift out.
 Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibrium);
+/// The heat in a flow of particles and of energy in the measure of EnergyNode, at a place with this
+/// potential.
+double heat_in(const EnergyShells& shells, double energy, double particles, double potential);
+
 DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive);
 
 /// For collisions that act implicitly over the time `duration`.
 std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells, double duration);
+
+std::vector<CollisionShares<double>> without_turning(std::vector<CollisionShares<double>> shares);
 
 /// The share of f that relaxes in that time, from 0 to 1.
 double boundary_stiffness(const EnergyShells& shells, double duration);

@@ -1,6 +1,8 @@
 // The data that kernels see. T is a double for one node, or a Pack for several.
 #pragma once
 
+#include "fermiflux/core/vector3.hpp"
+
 namespace fermiflux {
 
 /// A shell of constant energy in one band.
@@ -15,7 +17,10 @@ struct EnergyNode {
   T window;    ///< -df / d(energy).
   T relaxing_rate;
   T conserving_rate;
+  T turning_rate;  ///< The cyclotron frequency, positive where the velocity turns anticlockwise about z.
 };
+
+inline double total_rate(const EnergyNode<double>& node) { return node.relaxing_rate + node.conserving_rate; }
 
 /// A direction of the velocity. Components that symmetry has folded away are zero.
 template <class T>
@@ -23,6 +28,10 @@ struct Direction {
   T s[3];
   T weight;  ///< The weights sum to 1.
 };
+
+inline Vector3 unit_vector(const Direction<double>& direction) {
+  return {direction.s[0], direction.s[1], direction.s[2]};
+}
 
 /// Weights of one direction in place of weight x (1, s).
 struct AngularWeights {
@@ -59,6 +68,7 @@ struct CollisionShares {
   T driven;     ///< kept x h x (-speed x window): the factor of s . DriveGradient.
   /// states / tau of each process, scaled by its own mean, which may be tiny.
   T relaxing_test, conserving_test;
+  T turned{};  ///< kept x h x turning_rate: the angle of the implicit turn that follows.
 };
 
 /// The unknowns of the collision closure, or its equations: particles and energy under U, then particles,

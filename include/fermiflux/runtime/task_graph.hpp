@@ -21,6 +21,15 @@ struct Task {
   std::function<TaskStatus()> work;
 };
 
+/// The work of a task that is never pending.
+template <class Work>
+std::function<TaskStatus()> at_once(Work work) {
+  return [work] {
+    work();
+    return TaskStatus::done;
+  };
+}
+
 /// Where the host's time went, in seconds. A kernel that runs on after its launch counts where it is awaited.
 struct TaskTimes {
   std::map<std::string, double> by_name;

@@ -67,7 +67,7 @@ struct BoundaryFaces {
 
 /// What the host keeps of it.
 struct BoundaryIndex {
-  std::vector<IndexRange> block_cells;
+  std::vector<IndexRange> block_cells, block_faces;
   std::vector<int> global_faces;
 };
 

@@ -8,6 +8,9 @@
 
 namespace fermiflux {
 
+/// A direction this close to a wall counts as outgoing, and carries nothing to speak of.
+inline constexpr double grazing_cosine = 1e-12;
+
 /// f[to] receives weight x f[from].
 struct MirrorTerm {
   int from = 0;
@@ -30,7 +33,8 @@ struct Reflection {
 Reflection make_absorber(const std::vector<Direction<double>>& directions, const Vector3& normal);
 
 /// Fuchs's mixture of a mirror and a diffuse wall. It passes no particles and keeps an isotropic f.
-Reflection make_wall(const std::vector<Direction<double>>& directions, const Vector3& normal,
+/// A mirror that is not along the axes needs directions in rings of `ring_length`.
+Reflection make_wall(const std::vector<Direction<double>>& directions, int ring_length, const Vector3& normal,
                      double specularity);
 
 }  // namespace fermiflux

@@ -6,6 +6,7 @@
 
 #include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/runtime/task_graph.hpp"
+#include "fermiflux/scheme/contacts.hpp"
 #include "fermiflux/scheme/halo.hpp"
 #include "fermiflux/scheme/kernels.hpp"
 
@@ -21,8 +22,17 @@ struct DugksOptions {
 /// Where and when a closure first failed.
 struct Failure {
   std::int64_t step = 0;
-  int cell = 0;  ///< Global.
+  int cell = 0;  ///< Global, or FailureLog::at_contacts.
 };
+
+/// What passes the boundary in one step, and what the contacts emit meanwhile.
+struct Exchange {
+  std::vector<BoundaryFlux> fluxes;  ///< For each of Dugks::boundary_faces().
+  std::vector<Departure> emitted;
+};
+
+/// a x first + b x second.
+Exchange combined(double a, Exchange first, double b, const Exchange& second);
 
 /// The scheme on one rank's share of a mesh: its data, and the tasks that advance it.
 class Dugks {
@@ -37,7 +47,8 @@ class Dugks {
   void start(const std::vector<Equilibrium>& initial);
   /// Keeps f as it is.
   void change_time_step(double time_step);
-  void set_emitted(const std::vector<Equilibrium>& emitted);
+  [[nodiscard]] Contacts& contacts() { return *contacts_; }
+  [[nodiscard]] const Contacts& contacts() const { return *contacts_; }
   /// Labels the failures from now on.
   void set_step(std::int64_t step) { state_.failures.step = step; }
 
@@ -55,18 +66,16 @@ class Dugks {
 
   /// Of the owned cells.
   [[nodiscard]] std::vector<CellMoments> measure() const;
-  /// For each of boundary_faces(): over the last step, or as the next will find it.
-  [[nodiscard]] std::vector<BoundaryFlux> last_boundary_fluxes() const {
-    return to_host(state_.boundary_fluxes);
+  /// Over the last step, or as the next will find it. The latter is collective.
+  [[nodiscard]] Exchange last_exchange() const {
+    return {to_host(state_.boundary_fluxes), contacts_->emitted};
   }
-  [[nodiscard]] std::vector<BoundaryFlux> next_boundary_fluxes() const;
+  [[nodiscard]] Exchange next_exchange();
+
   /// Over all ranks.
   [[nodiscard]] std::optional<Failure> first_failure() const;
   /// The closures keep their first guesses.
   void forget_failures() const;
-  /// Brings the ghosts up to date outside a step.
-  void exchange_halo() { halo_->exchange(); }
-
   [[nodiscard]] const MomentumGrid& grid() const { return grid_; }
   [[nodiscard]] const Subdomain& part() const { return part_; }
   [[nodiscard]] const Discretisation& scheme() const { return scheme_; }
@@ -83,6 +92,10 @@ class Dugks {
   [[nodiscard]] Stage stage_for(const std::vector<CollisionShares<double>>& shares) const;
   [[nodiscard]] CellPass collision_pass(const PackRows& from) const;
   void add_tasks(TaskGraph& graph, bool with_collisions);
+  void add_face_tasks(TaskGraph& graph, std::size_t block);
+  [[nodiscard]] std::vector<std::string> sources_of(std::size_t block) const;
+  [[nodiscard]] bool turns() const { return scheme_.model.ring_length > 0; }
+  void turn_boundary(const IndexRange& faces) const;
   void allocate_state(std::size_t contacts);
   void fill_with(const std::vector<Equilibrium>& initial);
 
@@ -96,6 +109,7 @@ class Dugks {
   State state_;
   Stage at_rest_;
   std::optional<Halo> halo_;
+  std::optional<Contacts> contacts_;
   bool has_drive_ = false;
   TaskGraph streaming_;
   PackRows streamed_;

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "fermiflux/scheme/boundary_faces.hpp"
+#include "fermiflux/scheme/face_rows.hpp"
 #include "fermiflux/scheme/stage.hpp"
 #include "fermiflux/scheme/tiling.hpp"
 
@@ -18,6 +19,10 @@ struct Discretisation {
   double time_step = 0;
   Stage at_faces, in_cells;
   Stage at_boundaries;  ///< at_faces, with the tests of boundary_shares().
+  // Only in a magnetic field.
+  FaceRows face_rows;
+  Stage at_face_rows;  ///< at_faces, with the turn.
+
   DriveGradient drive;
   double drive_scale = 0;  ///< 0 without a drive.
   int team_size = 0;
@@ -27,7 +32,8 @@ struct Discretisation {
 struct FailureLog {
   static constexpr std::int64_t cell_range = std::int64_t{1} << 31;
   static constexpr std::int64_t none = INT64_MAX;
-  Array<std::int64_t> first;  ///< step x cell_range + cell.
+  static constexpr int at_contacts = INT32_MAX;  ///< In place of a cell: a given flow cannot be had.
+  Array<std::int64_t> first;                     ///< step x cell_range + cell.
   std::int64_t step = 0;
 
   /// After an earlier failure, a closure need not spend its iterations. On a GPU, lanes might disagree on
@@ -40,11 +46,15 @@ struct FailureLog {
   }
 };
 
+/// FailureLog::record, from the host.
+void log_failure(const FailureLog& failures, int cell);
+
 /// Each f is stored as its departure from the reference equilibrium. With Q the collision term, the paper's
 /// f-bar-plus is f + Q dt / 4 and its f-tilde-plus is f + Q dt / 2, so f = 2 bar_plus - tilde.
 struct State {
-  PackRows bar_plus;  ///< With the ghosts.
-  PackRows tilde;     ///< f-tilde-plus between steps; the fluxes turn it into the next f-tilde.
+  PackRows bar_plus;   ///< With the ghosts.
+  PackRows tilde;      ///< f-tilde-plus between steps; the fluxes turn it into the next f-tilde.
+  PackRows face_rows;  ///< In a magnetic field: f, or at a boundary what the field adds to it.
   Array<ClosureVector> cell_multipliers, face_multipliers, boundary_multipliers;
   Array<ClosureVector> cell_moments, face_moments;
   Array<BoundaryFlux> boundary_fluxes;
@@ -62,8 +72,12 @@ void close_faces(const Discretisation& scheme, const State& state, const IndexRa
 /// Finds f at the boundary faces of some boundary cells, and records and moves their whole flux.
 void cross_boundary(const Discretisation& scheme, const State& state, const IndexRange& cells);
 
-/// Only records the flux that the next step would find.
-void preview_boundary(const Discretisation& scheme, const State& state, const Array<BoundaryFlux>& fluxes);
+/// Only records the flux that the next step would find at the faces of `cells`.
+void preview_boundary(const Discretisation& scheme, const State& state, const Array<BoundaryCell>& cells,
+                      const Array<BoundaryFlux>& fluxes);
+
+/// In a magnetic field, takes the place of transport and close_faces, and comes before the boundary.
+void find_face_rows(const Discretisation& scheme, const State& state, const IndexRange& faces);
 
 /// What a pass over cells does, in this order. With C the sum of `shares` x (f0 - f) and the drive:
 struct CellPass {
@@ -76,10 +90,17 @@ struct CellPass {
   Stage closure, shares;
   double to_bar = 1.5;
   double to_tilde = 2;
+  bool only_turn = false;  ///< tilde receives nothing but what a magnetic field adds.
 };
 
 void update_cells(const Discretisation& scheme, const State& state, const CellPass& pass,
                   const IndexRange& cells);
+
+// The parts of find_face_rows and update_cells that are special to a magnetic field.
+void fill_face_rows(const Discretisation& scheme, const State& state, const IndexRange& faces);
+void gather_from_face_rows(const Discretisation& scheme, const State& state, const CellPass& pass,
+                           const IndexRange& cells);
+void turn(const Discretisation& scheme, const State& state, const CellPass& pass, const IndexRange& rows);
 
 /// Sums over the departure of f in one cell, per volume.
 struct CellMoments {

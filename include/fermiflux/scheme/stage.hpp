@@ -13,6 +13,12 @@ struct StageFactors {
   double lost = 0;  ///< relaxed + conserved.
 };
 
+/// What the turn adds to the momentum's weight, as the real and imaginary parts of a factor on x + i y.
+struct TurnedWeight {
+  double along = 0;
+  double across = 0;
+};
+
 /// Collisions that act implicitly over some time: a quarter of a step at faces, and half a step in cells.
 struct Stage {
   Table<CollisionShares> shares;
@@ -22,6 +28,12 @@ struct Stage {
   ClosureVector forcing;  ///< What the drive adds to it.
   /// In linear response, the multipliers for a unit on the known side of each equation.
   Array<ClosureVector> inverse;
+
+  // Both are empty unless the stage turns f.
+  Array<TurnedWeight> turned_weights;
+  /// By energy, by how many packs back in the ring a value lies, and by its lane: its share in a pack's
+  /// change.
+  Array<Pack> turning;
 };
 
 CollisionModel make_collision_model(const MomentumGrid& grid);

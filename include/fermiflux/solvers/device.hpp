@@ -12,8 +12,6 @@ namespace fermiflux {
 struct Device {
   Device(const Plan& plan, const Communicator& ranks, const Execution& how);
 
-  /// Makes the contacts emit these equilibria.
-  void emit(const std::vector<Departure>& contacts);
   /// Throws NumericalError if a closure has failed. Collective.
   void require_no_failure(const Progress& progress) const;
 
@@ -21,6 +19,7 @@ struct Device {
   Communicator world;
   Execution execution;
   double longest_step;
+  Extent extent;
   Mesh mesh;
   std::vector<int> owners;  ///< The rank of each cell.
   Dugks dugks;

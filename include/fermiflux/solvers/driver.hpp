@@ -46,7 +46,7 @@ class Driver {
 
   /// Of the present state, in each owned cell and at each boundary face.
   virtual std::vector<CellMoments> moments(Part part) = 0;
-  virtual std::vector<BoundaryFlux> boundary_fluxes(Part part) = 0;
+  virtual Exchange exchange(Part part) = 0;
 
   /// List what must be saved besides the scheme's state: once, and for each owned cell.
   virtual void archive(Archive& numbers) = 0;

@@ -4,13 +4,13 @@
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
-#include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/scheme/contacts.hpp"
 
 namespace fermiflux {
 
 double waveform_value(const Waveform& waveform, double time);
 
-std::vector<Departure> contact_departures(const Case& problem, double time);
+std::vector<ContactDrive> contact_drives(const Case& problem, double time);
 
 Departure initial_departure(const Case& problem, const Vector3& position);
 

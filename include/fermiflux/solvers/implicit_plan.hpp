@@ -15,6 +15,9 @@ inline bool is_implicit(const SolverOptions& solver) {
 /// No contact has a given voltage, so the count of particles is that of the start.
 bool keeps_particles(const Case& problem);
 
+/// No contact has a given temperature, so the energy is that of the start.
+bool keeps_heat(const Case& problem);
+
 /// The axes along which nothing takes momentum out of the device.
 std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step);
 

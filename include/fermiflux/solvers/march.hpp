@@ -33,7 +33,7 @@ class March : public Driver {
 class TransientMarch final : public March {
  public:
   explicit TransientMarch(Device& device);
-  std::vector<BoundaryFlux> boundary_fluxes(Part /*part*/) override;
+  Exchange exchange(Part /*part*/) override;
   void archive(Archive& numbers) override;
   void resume() override;
 
@@ -51,9 +51,7 @@ class TransientMarch final : public March {
 class SteadyMarch final : public March {
  public:
   explicit SteadyMarch(Device& device);
-  std::vector<BoundaryFlux> boundary_fluxes(Part /*part*/) override {
-    return device_.dugks.last_boundary_fluxes();
-  }
+  Exchange exchange(Part /*part*/) override { return device_.dugks.last_exchange(); }
   void archive(Archive& numbers) override;
   void resume() override;
 

@@ -13,10 +13,10 @@ class Observer {
  public:
   Observer(const Case& problem, const Mesh& mesh, const Dugks& dugks, const Communicator& world);
 
-  /// `contacts` holds what each emits now. The result is the same on every rank.
-  [[nodiscard]] Readings readings(const std::vector<CellMoments>& moments,
-                                  const std::vector<BoundaryFlux>& fluxes,
-                                  const std::vector<Departure>& contacts, Part part) const;
+  /// The result is the same on every rank.
+  [[nodiscard]] Readings readings(const std::vector<CellMoments>& moments, const Exchange& exchange,
+                                  double time, Part part) const;
+
   /// Of all cells, on rank 0.
   [[nodiscard]] std::vector<LocalState> fields(const std::vector<CellMoments>& moments, Part part) const;
 
@@ -25,9 +25,7 @@ class Observer {
   [[nodiscard]] LocalState departure_in(const CellMoments& moments) const;
   /// Adds the drive's share along periodic axes, and the reference unless the result is an amplitude.
   [[nodiscard]] LocalState completed(LocalState state, const Vector3& position, Part part) const;
-  [[nodiscard]] double heat(double energy, double particles, double potential) const;
-  [[nodiscard]] std::vector<ContactReading> contact_readings(const std::vector<BoundaryFlux>& fluxes,
-                                                             const std::vector<Departure>& contacts,
+  [[nodiscard]] std::vector<ContactReading> contact_readings(const Exchange& exchange, double time,
                                                              Part part) const;
 
   const Case& problem_;
@@ -38,8 +36,6 @@ class Observer {
   ReferenceState offset_;  ///< What results are measured from.
   /// For each probe, and last for the mean: owned cells and their weights.
   std::vector<std::vector<std::pair<int, double>>> averages_;
-  /// Contact faces by global number, so that sums do not depend on the tiles.
-  std::vector<int> contact_faces_;
 };
 
 }  // namespace fermiflux

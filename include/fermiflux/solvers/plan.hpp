@@ -5,10 +5,11 @@
 
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/core/errors.hpp"
+#include "fermiflux/mesh/extent.hpp"
 
 namespace fermiflux {
 
-/// Mean free paths of a band's thermally active carriers over the shortest bounded side of the box.
+/// Mean free paths of a band's thermally active carriers over the width of the device.
 struct KnudsenNumbers {
   double relaxing = infinity;
   double conserving = infinity;
@@ -31,6 +32,7 @@ struct ImplicitPlan {
 struct Plan {
   /// With the node counts and the temperatures of contacts filled in. The material stays as given.
   Case problem;
+  Extent extent;
   double chemical_potential = 0;
   double density = 0;
   std::vector<KnudsenNumbers> knudsen;  ///< One for each band.

@@ -4,13 +4,14 @@
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
-#include "fermiflux/mesh/mesh.hpp"
+#include "fermiflux/mesh/extent.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
 
 namespace fermiflux {
 
 /// A generous estimate of the longest time over which any departure from the steady state decays.
-double slowest_decay_time(const Case& problem, const Mesh& mesh, const MomentumGrid& grid, double time_step);
+double slowest_decay_time(const Case& problem, const Extent& extent, const MomentumGrid& grid,
+                          double time_step);
 
 /// Bounds the distance to the steady state from the changes between evenly spaced samples. A mode that
 /// decays by a factor q between samples and changes by c still has c q / (1 - q) to go. The rule takes the

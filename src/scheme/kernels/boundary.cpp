@@ -12,6 +12,7 @@ namespace fermiflux {
 struct BoundaryKernel {
   Discretisation scheme;
   State state;
+  Array<BoundaryCell> cells;
   Array<BoundaryFlux> fluxes;
   int first_cell;
   bool is_preview;
@@ -23,7 +24,7 @@ struct BoundaryKernel {
   }
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const BoundaryCell cell = scheme.boundary.cells(first_cell + team.league_rank());
+    const BoundaryCell cell = cells(first_cell + team.league_rank());
     const ScratchPacks memory = scratch().claim(team);
     const EquilibriumTable equilibrium(memory, scheme.model, 0);
     const ScratchPacks f(&memory(table_scratch.rows, 0), 1, scheme.space.row_length);
@@ -73,6 +74,11 @@ struct BoundaryKernel {
         for (int j = 0; j < length; ++j) known[j] *= shares[j].kept;
         if (scheme.drive_scale != 0)
           add_drive(model, scheme.at_faces, scheme.drive, run, scheme.drive_scale, known);
+        if (model.ring_length > 0) {
+          const RunView turned =
+              values_of(state.face_rows, scheme.face_rows.first_on_boundary + face, scheme.space, run);
+          for (int j = 0; j < length; ++j) known[j] += turned[j];
+        }
         for (int j = 0; j < length; ++j) known[j] *= role.outgoing;
       }
       if (contact >= 0 && outgoing != all_lanes) {
@@ -143,8 +149,8 @@ struct BoundaryKernel {
         moved[j] = stored[j];
       }
       if (is_preview) return;
-      // The drive's share of f is uniform and cancels round a cell, so interior faces leave it out too.
-      if (scheme.drive_scale != 0)
+      // The drive's share of f is uniform and cancels round a cell, so transport leaves it out too.
+      if (scheme.drive_scale != 0 && model.ring_length == 0)
         add_drive(model, scheme.at_faces, scheme.drive, run, -scheme.drive_scale, moved);
       const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
       for (int j = 0; j < length; ++j)
@@ -154,20 +160,26 @@ struct BoundaryKernel {
     if (team.team_rank() == 0) in_one_lane(team, [&] { fluxes(face) = total; });
   }
 
-  void run(int cells) const {
-    launch({"cross boundary", cells, scheme.space.chunk_count(), scheme.team_size, scratch()}, *this);
+  void run(int count) const {
+    launch({"cross boundary", count, scheme.space.chunk_count(), scheme.team_size, scratch()}, *this);
   }
 };
 
 void cross_boundary(const Discretisation& scheme, const State& state, const IndexRange& cells) {
-  BoundaryKernel{scheme,      state, state.boundary_fluxes,
-                 cells.begin, false, EquilibriumTable::scratch_for(scheme.model, 1)}
+  BoundaryKernel{scheme,
+                 state,
+                 scheme.boundary.cells,
+                 state.boundary_fluxes,
+                 cells.begin,
+                 false,
+                 EquilibriumTable::scratch_for(scheme.model, 1)}
       .run(cells.end - cells.begin);
 }
 
-void preview_boundary(const Discretisation& scheme, const State& state, const Array<BoundaryFlux>& fluxes) {
-  BoundaryKernel{scheme, state, fluxes, 0, true, EquilibriumTable::scratch_for(scheme.model, 1)}.run(
-      scheme.boundary.cells.size());
+void preview_boundary(const Discretisation& scheme, const State& state, const Array<BoundaryCell>& cells,
+                      const Array<BoundaryFlux>& fluxes) {
+  BoundaryKernel{scheme, state, cells, fluxes, 0, true, EquilibriumTable::scratch_for(scheme.model, 1)}.run(
+      cells.size());
 }
 
 }  // namespace fermiflux

@@ -39,6 +39,7 @@ struct ClosureKernel {
   Stage stage;
   IndexRange range;
   bool at_faces;
+  Array<int> face_cells{};
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const int first = range.begin + batch * team.league_rank();
@@ -58,8 +59,7 @@ struct ClosureKernel {
         known.at[i] = backend::on_gpu ? lane_sum(team, broadcast(mine)) : mine;
       }
       close_bulk(team, scheme, stage, known, multipliers(item), state.failures,
-                 at_faces ? scheme.tiling.face_cells(item) : item,
-                 at_faces ? face_tolerance : conserving_tolerance);
+                 at_faces ? face_cells(item) : item, at_faces ? face_tolerance : conserving_tolerance);
     });
   }
 
@@ -178,7 +178,29 @@ void invert_linear_closure(const CollisionModel& model, const Stage& stage) {
 }
 
 void close_faces(const Discretisation& scheme, const State& state, const IndexRange& faces) {
-  ClosureKernel{scheme, state, scheme.at_faces, faces, true}.run("close faces");
+  ClosureKernel{scheme, state, scheme.at_faces, faces, true, scheme.tiling.face_cells}.run("close faces");
+}
+
+void find_face_rows(const Discretisation& scheme, const State& state, const IndexRange& faces) {
+  fill_face_rows(scheme, state, faces);
+  ClosureKernel{scheme, state, scheme.at_face_rows, faces, true, scheme.face_rows.cells}.run("close faces");
+
+  // From here on a face relaxes just as a cell does.
+  State as_cells = state;
+  as_cells.bar_plus = as_cells.tilde = state.face_rows;
+  as_cells.cell_multipliers = state.face_multipliers;
+  CellPass pass;
+  pass.relax = true;
+  pass.from = state.face_rows;
+  pass.shares = scheme.at_face_rows;
+  pass.to_bar = pass.to_tilde = 1;
+  pass.only_turn = faces.begin >= scheme.face_rows.first_on_boundary;
+  update_cells(scheme, as_cells, pass, faces);
+}
+
+void log_failure(const FailureLog& failures, int cell) {
+  upload(failures.first,
+         {std::min(to_host(failures.first)[0], failures.step * FailureLog::cell_range + cell)});
 }
 
 void update_cells(const Discretisation& scheme, const State& state, const CellPass& pass,
@@ -189,18 +211,26 @@ void update_cells(const Discretisation& scheme, const State& state, const CellPa
     launch({label, cells.end - cells.begin, scheme.space.chunk_count(), scheme.team_size, scratch},
            CellKernel{scheme, state, part, cells.begin, scratch});
   };
-  if (backend::fuse_cell_kernels || !pass.solve) {
+  const bool turns = scheme.model.ring_length > 0;
+  if (!turns && (backend::fuse_cell_kernels || !pass.solve)) {
     run("update cells", pass);
     return;
   }
+
   CellPass part = pass;
   part.relax = false;
-  run("finish fluxes", part);
-  ClosureKernel{scheme, state, pass.closure, cells, false}.run("close cells");
+  if (!turns) {
+    run("finish fluxes", part);
+  } else if (pass.finish_fluxes || pass.solve) {
+    gather_from_face_rows(scheme, state, part, cells);
+  }
+  if (pass.solve) ClosureKernel{scheme, state, pass.closure, cells, false}.run("close cells");
+  if (!pass.relax) return;
   part.from = pass.finish_fluxes ? pass.finished : pass.from;
   part.finish_fluxes = part.solve = false;
-  part.relax = pass.relax;
+  part.relax = true;
   run("relax", part);
+  turn(scheme, state, part, cells);
 }
 
 }  // namespace fermiflux

@@ -12,7 +12,7 @@ namespace {
 
 /// Row, column and value in turn, without the zeros that symmetry leaves to rounding.
 std::vector<double> list_entries(const CoarseMatrix& matrix, const Patches& patches, int modes) {
-  std::vector<double> entries;
+  std::vector<double> entries = matrix.border;
   for (int patch = 0; patch < patches.count(); ++patch) {
     for (const CoarseMatrix::Block& block : matrix.rows[patch]) {
       const int columns = patches.functions(block.column_patch) * modes;
@@ -30,15 +30,16 @@ std::vector<double> list_entries(const CoarseMatrix& matrix, const Patches& patc
   return entries;
 }
 
-/// Nested dissection of the patches; the unknowns of each stay together.
-std::vector<int> elimination_places(const Mesh& mesh, const Patches& patches, int modes) {
+/// Nested dissection of the patches; the unknowns of each stay together, and the floating values come last.
+std::vector<int> elimination_places(const Mesh& mesh, const Patches& patches, int modes, int size) {
   const SlopeStencils stencils(mesh);
   std::vector<std::vector<int>> neighbours(patches.count());
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {
     for (const int other : stencils.reach(cell))
       neighbours[patches.of_cell[cell]].push_back(patches.of_cell[other]);
   }
-  std::vector<int> places(static_cast<std::size_t>(patches.function_starts.back()) * modes);
+  std::vector<int> places(size);
+  std::iota(places.begin(), places.end(), 0);
   int next = 0;
   for (const int patch : dissection_order(neighbours)) {
     for (int k = patches.function_starts[patch] * modes; k < patches.function_starts[patch + 1] * modes; ++k)
@@ -48,7 +49,7 @@ std::vector<int> elimination_places(const Mesh& mesh, const Patches& patches, in
 }
 
 std::vector<int> find_free_modes(const Device& device, const std::vector<SlowMode>& modes) {
-  if (!device.problem.contacts.empty() || device.problem.solver.mode == Mode::harmonic) return {};
+  if (!keeps_particles(device.problem) || device.problem.solver.mode == Mode::harmonic) return {};
   const std::vector<int> axes =
       coasting_axes(device.problem, device.dugks.grid().shells, device.longest_step);
   std::vector<int> free;
@@ -56,7 +57,9 @@ std::vector<int> find_free_modes(const Device& device, const std::vector<SlowMod
     const SlowMode::Kind kind = modes[m].kind;
     const bool coasts =
         kind == SlowMode::Kind::momentum && std::count(axes.begin(), axes.end(), modes[m].axis) > 0;
-    if (kind == SlowMode::Kind::density || kind == SlowMode::Kind::energy || coasts) free.push_back(m);
+    if (kind == SlowMode::Kind::density || (kind == SlowMode::Kind::energy && keeps_heat(device.problem)) ||
+        coasts)
+      free.push_back(m);
   }
   return free;
 }
@@ -66,10 +69,8 @@ std::vector<int> find_free_modes(const Device& device, const std::vector<SlowMod
 CoarseCorrection::CoarseCorrection(const Device& device, const Amplitude& initial, Complex phase_factor,
                                    int cells_per_patch)
     : device_(device), is_complex_(initial.parts == 2), patches_(make_patches(device.mesh, cells_per_patch)) {
-  const Vector3& size = device.problem.mesh.size;
-  const double length = *std::max_element(size.begin(), size.begin() + device.mesh.dimension);
-  CoarseMatrix matrix = probe_coarse_matrix(device, patches_, length);
-  basis_.emplace(device.dugks, matrix.modes, length, 0);
+  CoarseMatrix matrix = probe_coarse_matrix(device, patches_);
+  basis_.emplace(device.dugks, matrix.modes, device.extent.length, 0);
   free_modes_ = find_free_modes(device, basis_->modes());
   if (!free_modes_.empty()) totals_ = means(basis_->project(initial.part[0]));
   if (cells_per_patch > 1) invert_diagonals(matrix, phase_factor);
@@ -82,7 +83,8 @@ void CoarseCorrection::factorise(CoarseMatrix& matrix, Complex phase_factor) {
   if (device_.world.size() > 1) entries = device_.world.gather(entries);
   device_.world.on_root([&] {
     SparseMatrix sparse;
-    sparse.size = patches_.function_starts.back() * basis_->size();
+    sparse.constraints = floating_count();
+    sparse.size = patches_.function_starts.back() * basis_->size() + sparse.constraints;
     const auto add = [&](int row, int column, double value) {
       sparse.rows.push_back(row);
       sparse.columns.push_back(column);
@@ -91,11 +93,12 @@ void CoarseCorrection::factorise(CoarseMatrix& matrix, Complex phase_factor) {
     for (std::size_t k = 0; k < entries.size(); k += 3)
       add(static_cast<int>(entries[k]), static_cast<int>(entries[k + 1]), entries[k + 2]);
     entries = std::vector<double>();
-    for (int i = 0; is_complex_ && i < sparse.size; ++i) add(i, i, phase_factor.real() - 1);
+    for (int i = 0; is_complex_ && i < sparse.size - sparse.constraints; ++i)
+      add(i, i, phase_factor.real() - 1);
     // The matrix is singular in each free mode. Tying it down in one patch picks one of the solutions.
     for (const int mode : free_modes_) add(mode, mode, 1);
-    factors_.emplace(std::move(sparse), phase_factor.imag(),
-                     elimination_places(device_.mesh, patches_, basis_->size()));
+    std::vector<int> places = elimination_places(device_.mesh, patches_, basis_->size(), sparse.size);
+    factors_.emplace(std::move(sparse), phase_factor.imag(), std::move(places));
   });
 }
 
@@ -118,7 +121,7 @@ std::vector<Complex> CoarseCorrection::solve_on_patches(const std::vector<Comple
   const Subdomain& part = device_.dugks.part();
   const std::size_t modes = basis_->size();
   const std::size_t parts = is_complex_ ? 2 : 1;
-  std::vector<double> values(patches_.function_starts.back() * modes * parts);
+  std::vector<double> values((patches_.function_starts.back() * modes + floating_count()) * parts);
   const auto for_each_term = [&](const auto& visit) {
     for (const int cell : part.owned_in_order) {
       const int global = part.cells[cell];

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <optional>
+#include <unordered_map>
 
-#include "fermiflux/mesh/box.hpp"
 #include "fermiflux/mesh/colouring.hpp"
 #include "fermiflux/mesh/miniature.hpp"
 
@@ -14,108 +14,222 @@ namespace {
 Case probing_case(const Device& device, Case problem) {
   problem.solver.response = Response::linear;
   problem.solver.limiter = Limiter::none;
+  for (Contact& contact : problem.contacts) contact.current = contact.heat_current = std::nullopt;
   MomentumOptions& momentum = problem.momentum;
   if (device.problem.solver.response == Response::nonlinear) {
     momentum.energy_rule = EnergyRule::gauss;
     momentum.energies = 8;
   }
-  const bool is_fluid = device.dugks.scheme().model.drift_axes > 0;
+  const bool needs_more = device.dugks.scheme().model.drift_axes > 0 ||
+                          (device.dugks.grid().angles.in_rings && problem.material.dimension == 2);
   if (momentum.polar) momentum.polar = std::min(*momentum.polar, problem.mesh.dimension == 1 ? 8 : 4);
-  momentum.azimuthal = std::min(momentum.azimuthal.value_or(0), is_fluid ? 16 : 8);
+  momentum.azimuthal = std::min(momentum.azimuthal.value_or(0), needs_more ? 16 : 8);
   return problem;
 }
 
-/// Adds the block between two cells, held as (column mode, row mode), to the one between their patches.
-void add_coupling(const Mesh& mesh, const Patches& patches, int row_cell, int column_cell, int modes,
-                  const std::vector<double>& coupling, CoarseMatrix& matrix) {
-  const int row_patch = patches.of_cell[row_cell];
-  const int column_patch = patches.of_cell[column_cell];
-  const int columns = patches.functions(column_patch) * modes;
-  std::vector<CoarseMatrix::Block>& row = matrix.rows[row_patch];
-  auto block = std::find_if(row.begin(), row.end(),
-                            [&](const auto& other) { return other.column_patch == column_patch; });
-  if (block == row.end()) {
-    block = row.insert(
-        block, {column_patch, std::vector<double>(static_cast<std::size_t>(patches.functions(row_patch)) *
-                                                  modes * columns)});
+/// Each rank probes a miniature of its own if that is less work than its share of the real mesh.
+std::optional<Miniature> miniature_of(const Device& device) {
+  if (!device.mesh.is_box) return std::nullopt;
+  Miniature miniature(device.problem);
+  const std::array<int, 3>& counts = miniature.problem().mesh.cells;
+  if (counts[0] * counts[1] * counts[2] >= device.mesh.cell_count() / device.world.size())
+    return std::nullopt;
+  return miniature;
+}
+
+class Prober {
+ public:
+  Prober(const Device& device, const Patches& patches)
+      : device_(device),
+        patches_(patches),
+        miniature_(miniature_of(device)),
+        problem_(probing_case(device, miniature_ ? miniature_->problem() : device.problem)),
+        small_mesh_(miniature_ ? make_mesh(problem_) : Mesh{}),
+        mesh_(miniature_ ? small_mesh_ : device.mesh),
+        linear_(problem_, mesh_, miniature_ ? std::vector<int>(mesh_.cell_count()) : device.owners,
+                make_momentum_grid(problem_), miniature_ ? Communicator::self() : device.world,
+                {device.longest_step, device.longest_step, 1, device.execution.team_size}),
+        basis_(linear_, slow_modes(linear_), device.extent.length, 1e-3),
+        modes_(basis_.size()),
+        f_(allocate_rows("probe", linear_.part().owned, linear_.scheme().space.row_length)),
+        matrix_{basis_.modes(),
+                std::vector<std::vector<CoarseMatrix::Block>>(patches.count()),
+                std::vector<double>(device.dugks.part().owned * modes_ * modes_),
+                {}} {
+    int place = 0;
+    for (const int face : linear_.boundary_faces()) boundary_places_[face] = place++;
   }
-  const double share = mesh.volumes[row_cell] / patches.volumes[row_patch];
-  for (int a = 0; a < patches.functions(row_patch); ++a) {
-    for (int b = 0; b < patches.functions(column_patch); ++b) {
-      const double factor = share * patches.values[row_cell][a] * patches.values[column_cell][b];
-      for (int m = 0; m < modes; ++m) {
-        for (int n = 0; n < modes; ++n)
-          block->values[(a * modes + m) * columns + b * modes + n] += factor * coupling[n * modes + m];
+
+  CoarseMatrix probe() {
+    const SlopeStencils stencils(mesh_);
+    std::vector<std::vector<int>> reaches(mesh_.cell_count());
+    for (int cell = 0; cell < mesh_.cell_count(); ++cell) reaches[cell] = stencils.reach(cell);
+    const std::vector<int> colours = colour_apart(reaches);
+    for (int colour = *std::max_element(colours.begin(), colours.end()); colour >= 0; --colour)
+      probe_colour(reaches, colours, colour);
+    for (std::size_t k = 0; k < floating().size(); ++k) probe_contact(k);
+    return std::move(matrix_);
+  }
+
+ private:
+  /// What (1 - step) makes of some modes: its modes in each cell, and the fluxes through the boundary.
+  struct Response {
+    std::vector<double> amplitudes;
+    std::vector<BoundaryFlux> fluxes;
+  };
+
+  [[nodiscard]] const std::vector<Floating>& floating() const { return device_.dugks.contacts().floating(); }
+  [[nodiscard]] int stand_in(int cell) const { return miniature_ ? miniature_->stand_in(cell) : cell; }
+
+  Response respond_to(const std::vector<double>& amplitudes) {
+    basis_.expand(amplitudes, f_, 0);
+    linear_.relax(f_, 0);
+    linear_.stream(f_, 0);
+    Response response{basis_.project(f_), linear_.last_exchange().fluxes};
+    for (std::size_t i = 0; i < amplitudes.size(); ++i)
+      response.amplitudes[i] = amplitudes[i] - response.amplitudes[i];
+    return response;
+  }
+
+  [[nodiscard]] const double* amplitudes_in(const Response& response, int cell) const {
+    return &response.amplitudes[linear_.part().local[stand_in(cell)] * modes_];
+  }
+
+  /// A cell's part in the flow that decides a floating value, in units of the contact's ballistic flow.
+  [[nodiscard]] double flow_from(const Response& response, int cell, const Floating& value) const {
+    const EnergyShells& shells = linear_.grid().shells;
+    double flow = 0;
+    // A stand-in's faces have the areas of the real ones.
+    for (const FaceSide& side : mesh_.sides_of(stand_in(cell))) {
+      const Face& face = mesh_.faces[side.face];
+      if (face.boundary != value.contact) continue;
+      flow += face.area * value.of(inflow_of(shells, response.fluxes[boundary_places_.at(side.face)], 0));
+    }
+    if (flow == 0) return 0;
+    return flow / (value.is_temperature ? shells.reference.energy_unit : si::elementary_charge) /
+           (device_.extent.contact_areas[value.contact] *
+            shells.thermal_sum([](const auto& node) { return node.speed; }));
+  }
+
+  [[nodiscard]] int index_of(int cell, int function, std::size_t mode) const {
+    return static_cast<int>((patches_.function_starts[patches_.of_cell[cell]] + function) * modes_ + mode);
+  }
+  [[nodiscard]] int index_of_floating(std::size_t k) const {
+    return static_cast<int>(patches_.function_starts.back() * modes_ + k);
+  }
+  [[nodiscard]] double share_of_patch(int cell) const {
+    return device_.mesh.volumes[cell] / patches_.volumes[patches_.of_cell[cell]];
+  }
+
+  void add_to_border(int row, int column, double value) {
+    if (value != 0)
+      matrix_.border.insert(matrix_.border.end(),
+                            {static_cast<double>(row), static_cast<double>(column), value});
+  }
+
+  /// Cells of one colour are too far apart to reach the same cell.
+  void probe_colour(const std::vector<std::vector<int>>& reaches, const std::vector<int>& colours,
+                    int colour) {
+    const Subdomain& probed = linear_.part();
+    std::vector<Response> responses;
+    for (std::size_t mode = 0; mode < modes_; ++mode) {
+      std::vector<double> amplitudes(probed.owned * modes_);
+      for (int cell = 0; cell < probed.owned; ++cell)
+        amplitudes[cell * modes_ + mode] = colours[probed.cells[cell]] == colour ? 1 : 0;
+      responses.push_back(respond_to(amplitudes));
+    }
+
+    const Subdomain& part = device_.dugks.part();
+    for (const int local : part.owned_in_order) {
+      const int cell = part.cells[local];
+      const std::vector<int>& reach = reaches[stand_in(cell)];
+      const auto found =
+          std::find_if(reach.begin(), reach.end(), [&](int other) { return colours[other] == colour; });
+      if (found == reach.end()) continue;
+      const int source = miniature_ ? miniature_->real_neighbour(cell, *found) : *found;
+      add_coupling(cell, source, responses);
+      add_flows(cell, source, responses);
+      for (std::size_t mode = 0; source == cell && mode < modes_; ++mode)
+        std::copy_n(amplitudes_in(responses[mode], cell), modes_,
+                    &matrix_.cell_diagonals[(local * modes_ + mode) * modes_]);
+    }
+  }
+
+  /// Adds the block between two cells to the one between their patches.
+  void add_coupling(int cell, int source, const std::vector<Response>& responses) {
+    const int row_patch = patches_.of_cell[cell];
+    const int column_patch = patches_.of_cell[source];
+    const std::size_t columns = patches_.functions(column_patch) * modes_;
+    std::vector<CoarseMatrix::Block>& row = matrix_.rows[row_patch];
+    auto block = std::find_if(row.begin(), row.end(),
+                              [&](const auto& other) { return other.column_patch == column_patch; });
+    if (block == row.end())
+      block = row.insert(
+          block, {column_patch, std::vector<double>(patches_.functions(row_patch) * modes_ * columns)});
+    for (std::size_t n = 0; n < modes_; ++n) {
+      const double* column = amplitudes_in(responses[n], cell);
+      for (int a = 0; a < patches_.functions(row_patch); ++a) {
+        for (int b = 0; b < patches_.functions(column_patch); ++b) {
+          const double factor = share_of_patch(cell) * patches_.values[cell][a] * patches_.values[source][b];
+          for (std::size_t m = 0; m < modes_; ++m)
+            block->values[(a * modes_ + m) * columns + b * modes_ + n] += factor * column[m];
+        }
       }
     }
   }
-}
 
-/// The columns of (1 - step) for all cells of one colour: for each mode, its amplitudes in every owned cell.
-std::vector<std::vector<double>> probe_colour(Dugks& linear, const ModeBasis& basis, const PackRows& f,
-                                              const std::vector<int>& colours, int colour) {
-  const Subdomain& part = linear.part();
-  const std::size_t modes = basis.size();
-  std::vector<std::vector<double>> responses(modes);
-  for (std::size_t mode = 0; mode < modes; ++mode) {
-    std::vector<double> probe(part.owned * modes);
-    for (int cell = 0; cell < part.owned; ++cell)
-      probe[cell * modes + mode] = colours[part.cells[cell]] == colour ? 1 : 0;
-    basis.expand(probe, f, 0);
-    linear.relax(f, 0);
-    linear.stream(f, 0);
-    responses[mode] = basis.project(f);
-    for (std::size_t i = 0; i < probe.size(); ++i) responses[mode][i] = probe[i] - responses[mode][i];
+  void add_flows(int cell, int source, const std::vector<Response>& responses) {
+    for (std::size_t k = 0; k < floating().size(); ++k) {
+      for (std::size_t mode = 0; mode < modes_; ++mode) {
+        const double flow = flow_from(responses[mode], cell, floating()[k]);
+        for (int b = 0; b < patches_.functions(patches_.of_cell[source]); ++b)
+          add_to_border(index_of_floating(k), index_of(source, b, mode), flow * patches_.values[source][b]);
+      }
+    }
   }
-  return responses;
-}
+
+  /// The column of a floating value.
+  void probe_contact(std::size_t k) {
+    const Floating& varied = floating()[k];
+    std::vector<ContactDrive> drives(problem_.contacts.size());
+    varied.in(drives[varied.contact].emitted) = varied.unit(linear_.grid().shells);
+    linear_.contacts().drive(drives);
+    const Response response = respond_to(std::vector<double>(linear_.part().owned * modes_));
+
+    const Subdomain& part = device_.dugks.part();
+    for (const int local : part.owned_in_order) {
+      const int cell = part.cells[local];
+      for (int a = 0; a < patches_.functions(patches_.of_cell[cell]); ++a) {
+        for (std::size_t mode = 0; mode < modes_; ++mode) {
+          add_to_border(
+              index_of(cell, a, mode), index_of_floating(k),
+              share_of_patch(cell) * patches_.values[cell][a] * amplitudes_in(response, cell)[mode]);
+        }
+      }
+      for (std::size_t row = 0; row < floating().size(); ++row)
+        add_to_border(index_of_floating(row), index_of_floating(k),
+                      flow_from(response, cell, floating()[row]));
+    }
+  }
+
+  const Device& device_;
+  const Patches& patches_;
+  std::optional<Miniature> miniature_;
+  Case problem_;
+  Mesh small_mesh_;
+  const Mesh& mesh_;
+  Dugks linear_;
+  ModeBasis basis_;
+  std::size_t modes_;
+  PackRows f_;
+  CoarseMatrix matrix_;
+  std::unordered_map<int, int> boundary_places_;
+};
 
 }  // namespace
 
-CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches, double length) {
-  // Each rank probes a miniature of its own if that is less work than its share of the real mesh.
-  std::optional<Miniature> miniature(device.problem);
-  const std::array<int, 3>& counts = miniature->problem().mesh.cells;
-  if (counts[0] * counts[1] * counts[2] >= device.mesh.cell_count() / device.world.size()) miniature.reset();
-  const Case problem = probing_case(device, miniature ? miniature->problem() : device.problem);
-  const Mesh small_mesh = miniature ? make_box_mesh(problem) : Mesh{};
-  const Mesh& mesh = miniature ? small_mesh : device.mesh;
-  Dugks linear(problem, mesh, miniature ? std::vector<int>(mesh.cell_count()) : device.owners,
-               make_momentum_grid(problem), miniature ? Communicator::self() : device.world,
-               {device.longest_step, device.longest_step, 1, device.execution.team_size});
-  const ModeBasis basis(linear, slow_modes(linear), length, 1e-3);
-  const PackRows f = allocate_rows("probe", linear.part().owned, linear.scheme().space.row_length);
-
-  const SlopeStencils stencils(mesh);
-  std::vector<std::vector<int>> reaches(mesh.cell_count());
-  for (int cell = 0; cell < mesh.cell_count(); ++cell) reaches[cell] = stencils.reach(cell);
-  const std::vector<int> colours = colour_apart(reaches);
-  const int colour_count = *std::max_element(colours.begin(), colours.end()) + 1;
-
-  const Subdomain& part = device.dugks.part();
-  const std::size_t modes = basis.size();
-  CoarseMatrix matrix{basis.modes(), std::vector<std::vector<CoarseMatrix::Block>>(patches.count()),
-                      std::vector<double>(part.owned * modes * modes)};
-  std::vector<double> coupling(modes * modes);
-  for (int colour = 0; colour < colour_count; ++colour) {
-    const std::vector<std::vector<double>> responses = probe_colour(linear, basis, f, colours, colour);
-    for (const int local : part.owned_in_order) {
-      const int cell = part.cells[local];
-      const int probed = miniature ? miniature->stand_in(cell) : cell;
-      const std::vector<int>& reach = reaches[probed];
-      const auto source =
-          std::find_if(reach.begin(), reach.end(), [&](int other) { return colours[other] == colour; });
-      if (source == reach.end()) continue;
-      for (std::size_t mode = 0; mode < modes; ++mode) {
-        std::copy_n(&responses[mode][linear.part().local[probed] * modes], modes, &coupling[mode * modes]);
-      }
-      add_coupling(device.mesh, patches, cell, miniature ? miniature->real_neighbour(cell, *source) : *source,
-                   basis.size(), coupling, matrix);
-      if (*source == probed)
-        std::copy(coupling.begin(), coupling.end(), &matrix.cell_diagonals[local * modes * modes]);
-    }
-  }
-  return matrix;
+CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches) {
+  return Prober(device, patches).probe();
 }
 
 }  // namespace fermiflux

@@ -46,12 +46,7 @@ ImplicitSolve::ImplicitSolve(Device& device, const ImplicitPlan& plan)
     combine(marched_, 1, x_, 0, x_, cells_);
   }
 
-  const auto add = [this](const char* name, auto work) {
-    graph.add({name, {}, {"iterate"}, [work] {
-                 work();
-                 return TaskStatus::done;
-               }});
-  };
+  const auto add = [this](const char* name, auto work) { graph.add({name, {}, {"iterate"}, at_once(work)}); };
   add("factorise", [this] {
     if (coarse_) return;
     // Rank 0 holds the factors, so its memory decides.
@@ -83,13 +78,13 @@ bool ImplicitSolve::evaluate(const Amplitude& x, bool observe) {
   const std::array<double, 2> at_start{1, 0};
   const std::array<double, 2> at_middle{std::cos(phase_ / 2), std::sin(phase_ / 2)};
   for (int p = 0; p < x.parts; ++p) {
-    std::vector<Departure> contacts = contact_departures(device_.problem, 0);
-    for (Departure& contact : contacts) contact = at_middle[p] * contact;
-    device_.emit(contacts);
+    std::vector<ContactDrive> drives = contact_drives(device_.problem, 0);
+    for (ContactDrive& drive : drives) drive = at_middle[p] * drive;
+    dugks.contacts().drive(drives);
     dugks.relax(x.part[p], at_start[p]);
     if (observe) moments_[p] = dugks.measure();
     dugks.stream(residual_.part[p], at_middle[p]);
-    if (observe) fluxes_[p] = dugks.last_boundary_fluxes();
+    if (observe) exchanges_[p] = dugks.last_exchange();
     combine(residual_.part[p], 1, residual_.part[p], -std::cos(phase_), x.part[p], cells_);
     if (x.parts == 2)
       combine(residual_.part[p], 1, residual_.part[p], (p == 0 ? 1 : -1) * std::sin(phase_), x.part[1 - p],
@@ -102,14 +97,12 @@ bool ImplicitSolve::evaluate(const Amplitude& x, bool observe) {
 }
 
 void ImplicitSolve::plan_march() {
-  const std::array<int, 3>& cells = device_.problem.mesh.cells;
-  march_length_ =
-      std::max<std::int64_t>(2 * march_length_, 2L * *std::max_element(cells.begin(), cells.end()));
+  march_length_ = std::max<std::int64_t>(2 * march_length_, std::llround(2 * device_.extent.counts.back()));
   steps_to_march_ = march_length_;
   // Marching has long since arrived by then, so more of it cannot help.
   const double step = device_.longest_step;
   const double enough =
-      100 * slowest_decay_time(device_.problem, device_.mesh, device_.dugks.grid(), step) / step;
+      100 * slowest_decay_time(device_.problem, device_.extent, device_.dugks.grid(), step) / step;
   if (static_cast<double>(march_length_) > enough) {
     march_length_ /= 2;
     steps_to_march_ = 1;
@@ -187,20 +180,21 @@ std::vector<CellMoments> ImplicitSolve::moments(Part part) {
   return moments_[static_cast<int>(part)];
 }
 
-std::vector<BoundaryFlux> ImplicitSolve::boundary_fluxes(Part part) {
+Exchange ImplicitSolve::exchange(Part part) {
   if (moments_[0].empty()) accept_next();
-  if (x_.parts == 1) return fluxes_[0];
-  // They were found half a step after the state's own time.
-  const auto turned_back = [&](double real, double imaginary) {
-    const Complex value = Complex(real, imaginary) * std::polar(1.0, -phase_ / 2);
-    return part == Part::real ? value.real() : value.imag();
-  };
-  std::vector<BoundaryFlux> fluxes(fluxes_[0].size());
-  for (std::size_t face = 0; face < fluxes.size(); ++face) {
-    fluxes[face] = {turned_back(fluxes_[0][face].particles, fluxes_[1][face].particles),
-                    turned_back(fluxes_[0][face].energy, fluxes_[1][face].energy)};
-  }
-  return fluxes;
+  if (x_.parts == 1) return exchanges_[0];
+  // It was found half a step after the state's own time.
+  const Complex back = std::polar(1.0, -phase_ / 2) * (part == Part::real ? 1 : Complex(0, -1));
+  return combined(back.real(), exchanges_[0], -back.imag(), exchanges_[1]);
+}
+
+void ImplicitSolve::start_over() {
+  for (int p = 0; p < x_.parts; ++p) clear(x_.part[p]);
+  anderson_.forget();
+  progress = {};
+  has_next_ = false;
+  best_residual_ = infinity;
+  step_of_best_ = 0;
 }
 
 std::shared_ptr<const Solution> ImplicitSolve::solution() const {

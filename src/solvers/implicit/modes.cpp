@@ -42,7 +42,7 @@ namespace {
 
 /// The shift of f that a mode stands for. The last three are the responses to gradients of the first three.
 double mode_shift(const SlowMode& mode, const EnergyNode<double>& node, const double (&s)[3], double length) {
-  const double free_path = node.speed / (node.relaxing_rate + node.conserving_rate + node.speed / length);
+  const double free_path = node.speed / (total_rate(node) + node.speed / length);
   switch (mode.kind) {
     case SlowMode::Kind::density:
       return 1;

@@ -1,6 +1,7 @@
 #include "fermiflux/solvers/implicit/sweep.hpp"
 
 #include "fermiflux/scheme/reflection.hpp"
+#include "fermiflux/solvers/implicit/upwind_balance.hpp"
 
 namespace fermiflux {
 
@@ -13,52 +14,37 @@ struct SweepKernel {
   double phase;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const SweepPlan::Job job = plan.jobs(team.league_rank());
-    for (unsigned left = job.octants; left != 0; left &= left - 1) {
-      const int octant = lowest_bit(left);
-      for (int level = plan.octant_starts(octant); level < plan.octant_starts(octant + 1); ++level) {
-        for_items(team, plan.level_starts(level), plan.level_starts(level + 1), [&](int item) {
-          const int later = plan.cells(item + 3 < plan.cells.size() ? item + 3 : item);
-          for_directions(team, job.chunk, [&](int group, int lane) FERMIFLUX_INLINE_LAMBDA {
-            for_runs(group, lane, job.chunk.energies, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
-              for (int p = 0; p < Parts; ++p) {
-                prefetch_run(values_of(residual.part[p], later, scheme.space, run).first, run);
-                prefetch_run(values_of(solution.part[p], later, scheme.space, run).first, run);
-              }
-              solve(plan.cells(item), run);
-            });
+    const Chunk job = plan.jobs(team.league_rank());
+    const IndexRange levels = plan.levels(job.groups.begin);
+    for (int level = levels.begin; level < levels.end; ++level) {
+      for_items(team, plan.level_starts(level), plan.level_starts(level + 1), [&](int item) {
+        const int later = plan.cells(item + 3 < plan.cells.size() ? item + 3 : item);
+        for_directions(team, job, [&](int group, int lane) FERMIFLUX_INLINE_LAMBDA {
+          for_runs(group, lane, job.energies, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+            for (int p = 0; p < Parts; ++p) {
+              prefetch_run(values_of(residual.part[p], later, scheme.space, run).first, run);
+              prefetch_run(values_of(solution.part[p], later, scheme.space, run).first, run);
+            }
+            solve(plan.cells(item), run);
           });
         });
-        synchronise(team);
-      }
+      });
+      synchronise(team);
     }
   }
 
   template <int Length>
   KOKKOS_FORCEINLINE_FUNCTION void solve(int cell, const Run<Length>& run) const {
-    Pack outflow{};
-    Pack inflow[Parts][Length] = {};
-    for (int k = plan.face_starts(cell); k < plan.face_starts(cell + 1); ++k) {
-      const SweepFace& face = plan.faces(k);
-      const Pack crossing = dot(scheme.model.directions.packed(run.directions()).s, face.crossing);
-      const Pack leaving = crossing > 0 ? crossing : Pack{};
-      outflow += leaving;
-      if (face.source < 0 || lanes_above(crossing, 0) == all_lanes) continue;
-      for (int p = 0; p < Parts; ++p) {
-        const RunView upwind = values_of(solution.part[p], face.source, scheme.space, run);
-        FERMIFLUX_UNROLL
-        for (int j = 0; j < Length; ++j) inflow[p][j] += (leaving - crossing) * upwind[j];
-      }
-    }
+    const UpwindBalance<Parts, Length> balance(scheme, plan, solution, cell, run);
     FERMIFLUX_UNROLL
     for (int j = 0; j < Length; ++j) {
       // As in the step, stiff collisions take at most twice f-tilde, and hold back its flux.
       const int e = run.energy + j;
       const double speed = scheme.at_faces.factors(e).kept_speed;
-      const Pack loss = 2 * scheme.in_cells.factors(e).lost + speed * outflow;
+      const Pack loss = 2 * scheme.in_cells.factors(e).lost + speed * balance.outflow;
       Pack gain[Parts];
       for (int p = 0; p < Parts; ++p)
-        gain[p] = values_of(residual.part[p], cell, scheme.space, run)[j] + speed * inflow[p][j];
+        gain[p] = values_of(residual.part[p], cell, scheme.space, run)[j] + speed * balance.inflow[p][j];
       if constexpr (Parts == 1) {
         values_of(solution.part[0], cell, scheme.space, run)[j] = gain[0] / loss;
       } else {
@@ -103,6 +89,7 @@ Sweep::Sweep(const Dugks& dugks, const Mesh& mesh, const Communicator& world,
 
 const Amplitude& Sweep::solve(const Amplitude& residual, double phase) {
   const Discretisation& scheme = dugks_.scheme();
+  const bool turns = scheme.model.ring_length > 0;
   for (int pass = 0; pass < passes_; ++pass) {
     for (int p = 0; p < solution_.parts; ++p) {
       if (pass == 0) {
@@ -114,12 +101,15 @@ const Amplitude& Sweep::solve(const Amplitude& residual, double phase) {
              SweepWallKernel{scheme, plan_, solution_.part[p]});
     }
     const Launch shape{"sweep", plan_.jobs.size(), dugks_.part().owned, scheme.team_size};
-    if (solution_.parts == 1) {
+    if (turns) {
+      pass_round_rings(residual, phase);
+    } else if (solution_.parts == 1) {
       launch(shape, SweepKernel<1>{scheme, plan_, residual, solution_, phase});
     } else {
       launch(shape, SweepKernel<2>{scheme, plan_, residual, solution_, phase});
     }
   }
+  if (turns) finish_rings();
   return solution_;
 }
 

@@ -24,6 +24,9 @@ class CoarseCorrection {
   void invert_diagonals(const CoarseMatrix& matrix, Complex phase_factor);
   [[nodiscard]] std::vector<Complex> solve_on_patches(const std::vector<Complex>& defects);
   [[nodiscard]] std::vector<double> means(const std::vector<double>& amplitudes) const;
+  [[nodiscard]] int floating_count() const {
+    return static_cast<int>(device_.dugks.contacts().floating().size());
+  }
   void restore_totals(const PackRows& x) const;
 
   const Device& device_;

@@ -18,10 +18,13 @@ struct CoarseMatrix {
   std::vector<SlowMode> modes;
   std::vector<std::vector<Block>> rows;  ///< Of each patch.
   std::vector<double> cell_diagonals;    ///< modes x modes for each owned cell.
+  /// Row, column and value in turn. Each floating voltage or temperature is a further unknown, whose equation
+  /// keeps its contact's flow as it is.
+  std::vector<double> border;
 };
 
 /// Finds the matrix by taking steps from single modes in cells too far apart to meet, so that no second set
-/// of equations has to be kept in line with the scheme. `length` is the one that ModeBasis takes.
-CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches, double length);
+/// of equations has to be kept in line with the scheme.
+CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches);
 
 }  // namespace fermiflux

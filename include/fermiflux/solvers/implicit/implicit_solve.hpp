@@ -20,7 +20,7 @@ class ImplicitSolve final : public Driver {
 
   void step() override { graph.run(); }
   std::vector<CellMoments> moments(Part part) override;
-  std::vector<BoundaryFlux> boundary_fluxes(Part part) override;
+  Exchange exchange(Part part) override;
   void archive(Archive& numbers) override;
   void archive_cell(Archive& /*numbers*/, int /*cell*/) override {}
   void resume() override;
@@ -28,6 +28,10 @@ class ImplicitSolve final : public Driver {
   void load_state() override;
   [[nodiscard]] std::shared_ptr<const Solution> solution() const override;
   bool start_from(const Solution& guess) override;
+
+  /// For a linear case whose contacts have changed: starts again from equilibrium, with the same
+  /// preconditioner.
+  void start_over();
 
  private:
   /// Sets residual_ to step(x) - x exp(i omega dt). False if some f has no equilibrium.
@@ -60,7 +64,7 @@ class ImplicitSolve final : public Driver {
   double best_residual_ = infinity;
   std::int64_t step_of_best_ = 0;
   std::array<std::vector<CellMoments>, 2> moments_;
-  std::array<std::vector<BoundaryFlux>, 2> fluxes_;
+  std::array<Exchange, 2> exchanges_;
 };
 
 }  // namespace fermiflux

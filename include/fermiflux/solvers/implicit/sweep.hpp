@@ -13,18 +13,15 @@ struct SweepFace {
   int source = -1;          ///< The row that electrons come from; none at a contact.
 };
 
-/// Cells of one level have no face in common, and those upwind of them lie in earlier levels.
+/// The cells in the order of upwind_levels(), for each group of directions.
 struct SweepPlan {
-  struct Job {
-    Chunk chunk;
-    unsigned octants = 0;  ///< One bit for each octant that holds some of its directions.
-  };
   struct Wall {
     int cell = 0;
     int rule = 0;
   };
-  Array<Job> jobs;
-  Array<int> octant_starts, level_starts, cells;
+  Array<Chunk> jobs;         ///< The groups of one share their levels.
+  Array<IndexRange> levels;  ///< Of each group.
+  Array<int> level_starts, cells;
   Array<int> face_starts;
   Array<SweepFace> faces;
   Array<Wall> walls;  ///< What they reflect follows the ghost rows.
@@ -35,7 +32,8 @@ struct SweepPlan {
 /// upwind differences and nothing scattered in. It removes errors that are finer than a mean free path.
 class Sweep {
  public:
-  /// Nothing varies along `uniform_axes`. Each pass after the first follows one more reflection or rank.
+  /// Nothing varies along `uniform_axes`. Each pass after the first follows one more reflection, rank or
+  /// cyclotron orbit.
   Sweep(const Dugks& dugks, const Mesh& mesh, const Communicator& world,
         const std::array<bool, 3>& uniform_axes, int parts, int passes);
 
@@ -43,6 +41,11 @@ class Sweep {
   const Amplitude& solve(const Amplitude& residual, double phase);
 
  private:
+  // In a magnetic field.
+  [[nodiscard]] int rings() const;
+  void pass_round_rings(const Amplitude& residual, double phase) const;
+  void finish_rings() const;
+
   const Dugks& dugks_;
   int passes_;
   SweepPlan plan_;

@@ -1,0 +1,33 @@
+// The faces, volume and centroid of a single element.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "fermiflux/core/element_mesh.hpp"
+
+namespace fermiflux {
+
+/// The points of a face in ascending order, with -1 for those that it lacks.
+using FaceKey = std::array<int, 4>;
+
+FaceKey key_of(const Element& facet);
+
+struct ElementFace {
+  FaceKey key{};
+  Vector3 area{};  ///< Outwards, if the element's volume is positive.
+  Vector3 centre{};
+};
+
+struct ElementGeometry {
+  double volume = 0;  ///< Negative for the mirror image of Gmsh's order.
+  Vector3 centre{};
+  std::vector<ElementFace> faces;
+};
+
+ElementGeometry geometry_of(const Element& element, const std::vector<Vector3>& points);
+
+/// The same element in the other orientation.
+Element mirrored(Element element);
+
+}  // namespace fermiflux

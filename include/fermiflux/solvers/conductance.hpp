@@ -1,0 +1,38 @@
+#pragma once
+
+#include <complex>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "fermiflux/runtime/communicator.hpp"
+#include "fermiflux/solvers/plan.hpp"
+
+namespace fermiflux {
+
+/// The linear response of what flows in through contact i to the voltage or temperature of contact j.
+struct Conductance {
+  /// [i][j]. Only a harmonic case has imaginary parts.
+  using Matrix = std::vector<std::vector<std::complex<double>>>;
+
+  std::vector<std::string> contacts;
+  Matrix conductance;     ///< dI / dV.
+  Matrix thermoelectric;  ///< dI / dT. This and the next two are empty at 0 K.
+  Matrix peltier;         ///< dQ / dV.
+  Matrix thermal;         ///< dQ / dT.
+  bool converged = true;
+  std::int64_t iterations = 0;
+  double residual = 0;  ///< The largest of any column.
+};
+
+/// The same device and magnetic field in linear response, with every contact grounded and no other drive. A
+/// harmonic case stays harmonic, and any other becomes steady.
+Case conductance_case(Case problem);
+
+/// Takes the plan of a conductance_case, and solves for each column with the same preconditioner. Collective.
+/// Throws InputError if there is no contact.
+Conductance find_conductance(const Plan& plan, const Communicator& world,
+                             const std::function<void(int done, int total)>& after_column = {});
+
+}  // namespace fermiflux

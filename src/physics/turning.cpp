@@ -1,0 +1,37 @@
+#include "fermiflux/physics/turning.hpp"
+
+#include <array>
+#include <cmath>
+#include <complex>
+
+#include "fermiflux/core/constants.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// What the derivative along the flow multiplies exp(i harmonic x azimuth) by.
+std::complex<double> derivative_of(int harmonic, int count) {
+  if (harmonic <= 2) return {0, static_cast<double>(harmonic)};
+  constexpr std::array<double, 6> stencil{-2, 15, -60, 20, 30, -3};  // From three steps upwind.
+  const double step = 2 * pi / count;
+  std::complex<double> sum;
+  for (int k = 0; k < 6; ++k) sum += stencil[k] * std::polar(1.0, (k - 3) * harmonic * step);
+  return sum / (60 * step);
+}
+
+}  // namespace
+
+std::vector<double> turning_coefficients(int count, double angle) {
+  std::vector<std::complex<double>> roots(count);
+  for (int k = 0; k < count; ++k) roots[k] = std::polar(1.0, std::copysign(2 * pi * k / count, angle));
+  std::vector<double> coefficients(count);
+  for (int harmonic = 1; 2 * harmonic <= count; ++harmonic) {
+    const std::complex<double> turned = std::abs(angle) * derivative_of(harmonic, count);
+    // Each harmonic but the last stands for its conjugate too.
+    const std::complex<double> gain = -turned / (1.0 + turned) * ((2 * harmonic < count ? 2.0 : 1.0) / count);
+    for (int k = 0; k < count; ++k) coefficients[k] += (gain * roots[k * harmonic % count]).real();
+  }
+  return coefficients;
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,68 @@
+#include "fermiflux/solvers/expected_bias.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/physics/momentum_grid.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// Sharvin's resistance of a contact, Drude's for spreading out from it and for the length of the device, and
+/// Hall's.
+double resistance_from(double contact_area, const Case& problem, const Extent& extent,
+                       const EnergyShells& shells) {
+  using Node = EnergyNode<double>;
+  const double per_state = si::elementary_charge * si::elementary_charge / shells.reference.energy_unit;
+  const auto is_rough = [](const Wall& wall) { return wall.specularity < 1; };
+  const double wall_share =
+      std::any_of(problem.walls.begin(), problem.walls.end(), is_rough) ? 1 / extent.width : 0;
+  const double sharvin = per_state * shells.thermal_sum([](const Node& node) { return node.speed; }) / 4;
+  const double drude = per_state / problem.material.dimension * shells.thermal_sum([&](const Node& node) {
+    const double rate = node.relaxing_rate + node.speed * (wall_share + 0.1 / extent.length);
+    return node.speed * node.speed / rate;
+  });
+  const double hall =
+      std::abs(problem.drive.magnetic_field.value_or(0)) * problem.material.dimension /
+      (si::elementary_charge / shells.reference.energy_unit * shells.momentum_unit *
+       shells.thermal_sum([](const Node& node) { return node.speed * std::abs(node.momentum); }));
+
+  const double section = extent.volume / extent.length;
+  const double contact_size = extent.dimension == 3 ? std::sqrt(contact_area) : contact_area;
+  const double spreading =
+      contact_area < section ? contact_size / contact_area * (1 + std::log(section / contact_area)) : 0;
+  const double across = extent.dimension == 1 ? extent.length : extent.width;
+  return 1 / (sharvin * contact_area) + (spreading + extent.length / section) / drude +
+         hall * (across / section + spreading);
+}
+
+}  // namespace
+
+void expect_biases(Case& problem, const Extent& extent) {
+  const auto has_flow = [](const Contact& contact) {
+    return contact.current.value_or(0) != 0 || contact.heat_current.value_or(0) != 0;
+  };
+  if (problem.solver.response == Response::linear ||
+      std::none_of(problem.contacts.begin(), problem.contacts.end(), has_flow)) {
+    return;
+  }
+  Case linear = problem;
+  linear.solver.response = Response::linear;
+  linear.momentum = {};
+  linear.momentum.energies = 16;
+  const EnergyShells shells = make_energy_shells(linear);
+
+  constexpr double margin = 1.5;
+  const double lorenz = std::pow(si::boltzmann / si::elementary_charge, 2);  // A third of Sommerfeld's.
+  const double temperature = problem.material.temperature;
+  for (std::size_t c = 0; c < problem.contacts.size(); ++c) {
+    Contact& contact = problem.contacts[c];
+    const double resistance = margin * resistance_from(extent.contact_areas[c], problem, extent, shells);
+    contact.expected_voltage = contact.current.value_or(0) * resistance;
+    const double square =
+        temperature * temperature + 2 * contact.heat_current.value_or(0) * resistance / lorenz;
+    contact.expected_heating = std::sqrt(std::max(square, 0.0)) - temperature;
+  }
+}
+
+}  // namespace fermiflux
