@@ -5,6 +5,7 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
+#include "fermiflux/io/input/named_files.hpp"
 #include "fermiflux/io/text_file.hpp"
 
 namespace fermiflux {
@@ -29,23 +30,24 @@ const Value* leading_child(const Value& parent, std::string_view key) {
 
 CaseFile::CaseFile(const std::filesystem::path& path, const std::vector<std::string>& overrides)
     : name_(path.string()) {
-  read(read_text_file(path, largest_case_file), overrides);
+  read(read_text_file(path, largest_case_file), overrides, {path.parent_path()});
 }
 
 CaseFile CaseFile::from_text(const std::string& text, const std::string& name,
                              const std::vector<std::string>& overrides) {
   CaseFile file;
   file.name_ = name;
-  file.read(text, overrides);
+  file.read(text, overrides, {std::filesystem::path(name).parent_path()});
   return file;
 }
 
-void CaseFile::read(const std::string& text, const std::vector<std::string>& overrides) {
+void CaseFile::read(const std::string& text, const std::vector<std::string>& overrides,
+                    input::NamedFiles files) {
   Value document = input::parse_document(text, name_);
   for (const std::string& assignment : overrides) input::apply_override(document, assignment, name_);
   document_ = std::make_shared<const Value>(std::move(document));
   try {
-    input::read_table({*document_, ""}, input::case_keys(problem_));
+    input::read_table({*document_, "", files}, input::case_keys(problem_));
     input::check_case(problem_);
   } catch (const InputError& error) {
     throw InputError("", locate(error.key(), error.what()));

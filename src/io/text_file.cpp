@@ -85,7 +85,17 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   return text;
 }
 
-std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
+std::string as_utf8(std::string_view bytes) {
+  std::string undecoded(bytes);
+  convert(undecoded, "UTF-8", "UTF-32LE");
+  std::string text(bytes);
+  std::replace_if(
+      text.begin(), text.end(), [&](unsigned char c) { return c < ' ' || (c > '~' && !undecoded.empty()); },
+      '?');
+  return text;
+}
+
+std::string read_file(const std::filesystem::path& path, std::size_t max_bytes) {
   const std::string name = path.string();
   std::ifstream file(path, std::ios::binary);
   std::string bytes;
@@ -102,7 +112,11 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
     throw InputError(
         "", fmt::format("{}: cannot read the file: {}", name, std::generic_category().message(errno)));
   }
-  return decode_text(bytes, name);
+  return bytes;
+}
+
+std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
+  return decode_text(read_file(path, max_bytes), path.string());
 }
 
 }  // namespace fermiflux

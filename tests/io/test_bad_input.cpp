@@ -138,12 +138,7 @@ TEST_CASE("States that cannot exist are refused", "[input]") {
             "contact.drain.waveform.rise_time", "longer than the pulse");
 }
 
-TEST_CASE("Reserved keys and values are refused as not yet supported", "[input]") {
-  for (const char* assignment : {"contact.drain.current=0", "drive.magnetic_field=1 T", "mesh.file=a.msh",
-                                 "mesh.unit=nm", "material.band.0.dispersion=table",
-                                 "material.band.0.file=a.csv", "material.band.0.tau_mr={file='a.csv'}"}) {
-    check_set(assignment, "not yet supported");
-  }
+TEST_CASE("A drive along an axis that the mesh lacks needs linear response", "[input]") {
   check_set({"material.dimension=3", "drive.electric_field=[0, 0, '1 V/m']"}, "drive",
             "response = \"linear\"");
 }

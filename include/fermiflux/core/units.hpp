@@ -41,6 +41,16 @@ inline constexpr Quantity electric_field{"an electric field", "100 V/m", "V/m", 
 inline constexpr Quantity temperature_gradient{"a temperature gradient", "1 K/um", "K/m", "K/m K/um"};
 inline constexpr Quantity sheet_density{"a density per area", "1e12 cm^-2", "m^-2", "cm^-2"};
 inline constexpr Quantity bulk_density{"a density per volume", "1e18 cm^-3", "m^-3", "cm^-3"};
+inline constexpr Quantity wave_number{"a wave number", "0.5 nm^-1", "m^-1", "nm^-1"};
+inline constexpr Quantity magnetic_field{"a magnetic field", "0.5 T", "T", "mT T"};
+
+/// Through a contact, by the count of axes that the material has and the mesh lacks.
+inline constexpr std::array<Quantity, 3> currents{{{"a current", "1 uA", "A", "nA uA mA A"},
+                                                   {"a current per length", "1 A/m", "A/m", "A/m"},
+                                                   {"a current per area", "1e6 A/m^2", "A/m^2", "A/m^2"}}};
+inline constexpr std::array<Quantity, 3> heat_currents{{{"a power", "1 nW", "W", "pW nW uW mW W"},
+                                                        {"a power per length", "1 W/m", "W/m", "W/m"},
+                                                        {"a power per area", "1e6 W/m^2", "W/m^2", "W/m^2"}}};
 }  // namespace quantities
 
 /// The value in SI units. Only "0" and "inf" need no unit. The result is never NaN or a negative zero.

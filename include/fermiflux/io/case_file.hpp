@@ -11,8 +11,9 @@
 namespace fermiflux {
 
 namespace input {
+struct NamedFiles;
 struct Value;
-}
+}  // namespace input
 
 /// A case file with the command line's KEY=VALUE overrides applied. It remembers where each key was written.
 /// Its faults are thrown as InputError, with an empty key and a message that is already located.
@@ -20,7 +21,8 @@ class CaseFile {
  public:
   explicit CaseFile(const std::filesystem::path& path, const std::vector<std::string>& overrides = {});
 
-  /// Reads UTF-8 text instead of a file. Messages give the name in place of a path.
+  /// Reads UTF-8 text instead of a file. Messages give the name in place of a path, and the files
+  /// that it names are looked for beside that.
   static CaseFile from_text(const std::string& text, const std::string& name,
                             const std::vector<std::string>& overrides = {});
 
@@ -33,7 +35,7 @@ class CaseFile {
 
  private:
   CaseFile() = default;
-  void read(const std::string& text, const std::vector<std::string>& overrides);
+  void read(const std::string& text, const std::vector<std::string>& overrides, input::NamedFiles files);
 
   std::string name_;
   std::shared_ptr<const input::Value> document_;

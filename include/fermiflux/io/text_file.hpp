@@ -13,7 +13,13 @@ namespace fermiflux {
 /// A legacy code page is refused at its first byte beyond ASCII, since nothing says which one it is.
 std::string decode_text(std::string_view bytes, const std::string& name);
 
-/// Reads and decodes a file or a pipe. It stops reading as soon as the size is exceeded.
+/// The bytes if they are UTF-8 on one line, and else with "?" for each that is not printable ASCII.
+std::string as_utf8(std::string_view bytes);
+
+/// Reads a file or a pipe. It stops reading as soon as the size is exceeded.
+std::string read_file(const std::filesystem::path& path, std::size_t max_bytes);
+
+/// Reads and decodes.
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes);
 
 }  // namespace fermiflux

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/units.hpp"
@@ -32,12 +33,16 @@ void check_cell_count(const Box& box) {
                                cells, most, cells * sizeof(double) / 1e9));
 }
 
-void check_inside(const Vector3& point, const Box& box, const std::string& key) {
-  for (int axis = 0; axis < box.dimension; ++axis) {
-    if (point[axis] >= 0 && point[axis] <= box.size[axis]) continue;
-    throw InputError(key, fmt::format("{} = {} is outside the mesh; choose a point from 0 to {}",
+void check_inside(const Vector3& point, const Case& problem, const std::string& key) {
+  const Vector3 low = origin_of(problem);
+  const Vector3 high = low + problem.mesh.size;
+  for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+    const double rounding = problem.mesh_file ? 1e-9 * problem.mesh.size[axis] : 0;
+    if (point[axis] >= low[axis] - rounding && point[axis] <= high[axis] + rounding) continue;
+    throw InputError(key, fmt::format("{} = {} is outside the mesh; choose a point from {} to {}",
                                       axis_names[axis], format_quantity(point[axis], quantities::length),
-                                      format_quantity(box.size[axis], quantities::length)));
+                                      format_quantity(low[axis], quantities::length),
+                                      format_quantity(high[axis], quantities::length)));
   }
 }
 
@@ -71,15 +76,45 @@ void check_contact(const Contact& contact, const Material& material) {
   }
 }
 
+/// With no contact at a given voltage, nothing takes up a net current.
+void check_current_balance(const Case& problem) {
+  const std::vector<Contact>& contacts = problem.contacts;
+  if (!std::all_of(contacts.begin(), contacts.end(), [](const Contact& c) { return c.current.has_value(); }))
+    return;
+  struct Balance {
+    double sum = 0;
+    double magnitude = 0;
+    std::string last_name;
+  };
+  std::map<std::array<double, 4>, Balance> by_waveform;
+  for (const Contact& contact : contacts) {
+    if (*contact.current == 0) continue;
+    // These numbers tell the shapes apart, except for a constant and a sudden step at 0, which are the same.
+    const Waveform& wave = contact.waveform;
+    Balance& balance = by_waveform[{wave.frequency, wave.delay, wave.duration, wave.rise_time}];
+    balance = {balance.sum + *contact.current, balance.magnitude + std::abs(*contact.current), contact.name};
+  }
+  for (const auto& [waveform, balance] : by_waveform) {
+    if (std::abs(balance.sum) <= 1e-12 * balance.magnitude) continue;
+    throw InputError(
+        "contact." + balance.last_name + ".current",
+        fmt::format(
+            "every contact has a given current, and {} sum to {:.6g} {} instead of zero; balance them, or "
+            "give one contact a voltage",
+            by_waveform.size() > 1 ? "those with this waveform" : "they", balance.sum,
+            quantities::currents.at(problem.material.dimension - problem.mesh.dimension).si_unit));
+  }
+}
+
 void check_walls(const std::vector<Wall>& walls) {
   const Wall* takes_the_rest = nullptr;
   for (const Wall& wall : walls) {
-    if (!wall.placement.sides.empty()) continue;
+    if (!wall.placement.takes_the_rest()) continue;
     if (takes_the_rest != nullptr) {
       throw InputError(
           "wall." + wall.name + ".on",
           fmt::format("is missing, and wall \"{}\" already takes every unclaimed face; give one of the "
-                      "two its sides",
+                      "two its sides or groups",
                       takes_the_rest->name));
     }
     takes_the_rest = &wall;
@@ -96,6 +131,10 @@ void check_drive(const Vector3& drive, const Case& problem, const std::string& k
         is_lacking
             ? "set solver.response = \"linear\", or add the axis to mesh.size, mesh.cells and mesh.periodic"
             : "add it to mesh.periodic, or drive through contacts";
+    if (problem.mesh_file) {
+      advice =
+          is_lacking ? "set solver.response = \"linear\"" : "a mesh from a file is driven through contacts";
+    }
     throw InputError(key, fmt::format("acts along {}, which is not periodic; {}", axis_names[axis], advice));
   }
 }
@@ -142,7 +181,7 @@ void check_initial(const Case& problem) {
   if (is_grating && initial.wavelength == Vector3{}) {
     throw InputError("initial.wavelength", "is 0 along every axis; give a length along at least one");
   }
-  if (initial.shape == InitialShape::gaussian) check_inside(initial.centre, problem.mesh, "initial.centre");
+  if (initial.shape == InitialShape::gaussian) check_inside(initial.centre, problem, "initial.centre");
 }
 
 }  // namespace
@@ -153,12 +192,13 @@ void check_case(const Case& problem) {
   check_density(problem.material);
   check_cell_count(problem.mesh);
   for (const Contact& contact : problem.contacts) check_contact(contact, problem.material);
+  check_current_balance(problem);
   check_walls(problem.walls);
   check_drive(problem.drive.electric_field, problem, "drive.electric_field");
   check_drive(problem.drive.temperature_gradient, problem, "drive.temperature_gradient");
   check_initial(problem);
-  for (const Probe& probe : problem.probes)
-    check_inside(probe.at, problem.mesh, "probe." + probe.name + ".at");
+  if (problem.mesh_file) return;  // Which points lie in it shows only once its cells are built.
+  for (const Probe& probe : problem.probes) check_inside(probe.at, problem, "probe." + probe.name + ".at");
 }
 
 }  // namespace fermiflux::input

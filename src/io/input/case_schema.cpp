@@ -19,7 +19,7 @@ Field mesh_vector(Vector3& member, const Case& problem) {
 
 Keys band_keys(Band& band) {
   return {
-      Key("dispersion", choice(band.dispersion, {"parabolic", "linear"}, {"table"}),
+      Key("dispersion", choice(band.dispersion, {"parabolic", "linear"}),
           "The kinetic energy is p^2 / 2m or v p.")
           .required(),
       Key("effective_mass", number(band.effective_mass, positive), "In electron masses.")
@@ -28,7 +28,6 @@ Keys band_keys(Band& band) {
       Key("fermi_velocity", scalar(band.fermi_velocity, q::velocity, positive), "The speed of every carrier.")
           .only_with("dispersion", {"linear"})
           .required(),
-      reserved("file"),
       Key("degeneracy", number(band.degeneracy, positive), "Spin times valley."),
       Key("edge", scalar(band.edge, q::energy), "The energy at zero momentum."),
       Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards."),
@@ -59,17 +58,22 @@ Keys material_keys(Material& material) {
   };
 }
 
-Keys mesh_keys(Box& box, const Material& material) {
+Keys mesh_keys(Case& problem) {
+  Box& box = problem.mesh;
   return {
-      Key("size", box_size(box, material.dimension), "No more of them than the material has dimensions.")
+      Key("size", box_size(box, problem.material.dimension),
+          "Of a box from the origin. No more of them than the material has dimensions.")
           .required(),
-      Key("cells", box_cells(box), "Their product is at most 2147483647.").required(),
-      Key("periodic", periodic_axes(box), "Axes whose two ends are joined."),
+      Key("file", mesh_path(problem.mesh_file), "A [Gmsh mesh](#mesh-files) in 2D or 3D.").instead_of("size"),
+      Key("unit", mesh_unit(problem.mesh_file), "What 1 means in the file's coordinates.")
+          .only_with("file")
+          .required(),
+      Key("cells", box_cells(box), "Their product is at most 2147483647.").only_with("size").required(),
+      Key("periodic", periodic_axes(box), "Axes whose two ends are joined.").only_with("size"),
       Key("grading", box_grading(box),
           "The width of the middle cells over that of the cells at the walls. Periodic axes stay uniform.")
+          .only_with("size")
           .by_default("`1`"),
-      reserved("file"),
-      reserved("unit"),
   };
 }
 
@@ -145,23 +149,37 @@ Keys waveform_keys(Waveform& wave) {
   };
 }
 
-Key span_key(Placement& placement, const Box& box) {
-  return Key("span", span(placement, box),
+Field place(Placement& placement, const Case& problem) {
+  return problem.mesh_file ? groups(placement, *problem.mesh_file->elements) : sides(placement, problem.mesh);
+}
+
+Key span_key(Placement& placement, const Case& problem) {
+  return Key("span", span(placement, problem.mesh),
              "The stretch of each side, along its own axes in the order x, y, z.")
-      .only_if(box.dimension > 1, "on a 2D or 3D mesh")
+      .only_if(!problem.mesh_file && problem.mesh.dimension > 1, "on a 2D or 3D box")
       .by_default("the whole side");
 }
 
 Keys contact_keys(Contact& contact, const Case& problem) {
   return {
-      Key("on", sides(contact.placement, problem.mesh), "Where it is.").required(),
-      span_key(contact.placement, problem.mesh),
+      Key("on", place(contact.placement, problem),
+          "Where it is. With a mesh file, physical groups by name or number take the place of sides.")
+          .required(),
+      span_key(contact.placement, problem),
       Key("voltage", scalar(contact.voltage, q::voltage), "Its chemical potential is mu0 - e x voltage."),
-      reserved("current"),
+      Key("current", current(contact.current, problem),
+          "Conventional current into the device, per metre of each axis that the material has and the mesh "
+          "lacks. "
+          "`0` makes a floating probe. If every contact has one, they must sum to zero for each waveform.")
+          .instead_of("voltage"),
       Key("temperature", scalar(contact.temperature, q::temperature, positive),
           "Of the carriers that it emits.")
           .only_if(problem.material.temperature > 0, "above 0 K")
           .by_default("the material's"),
+      Key("heat_current", heat_current(contact.heat_current, problem),
+          "Into the device, counted like `current`. With `0` the temperature floats.")
+          .only_if(problem.material.temperature > 0, "above 0 K")
+          .instead_of("temperature"),
       Key("drift_velocity", material_vector(contact.drift_velocity, q::velocity, problem),
           "Of the carriers that it emits; below the speed of any linear band.")
           .by_default("zero"),
@@ -174,9 +192,10 @@ Keys contact_keys(Contact& contact, const Case& problem) {
 
 Keys wall_keys(Wall& wall, const Case& problem) {
   return {
-      Key("on", sides(wall.placement, problem.mesh), "Where it is. Only one wall may leave this out.")
+      Key("on", place(wall.placement, problem),
+          "Where it is, as for a contact. Only one wall may leave this out.")
           .by_default("every face that nothing else claims"),
-      span_key(wall.placement, problem.mesh),
+      span_key(wall.placement, problem),
       Key("specularity", number(wall.specularity, between(0, 1)),
           "0 is diffuse and 1 a mirror; between them lies Fuchs's mixture."),
   };
@@ -191,15 +210,18 @@ Keys drive_keys(Drive& drive, const Case& problem) {
           material_vector(drive.temperature_gradient, q::temperature_gradient, problem),
           "Points from cold to hot.")
           .by_default("zero"),
-      reserved("magnetic_field"),
+      Key("magnetic_field", magnetic_field(drive.magnetic_field),
+          "Along z, on any mesh and in any mode. It may also be written `[0, 0, B]`.")
+          .by_default("none"),
   };
 }
 
 Keys initial_keys(InitialState& initial, const Case& problem) {
   const auto centre_in_box = [&] {
     if (initial.shape != InitialShape::gaussian) return;
+    const Vector3 origin = origin_of(problem);
     for (int axis = 0; axis < problem.mesh.dimension; ++axis)
-      initial.centre[axis] = problem.mesh.size[axis] / 2;
+      initial.centre[axis] = origin[axis] + problem.mesh.size[axis] / 2;
   };
   return {
       Key("shape", choice(initial.shape, {"uniform", "grating", "gaussian"}),
@@ -214,7 +236,8 @@ Keys initial_keys(InitialState& initial, const Case& problem) {
           .required(),
       Key("centre", mesh_vector(initial.centre, problem), "A point at which the shape is 1.")
           .only_with("shape", {"grating", "gaussian"})
-          .by_default("the origin for a grating, the middle of the box for a Gaussian", centre_in_box),
+          .by_default("the origin for a grating, the middle of the box around the mesh for a Gaussian",
+                      centre_in_box),
       Key("width", scalar(initial.width, q::length, positive), "The standard deviation.")
           .only_with("shape", {"gaussian"})
           .required(),
@@ -242,8 +265,8 @@ Keys case_keys(Case& problem) {
       Key("material", table([&] { return material_keys(problem.material); }),
           "The carriers and their reference equilibrium, whose chemical potential is mu0.")
           .required(),
-      Key("mesh", table([&] { return mesh_keys(problem.mesh, problem.material); }),
-          "A box from the origin. The device is uniform along axes that the mesh lacks.")
+      Key("mesh", mesh_table(problem, [&] { return mesh_keys(problem); }),
+          "A box, or a mesh from a file. The device is uniform along axes that the mesh lacks.")
           .required(),
       Key("solver", table([&] { return solver_keys(problem.solver); }), "The kind of run, and the scheme."),
       Key("momentum", table([&] { return momentum_keys(problem.momentum, problem.material); }),
@@ -254,7 +277,9 @@ Keys case_keys(Case& problem) {
       Key("wall", named_tables(problem.walls, "wall", [&](Wall& wall) { return wall_keys(wall, problem); }),
           "A wall passes no particles or energy. Each boundary face belongs to exactly one contact or wall."),
       Key("drive", table([&] { return drive_keys(problem.drive, problem); }),
-          "Uniform forces along periodic axes and, in linear response, along axes that the mesh lacks."),
+          "Uniform forces. The electric field and the temperature gradient act along periodic axes and, in "
+          "linear "
+          "response, along axes that the mesh lacks."),
       Key("initial", table([&] { return initial_keys(problem.initial, problem); }),
           "The state to start from: a local equilibrium that departs from the reference by the amplitudes "
           "times the shape. Harmonic mode has none."),

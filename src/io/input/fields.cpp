@@ -121,12 +121,8 @@ Field vector(Vector3& member, const Quantity& quantity, int axes, const std::str
   return {kind, read, write};
 }
 
-std::size_t read_word(const Entry& entry, const std::vector<std::string>& names,
-                      const std::vector<std::string>& reserved_words) {
+std::size_t read_word(const Entry& entry, const std::vector<std::string>& names) {
   const std::string word = lower_case(trimmed(entry.value.text));
-  if (std::count(reserved_words.begin(), reserved_words.end(), word) != 0) {
-    entry.fail(fmt::format("\"{}\" is not yet supported; use {}", word, one_of(names)));
-  }
   const auto found = std::find(names.begin(), names.end(), word);
   if (found == names.end()) entry.fail_expecting(one_of(names));
   return found - names.begin();

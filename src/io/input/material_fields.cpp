@@ -10,7 +10,7 @@ Field scattering_law(ScatteringLaw& law, bool is_mean_free_path) {
   const auto power_law = [plain, &law] {
     return Keys{Key("value", plain, "").required(),
                 Key("at", scalar(law.at, quantities::energy, positive), "").required(),
-                Key("exponent", number(law.exponent, between(-10, 10)), "").required(), reserved("file")};
+                Key("exponent", number(law.exponent, between(-10, 10)), "").required()};
   };
   const auto read = [=, &law](const Entry& entry) {
     law.is_mean_free_path = is_mean_free_path;

@@ -29,7 +29,7 @@ std::string meaning_of(const Key& key) {
 void append_keys(std::string& text, const Keys& keys, const std::string& prefix) {
   text += "| Key | Takes | Default | Meaning |\n| --- | --- | --- | --- |\n";
   for (const Key& key : keys) {
-    if (!key.is_supported || key.field.layout != Field::Layout::value) continue;
+    if (key.field.layout != Field::Layout::value) continue;
     text += fmt::format("| `{}` | {} | {} | {} |\n", key.name, key.field.kind, default_of(key, keys),
                         meaning_of(key));
   }

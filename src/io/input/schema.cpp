@@ -33,9 +33,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 [[noreturn]] void fail_unknown(const Entry& entry, const Keys& keys) {
   std::vector<std::string> known;
-  for (const Key& key : keys) {
-    if (key.is_supported) known.push_back(key.name);
-  }
+  for (const Key& key : keys) known.push_back(key.name);
   // A part of a name, such as "mass", is nearer to that name than its count of missing letters says.
   const std::string typed = lower_case(abridged(entry.value.name));
   const auto distance = [&](const std::string& name) {
@@ -47,27 +45,39 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
       fmt::format("unknown key; did you mean {}? The keys here are {}", *nearest, fmt::join(known, ", ")));
 }
 
+/// Nothing if it is unset, or if the key that stands instead of it is set.
+std::optional<Value> value_of(const Key& key, const Keys& keys) {
+  const Key* alternative = alternative_of(key, keys);
+  if (alternative != nullptr && key.alternative.empty() && alternative->field.write()) return std::nullopt;
+  return key.field.write();
+}
+
 bool is_selected(const Key& key, const Keys& keys) {
   const Key* selector = find_key(keys, key.selector);
   if (selector == nullptr) return true;
-  const std::string value = selector->field.write().value_or(Value{}).text;
-  return std::count(key.selected_values.begin(), key.selected_values.end(), value) != 0;
+  const std::optional<Value> value = value_of(*selector, keys);
+  const std::vector<std::string>& wanted = key.selected_values;
+  return value && (wanted.empty() || std::count(wanted.begin(), wanted.end(), value->text) != 0);
 }
 
-bool applies(const Key& key, const Keys& keys) {
-  return key.is_supported && key.condition_holds && is_selected(key, keys);
-}
+bool applies(const Key& key, const Keys& keys) { return key.condition_holds && is_selected(key, keys); }
 
 /// An override cannot delete a key, so the file's keys give way to an override that rules them out.
 bool gives_way(const Value& given, const Value* other) {
   return other != nullptr && other->overridden && !given.overridden;
 }
 
+bool is_deselected_by_override(const Entry& table, const Value& given, const Key& key, const Keys& keys) {
+  if (is_selected(key, keys)) return false;
+  const Key* rival = alternative_of(*find_key(keys, key.selector), keys);
+  return gives_way(given, table.value.find(key.selector)) ||
+         (rival != nullptr && gives_way(given, table.value.find(rival->name)));
+}
+
 void read_key(const Entry& table, const Key& key, const Keys& keys) {
   const Value* given = table.value.find(key.name);
   if (!applies(key, keys)) {
-    if (given == nullptr || (!is_selected(key, keys) && gives_way(*given, table.value.find(key.selector))))
-      return;
+    if (given == nullptr || is_deselected_by_override(table, *given, key, keys)) return;
     table[*given].fail(fmt::format("applies only {}; remove it", key.scope()));
   }
 
@@ -139,14 +149,9 @@ Key&& Key::may_change_on_restart() && {
 
 std::string Key::scope() const {
   if (selector.empty()) return condition;
+  if (selected_values.empty()) return "with " + selector;
   return fmt::format("with {} = {}{}{}", selector, one_of(selected_values), condition.empty() ? "" : " ",
                      condition);
-}
-
-Key reserved(std::string name) {
-  Key key(std::move(name), {}, "");
-  key.is_supported = false;
-  return key;
 }
 
 const Key* alternative_of(const Key& key, const Keys& keys) {
@@ -165,9 +170,7 @@ void read_table(const Entry& table, const Keys& keys) {
   if (table.value.type != Value::Type::table) table.fail_expecting("a table");
   // A misspelt key is the cause, and the key that is then missing only its effect.
   for (const Value& member : table.value.children) {
-    const Key* key = find_key(keys, member.name);
-    if (key == nullptr) fail_unknown(table[member], keys);
-    if (!key->is_supported) table[member].fail("this key is not yet supported");
+    if (find_key(keys, member.name) == nullptr) fail_unknown(table[member], keys);
   }
   for (const Key& key : keys) read_key(table, key, keys);
 }
@@ -176,7 +179,7 @@ Value write_table(const Keys& keys) {
   Value table;
   for (const Key& key : keys) {
     if (!applies(key, keys)) continue;
-    if (std::optional<Value> value = key.field.write()) table.add(std::move(*value), key.name);
+    if (std::optional<Value> value = value_of(key, keys)) table.add(std::move(*value), key.name);
   }
   return table;
 }

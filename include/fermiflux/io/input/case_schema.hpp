@@ -24,4 +24,18 @@ Field box_grading(Box& box);
 Field sides(Placement& placement, const Box& box);
 Field span(Placement& placement, const Box& box);
 
+/// The table reads the file once the path and the unit are known, and sets the box around the mesh.
+Field mesh_table(Case& problem, const std::function<Keys()>& keys);
+Field mesh_path(std::optional<MeshFile>& file);
+Field mesh_unit(std::optional<MeshFile>& file);
+Field groups(Placement& placement, const ElementMesh& mesh);
+
+/// Per metre of each axis that the material has and the mesh lacks.
+Field current(std::optional<double>& member, const Case& problem);
+Field heat_current(std::optional<double>& member, const Case& problem);
+Field magnetic_field(std::optional<double>& member);
+
+/// The lowest corner of the box around the mesh.
+Vector3 origin_of(const Case& problem);
+
 }  // namespace fermiflux::input

@@ -40,24 +40,18 @@ Field count(std::int64_t& member, Counts counts);
 /// Components along the first axes of a space, named as "the mesh". Any others must be zero.
 Field vector(Vector3& member, const Quantity& quantity, int axes, const std::string& space);
 
-/// The index of the word among the names, in any letter case. Reserved words are not yet supported.
-std::size_t read_word(const Entry& entry, const std::vector<std::string>& names,
-                      const std::vector<std::string>& reserved_words = {});
+/// The index of the word among the names, in any letter case.
+std::size_t read_word(const Entry& entry, const std::vector<std::string>& names);
 
 /// The items of a list of this many at most. A single value counts as a list of one.
 std::vector<Entry> read_items(const Entry& entry, std::size_t most, const std::string& kind);
 
-/// The names, followed by the reserved words, are in the order of the enumerators.
+/// The names are in the order of the enumerators.
 template <class Enum>
-Field choice(Enum& member, const std::vector<std::string>& names,
-             const std::vector<std::string>& reserved_words = {}) {
-  const auto read = [=, &member](const Entry& entry) {
-    member = static_cast<Enum>(read_word(entry, names, reserved_words));
-  };
+Field choice(Enum& member, const std::vector<std::string>& names) {
+  const auto read = [=, &member](const Entry& entry) { member = static_cast<Enum>(read_word(entry, names)); };
   const auto write = [=, &member] {
-    const auto index = static_cast<std::size_t>(member);
-    return Value{Value::Type::string,
-                 index < names.size() ? names[index] : reserved_words.at(index - names.size())};
+    return Value{Value::Type::string, names.at(static_cast<std::size_t>(member))};
   };
   return {one_of(names), read, write};
 }

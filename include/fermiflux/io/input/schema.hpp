@@ -11,12 +11,15 @@
 
 namespace fermiflux::input {
 
+struct NamedFiles;
+
 /// A value of the document under its dotted key.
 struct Entry {
   const Value& value;
   std::string key;
+  NamedFiles& files;
 
-  [[nodiscard]] Entry operator[](const Value& child) const { return {child, key_of(child.name)}; }
+  [[nodiscard]] Entry operator[](const Value& child) const { return {child, key_of(child.name), files}; }
   [[nodiscard]] std::string key_of(const std::string& name) const {
     return key.empty() ? name : key + "." + name;
   }
@@ -48,8 +51,8 @@ struct Key {
   Key&& required() &&;
   /// This key or that one may be given, but not both.
   Key&& instead_of(std::string other) &&;
-  /// It applies only if an earlier key of its table has one of these values.
-  Key&& only_with(std::string key, std::vector<std::string> values) &&;
+  /// It applies only if an earlier key of its table has one of these values, or any if none is listed.
+  Key&& only_with(std::string key, std::vector<std::string> values = {}) &&;
   /// It applies only on a condition from an earlier table, worded as "in transient mode".
   Key&& only_if(bool holds, std::string wording) &&;
   /// A default that depends on other keys, with the function that fills it in, if any.
@@ -62,7 +65,6 @@ struct Key {
   std::string name;
   Field field;
   std::string meaning;
-  bool is_supported = true;
   bool is_required = false;
   bool is_free_on_restart = false;
   std::string alternative;
@@ -73,9 +75,6 @@ struct Key {
   std::string default_wording;
   std::function<void()> fill_default;
 };
-
-/// A key that is reserved, and refused as not yet supported.
-Key reserved(std::string name);
 
 /// The key that the given one stands for or that stands for it, or null.
 const Key* alternative_of(const Key& key, const Keys& keys);

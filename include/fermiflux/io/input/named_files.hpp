@@ -1,0 +1,27 @@
+// The meshes and tables that a case names.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "fermiflux/core/case.hpp"
+#include "fermiflux/io/input/gmsh.hpp"
+#include "fermiflux/io/input/schema.hpp"
+
+namespace fermiflux::input {
+
+/// Where the files come from while one case is read.
+struct NamedFiles {
+  std::filesystem::path folder;    ///< Relative paths start here.
+  const Case* stand_in = nullptr;  ///< If set, no file is opened: each key takes what it has in this case.
+  std::vector<PhysicalGroup> groups{};  ///< Those of the mesh, once it is read.
+};
+
+/// The absolute path of the file that the entry names, which must exist.
+std::string find_file(const Entry& entry);
+
+/// The path as a case file can hold it.
+Value path_value(const std::string& path);
+
+}  // namespace fermiflux::input

@@ -1,0 +1,140 @@
+// From tagged nodes and elements to cells and boundary groups.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "contents.hpp"
+#include "fermiflux/core/errors.hpp"
+
+namespace fermiflux::input::gmsh {
+namespace {
+
+[[noreturn]] void fail(const std::string& cause) { throw InputError("", cause); }
+
+void sort_by_tag(std::vector<Node>& nodes) {
+  std::sort(nodes.begin(), nodes.end(), [](const Node& a, const Node& b) { return a.tag < b.tag; });
+  const auto twin = std::adjacent_find(nodes.begin(), nodes.end(),
+                                       [](const Node& a, const Node& b) { return a.tag == b.tag; });
+  if (twin != nodes.end()) fail(fmt::format("the tag of node {} is repeated", twin->tag));
+}
+
+/// Its corners index the sorted nodes.
+Element resolved(const TaggedElement& tagged, const std::vector<Node>& nodes) {
+  Element element{tagged.shape, {}, tagged.entity, tagged.tag};
+  for (int corner = 0; corner < corner_count(tagged.shape); ++corner) {
+    const std::int64_t tag = tagged.nodes[corner];
+    const auto node = std::partition_point(nodes.begin(), nodes.end(),
+                                           [tag](const Node& other) { return other.tag < tag; });
+    if (node == nodes.end() || node->tag != tag)
+      fail(fmt::format("element {} refers to the unknown node {}", tagged.tag, tag));
+    element.corners[corner] = static_cast<int>(node - nodes.begin());
+  }
+  return element;
+}
+
+/// Format 2.2 repeats an element for each of its groups, under new tags and maybe reversed.
+void drop_repeats(std::vector<Element>& elements) {
+  std::vector<std::pair<std::array<int, 8>, std::size_t>> keys;
+  keys.reserve(elements.size());
+  for (const Element& element : elements) {
+    std::array<int, 8> corners = element.corners;
+    std::fill(corners.begin() + corner_count(element.shape), corners.end(), -1);
+    std::sort(corners.begin(), corners.end());
+    keys.emplace_back(corners, keys.size());
+  }
+  std::sort(keys.begin(), keys.end());
+  std::vector<bool> is_repeat(elements.size());
+  for (std::size_t i = 1; i < keys.size(); ++i)
+    is_repeat[keys[i].second] = keys[i].first == keys[i - 1].first;
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < elements.size(); ++i) {
+    if (!is_repeat[i]) elements[kept++] = elements[i];
+  }
+  elements.resize(kept);
+}
+
+void collect_elements(const Contents& contents, ElementMesh& mesh) {
+  std::map<int, std::size_t> index_of_group;
+  for (const auto& [key, name] : contents.group_names) {
+    if (key.first != mesh.dimension - 1) continue;
+    index_of_group[key.second] = mesh.groups.size();
+    mesh.groups.push_back({key.second, name, {}});
+  }
+  for (const TaggedElement& tagged : contents.elements) {
+    const Element element = resolved(tagged, contents.nodes);
+    const int dimension = dimension_of(element.shape);
+    if (dimension == mesh.dimension) mesh.cells.push_back(element);
+    if (dimension != mesh.dimension - 1) continue;
+    const auto join = [&](int group) {
+      if (group != 0) mesh.groups[index_of_group.at(group)].facets.push_back(element);
+    };
+    join(tagged.group);
+    const auto entity = contents.groups_of_entity.find({dimension, tagged.entity});
+    if (entity != contents.groups_of_entity.end())
+      std::for_each(entity->second.begin(), entity->second.end(), join);
+  }
+  drop_repeats(mesh.cells);
+  for (BoundaryGroup& group : mesh.groups) drop_repeats(group.facets);
+}
+
+/// Keeps the nodes that are corners, in the order of their tags.
+void collect_points(const std::vector<Node>& nodes, double unit, ElementMesh& mesh) {
+  const auto for_each_corner = [&mesh](const auto& action) {
+    const auto visit = [&](std::vector<Element>& elements) {
+      for (Element& element : elements)
+        std::for_each_n(element.corners.begin(), corner_count(element.shape), action);
+    };
+    visit(mesh.cells);
+    for (BoundaryGroup& group : mesh.groups) visit(group.facets);
+  };
+  constexpr int unused = -1;
+  constexpr double largest_coordinate = 1e30;  // Far enough from overflow for any power that geometry takes.
+  std::vector<int> point_of_node(nodes.size(), unused);
+  for_each_corner([&](int node) { point_of_node[node] = 0; });
+  for (std::size_t node = 0; node < nodes.size(); ++node) {
+    if (point_of_node[node] == unused) continue;
+    point_of_node[node] = static_cast<int>(mesh.points.size());
+    if (norm(mesh.points.emplace_back(unit * nodes[node].position)) > largest_coordinate)
+      fail(fmt::format("node {} has a coordinate that is far too large", nodes[node].tag));
+  }
+  for_each_corner([&](int& corner) { corner = point_of_node[corner]; });
+}
+
+void require_flat_or_solid(ElementMesh& mesh) {
+  const auto [low, high] = bounds_of(mesh);
+  const Vector3 size = high - low;
+  if (mesh.dimension == 2) {
+    if (size[2] > 1e-8 * std::max(size[0], size[1])) {
+      fail(
+          "the mesh has only surfaces, and they do not lie in a plane z = constant. Draw a 2D device in the "
+          "xy "
+          "plane; give a 3D one a Physical Volume, and mesh it with gmsh -3");
+    }
+    for (Vector3& point : mesh.points) point[2] = 0;
+  }
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    if (size[axis] == 0) fail(fmt::format("the cells have no extent along {}", "xyz"[axis]));
+  }
+}
+
+}  // namespace
+
+ElementMesh assemble(Contents& contents, double unit) {
+  ElementMesh mesh;
+  mesh.dimension = 0;
+  for (const TaggedElement& element : contents.elements)
+    mesh.dimension = std::max(mesh.dimension, dimension_of(element.shape));
+  if (mesh.dimension < 2) {
+    fail(
+        "the mesh has no cells. Once there are physical groups, Gmsh saves only their elements: add a "
+        "Physical Surface (2D) or Physical Volume (3D) for the device, and mesh it with gmsh -2 or gmsh -3");
+  }
+  sort_by_tag(contents.nodes);
+  collect_elements(contents, mesh);
+  collect_points(contents.nodes, unit, mesh);
+  require_flat_or_solid(mesh);
+  return mesh;
+}
+
+}  // namespace fermiflux::input::gmsh
