@@ -63,7 +63,7 @@ Extent extent_of_file(const Case& problem) {
     extent.volume += mesh.volumes[cell];
     extent.widest_cell = std::max(extent.widest_cell, std::pow(mesh.volumes[cell], 1.0 / dimension));
     extent.crossing = std::max(extent.crossing, crossing_of(mesh, cell));
-    if (mesh.shapes[cell] == Shape::tetrahedron) extent.stencil_depth = 2.5;
+    extent.stencil_depth += (mesh.slope_rings[cell] - 1.0) / mesh.cell_count();
   }
   extent.contact_areas.resize(problem.contacts.size());
   double surface = 0;

@@ -8,35 +8,47 @@
 namespace fermiflux {
 namespace {
 
-void add_square(Matrix3& matrix, double weight, const Vector3& vector) {
-  for (int row = 0; row < 3; ++row) matrix[row] = matrix[row] + weight * vector[row] * vector;
+void add_square(Matrix3& matrix, const Vector3& vector) {
+  for (int row = 0; row < 3; ++row) matrix[row] = matrix[row] + vector[row] * vector;
 }
 
-/// For each step to another cell, what a unit difference there adds to the gradient. Lengths are measured
-/// against the cell's own shape, so that stretching the mesh changes nothing.
-std::vector<Vector3> gradient_weights(const Mesh& mesh, int cell, const std::vector<Vector3>& steps) {
+struct Fit {
+  std::vector<int> others;
+  std::vector<Vector3> steps;    ///< To each of them.
+  std::vector<Vector3> weights;  ///< What a unit difference there adds to the gradient.
+};
+
+Fit fit_to(const Mesh& mesh, int cell, int rings) {
+  Fit fit{mesh.around(cell, rings), {}, {}};
+  Matrix3 spread{};
+  for (const int other : fit.others)
+    add_square(spread, fit.steps.emplace_back(mesh.centres[other] - mesh.centres[cell]));
+  // The spread is measured against the cell's own shape, so that stretching the mesh changes nothing.
   Matrix3 shape{};
   for (const FaceSide& side : mesh.sides_of(cell))
-    add_square(shape, 1, mesh.faces[side.face].offsets[side.side]);
-  const std::vector<EigenPair> axes = eigenpairs(mesh.dimension, shape, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
+    add_square(shape, mesh.faces[side.face].offsets[side.side]);
 
-  std::vector<double> closeness;
-  Matrix3 spread{};
-  for (const Vector3& step : steps) {
-    double square = 0;
-    for (const EigenPair& axis : axes) square += std::pow(dot(axis.vector, step), 2) / axis.value;
-    add_square(spread, closeness.emplace_back(1 / square), step);
+  fit.weights.resize(fit.steps.size());
+  const std::vector<EigenPair> axes = eigenpairs(mesh.dimension, spread, shape);
+  for (const auto& [value, axis] : axes) {
+    // Along an axis that the steps hardly span, a fit would only magnify the curvature.
+    if (!(value > 0.1)) continue;
+    for (std::size_t j = 0; j < fit.steps.size(); ++j)
+      fit.weights[j] = fit.weights[j] + dot(axis, fit.steps[j]) / value * axis;
   }
+  return fit;
+}
 
-  std::vector<Vector3> weights(steps.size());
-  const std::vector<EigenPair> spreads = eigenpairs(mesh.dimension, spread, shape);
-  for (const auto& [value, vector] : spreads) {
-    // Along a direction that the steps hardly span, a fit would only magnify the curvature.
-    if (!(value > 0.01 * spreads.back().value)) continue;
-    for (std::size_t j = 0; j < steps.size(); ++j)
-      weights[j] = weights[j] + closeness[j] * dot(vector, steps[j]) / value * vector;
+/// The most that differences of 1 to the others can add at a face. It is 1/2 on a uniform box.
+double largest_gain(const Mesh& mesh, int cell, const Fit& fit) {
+  double largest = 0;
+  for (const FaceSide& side : mesh.sides_of(cell)) {
+    double gain = 0;
+    for (const Vector3& weight : fit.weights)
+      gain += std::abs(dot(weight, mesh.faces[side.face].offsets[side.side]));
+    largest = std::max(largest, gain);
   }
-  return weights;
+  return largest;
 }
 
 /// The largest term comes first, and those that only rounding has left are dropped.
@@ -50,12 +62,16 @@ void tidy(std::vector<StencilTerm>& terms) {
 
 }  // namespace
 
-std::vector<SlopeStencil> fit_slopes(const Mesh& mesh, int cell, const std::vector<int>& others) {
-  std::vector<Vector3> steps;
-  steps.reserve(others.size());
-  for (const int other : others) steps.push_back(mesh.centres[other] - mesh.centres[cell]);
-  const std::vector<Vector3> weights = gradient_weights(mesh, cell, steps);
+int choose_slope_rings(const Mesh& mesh, int cell) {
+  static const double stable_gain = getenv("GAIN") ? atof(getenv("GAIN")) : 0.6;
+  int rings = 1;
+  while (rings < most_slope_rings && largest_gain(mesh, cell, fit_to(mesh, cell, rings)) > stable_gain)
+    ++rings;
+  return rings;
+}
 
+std::vector<SlopeStencil> fit_slopes(const Mesh& mesh, int cell) {
+  const auto [others, steps, weights] = fit_to(mesh, cell, mesh.slope_rings[cell]);
   std::vector<SlopeStencil> stencils(mesh.dimension);
   for (int axis = 0; axis < mesh.dimension; ++axis) {
     // The limiter compares the fit plus and minus the sum of |weight| x what the fit misses. On a box, those

@@ -1,5 +1,6 @@
 #include "fermiflux/mesh/mesh.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "fermiflux/mesh/box.hpp"
@@ -23,6 +24,21 @@ void Mesh::link_cells_to_faces() {
       if (cell != no_cell) sides[next[cell]++] = {face, side};
     }
   }
+}
+
+std::vector<int> Mesh::around(int cell, int rings) const {
+  std::vector<int> cells{cell};
+  for (std::size_t next = 0; rings > 0; --rings) {
+    for (const std::size_t end = cells.size(); next < end; ++next) {
+      for (const FaceSide& side : sides_of(cells[next])) {
+        const int other = beyond(side);
+        if (other != no_cell && std::find(cells.begin(), cells.end(), other) == cells.end())
+          cells.push_back(other);
+      }
+    }
+  }
+  cells.erase(cells.begin());
+  return cells;
 }
 
 Mesh make_mesh(const Case& problem) {

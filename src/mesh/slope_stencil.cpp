@@ -29,45 +29,25 @@ SlopeStencil SlopeStencils::along_box(int cell, int axis) const {
 }
 
 std::vector<SlopeStencil> SlopeStencils::of(int cell) const {
-  if (!mesh_.is_box) return fit_slopes(mesh_, cell, support(cell));
+  if (!mesh_.is_box) return fit_slopes(mesh_, cell);
   std::vector<SlopeStencil> stencils(mesh_.dimension);
   for (int axis = 0; axis < mesh_.dimension; ++axis) stencils[axis] = along_box(cell, axis);
   return stencils;
 }
 
-// A fit to barely more cells than it has unknowns can make the scheme unstable.
-bool SlopeStencils::needs_second_ring(int cell) const {
-  const Shape shape = mesh_.shapes[cell];
-  if (shape == Shape::tetrahedron || shape == Shape::pyramid) return true;
-  const Mesh::Sides sides = mesh_.sides_of(cell);
-  return (shape == Shape::triangle || shape == Shape::prism) &&
-         std::any_of(sides.begin(), sides.end(),
-                     [&](const FaceSide& side) { return mesh_.beyond(side) == no_cell; });
+std::vector<int> SlopeStencils::support(int cell) const {
+  return mesh_.around(cell, mesh_.is_box ? 1 : mesh_.slope_rings[cell]);
 }
-
-std::vector<int> SlopeStencils::around(int cell, bool with_second_ring) const {
-  std::vector<int> cells;
-  const auto add_neighbours = [&](int of) {
-    for (const FaceSide& side : mesh_.sides_of(of)) {
-      const int other = mesh_.beyond(side);
-      if (other != no_cell && other != cell && std::find(cells.begin(), cells.end(), other) == cells.end())
-        cells.push_back(other);
-    }
-  };
-  add_neighbours(cell);
-  const std::size_t first_ring = with_second_ring ? cells.size() : 0;
-  for (std::size_t i = 0; i < first_ring; ++i) add_neighbours(cells[i]);
-  return cells;
-}
-
-std::vector<int> SlopeStencils::support(int cell) const { return around(cell, needs_second_ring(cell)); }
 
 std::vector<int> SlopeStencils::users(int cell) const {
-  std::vector<int> cells = around(cell, false);
-  if (mesh_.is_box) return cells;
-  const std::vector<int> both_rings = around(cell, true);
-  std::copy_if(both_rings.begin() + static_cast<std::ptrdiff_t>(cells.size()), both_rings.end(),
-               std::back_inserter(cells), [&](int other) { return needs_second_ring(other); });
+  std::vector<int> cells = mesh_.around(cell, 1);
+  std::size_t nearer = cells.size();
+  for (int rings = 2; !mesh_.is_box && rings <= most_slope_rings; ++rings) {
+    const std::vector<int> within = mesh_.around(cell, rings);
+    for (; nearer < within.size(); ++nearer) {
+      if (mesh_.slope_rings[within[nearer]] >= rings) cells.push_back(within[nearer]);
+    }
+  }
   return cells;
 }
 

@@ -9,6 +9,7 @@
 
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/element_geometry.hpp"
+#include "fermiflux/mesh/fitted_slopes.hpp"
 
 namespace fermiflux {
 namespace {
@@ -32,6 +33,8 @@ class MeshBuilder {
     join_faces();
     mesh_.link_cells_to_faces();
     require_one_piece();
+    for (int cell = 0; cell < mesh_.cell_count(); ++cell)
+      mesh_.slope_rings.push_back(choose_slope_rings(mesh_, cell));
   }
 
   Mesh finish(const Case& problem) {

@@ -32,6 +32,9 @@ struct Mesh {
   std::vector<double> volumes;
   std::vector<Face> faces;
 
+  /// Unless it is a box: how many rings of neighbours each cell fits its slopes to.
+  std::vector<int> slope_rings;
+
   /// For drawing: each cell lists its corners in turn, in Gmsh's order and positive orientation.
   std::vector<Shape> shapes;
   std::vector<Vector3> points;
@@ -57,6 +60,8 @@ struct Mesh {
   [[nodiscard]] Vector3 outward_normal(const FaceSide& side) const {
     return (side.side == 0 ? 1 : -1) * faces[side.face].normal;
   }
+  /// The other cells that lie up to so many faces away, the nearest first.
+  [[nodiscard]] std::vector<int> around(int cell, int rings) const;
   [[nodiscard]] int cell_count() const { return static_cast<int>(volumes.size()); }
 };
 

@@ -38,9 +38,6 @@ class SlopeStencils {
 
  private:
   [[nodiscard]] SlopeStencil along_box(int cell, int axis) const;
-  [[nodiscard]] bool needs_second_ring(int cell) const;
-  /// The other cells that lie one face away, or up to two.
-  [[nodiscard]] std::vector<int> around(int cell, bool with_second_ring) const;
 
   const Mesh& mesh_;
 };
