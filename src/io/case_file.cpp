@@ -41,6 +41,13 @@ CaseFile CaseFile::from_text(const std::string& text, const std::string& name,
   return file;
 }
 
+CaseFile CaseFile::from_saved(const std::string& saved_toml, const Case& now) {
+  CaseFile file;
+  file.name_ = "the saved case";
+  file.read(saved_toml, {}, {{}, &now});
+  return file;
+}
+
 void CaseFile::read(const std::string& text, const std::vector<std::string>& overrides,
                     input::NamedFiles files) {
   Value document = input::parse_document(text, name_);
@@ -75,7 +82,8 @@ std::string CaseFile::locate(const std::string& key, const std::string& message)
 
 std::string to_toml(const Case& problem) {
   Case copy = problem;  // The schema binds to members that it can also read into.
-  return input::format_document(input::write_table(input::case_keys(copy)));
+  return input::format_document(input::write_table(input::case_keys(copy))) +
+         input::checksum_comments(problem);
 }
 
 }  // namespace fermiflux

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "fermiflux/physics/band_table.hpp"
+
 namespace fermiflux {
 namespace {
 
@@ -15,11 +17,13 @@ double shell_factor(const Band& band, int dimension) {
 }  // namespace
 
 double momentum(const Band& band, double kinetic) {
+  if (band.dispersion == Dispersion::table) return si::hbar * band_point(*band.table, kinetic).x;
   return band.dispersion == Dispersion::linear ? kinetic / band.fermi_velocity
                                                : std::sqrt(2 * mass(band) * kinetic);
 }
 
 double speed(const Band& band, double kinetic) {
+  if (band.dispersion == Dispersion::table) return band_point(*band.table, kinetic).slope / si::hbar;
   return band.dispersion == Dispersion::linear ? band.fermi_velocity : momentum(band, kinetic) / mass(band);
 }
 
@@ -33,14 +37,17 @@ double density_of_states(const Band& band, int dimension, double kinetic) {
 }
 
 double scattering_rate(const Band& band, const ScatteringLaw& law, double kinetic) {
-  if (std::isinf(law.value)) return 0;
-  const double scaled = law.value * std::pow(kinetic / law.at, law.exponent);
+  if (law.is_off()) return 0;
+  const double scaled = law.table ? scattering_value(*law.table, kinetic)
+                                  : law.value * std::pow(kinetic / law.at, law.exponent);
   return (law.is_mean_free_path ? speed(band, kinetic) : 1) / scaled;
 }
 
 bool is_smooth_at_edge(const Band& band) {
-  return band.dispersion == Dispersion::linear && band.relaxing.exponent == 0 &&
-         band.conserving.exponent == 0;
+  const auto is_constant = [](const ScatteringLaw& law) { return !law.table && law.exponent == 0; };
+  return band.dispersion == Dispersion::linear && is_constant(band.relaxing) && is_constant(band.conserving);
 }
+
+double drift_limit(const Band& band) { return speed(band, infinity); }
 
 }  // namespace fermiflux

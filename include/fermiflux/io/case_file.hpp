@@ -26,6 +26,10 @@ class CaseFile {
   static CaseFile from_text(const std::string& text, const std::string& name,
                             const std::vector<std::string>& overrides = {});
 
+  /// Reads what to_toml wrote, and opens no file: meshes and tables are taken from `now`, which has the same
+  /// ones if problem_differences finds nothing.
+  static CaseFile from_saved(const std::string& saved_toml, const Case& now);
+
   [[nodiscard]] const Case& problem() const { return problem_; }
 
   /// "FILE:LINE: key: message", with the line of the nearest enclosing key if this one was not written.
@@ -42,11 +46,13 @@ class CaseFile {
   Case problem_;
 };
 
-/// The case with every default filled in, as a case file that reads back to the same bits.
+/// The case with every default filled in, as a case file that reads back to the same bits. Its paths
+/// are absolute, and comments at its end hold a checksum for each file.
 std::string to_toml(const Case& problem);
 
 /// One line for each key in which two resolved cases differ, such as "mesh.cells was [40] and is now [80]".
-/// Keys that a restart may change are left out. Throws InputError if the saved text is not a valid case.
+/// Keys that a restart may change are left out. Files count by their contents and not by their paths, and
+/// if any differ, only they are named. Throws InputError if the saved text is not a valid case.
 std::vector<std::string> problem_differences(const std::string& saved_toml, const Case& now);
 
 /// The reference of all keys in Markdown, as docs/input.md holds it.

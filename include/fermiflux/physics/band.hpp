@@ -26,4 +26,11 @@ double scattering_rate(const Band& band, const ScatteringLaw& law, double kineti
 /// Whether integrands are smooth at the edge in the energy, rather than only in its square root.
 bool is_smooth_at_edge(const Band& band);
 
+/// A drifted equilibrium holds infinitely many carriers once the drift reaches this speed.
+double drift_limit(const Band& band);
+
+/// Throws InputError, with the table's key, unless every table has rows around these absolute energies. They
+/// bound the window in which carriers matter, and at 0 K both are the chemical potential.
+void require_tables_cover(const Case& problem, double lowest_energy, double highest_energy);
+
 }  // namespace fermiflux

@@ -6,9 +6,11 @@
 #include <limits>
 #include <map>
 
+#include "fermiflux/core/curve.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/units.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
+#include "fermiflux/physics/band.hpp"
 
 namespace fermiflux::input {
 namespace {
@@ -20,6 +22,16 @@ void check_density(const Material& material) {
   if (material.density.value_or(1) <= 0 &&
       std::all_of(material.bands.begin(), material.bands.end(), is_like_first)) {
     throw InputError("material.density", "must be above 0 when all bands hold the same kind of carrier");
+  }
+}
+
+void check_carriers(const Material& material) {
+  for (std::size_t index = 0; index < material.bands.size(); ++index) {
+    const Band& band = material.bands[index];
+    if (!band.table || band.table->direction > 0 || band.carrier == Carrier::hole) continue;
+    throw InputError(
+        fmt::format("material.band.{}.carrier", index),
+        fmt::format("must be \"hole\", as the energy in {} falls with the wave number", band.table->path));
   }
 }
 
@@ -46,14 +58,15 @@ void check_inside(const Vector3& point, const Case& problem, const std::string& 
   }
 }
 
-/// On a linear band, the drifted equilibrium holds infinitely many carriers once u reaches v.
 void check_drift(const Vector3& drift, const Material& material, const std::string& key) {
   for (const Band& band : material.bands) {
-    if (band.dispersion == Dispersion::linear &&
-        std::hypot(drift[0], drift[1], drift[2]) >= band.fermi_velocity) {
-      throw InputError(key, fmt::format("must be below the band's fermi_velocity of {}",
-                                        format_quantity(band.fermi_velocity, quantities::velocity)));
-    }
+    const double limit = drift_limit(band);
+    if (std::hypot(drift[0], drift[1], drift[2]) < limit) continue;
+    throw InputError(
+        key, band.table
+                 ? fmt::format("must be below {:.6g} m/s, the speed at the end of the band's table", limit)
+                 : fmt::format("must be below the band's fermi_velocity of {}",
+                               format_quantity(limit, quantities::velocity)));
   }
 }
 
@@ -189,6 +202,7 @@ void check_initial(const Case& problem) {
 void check_case(const Case& problem) {
   check_harmonic(problem.solver);
   check_fermi_surface(problem);
+  check_carriers(problem.material);
   check_density(problem.material);
   check_cell_count(problem.mesh);
   for (const Contact& contact : problem.contacts) check_contact(contact, problem.material);

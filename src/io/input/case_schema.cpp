@@ -18,9 +18,10 @@ Field mesh_vector(Vector3& member, const Case& problem) {
 }
 
 Keys band_keys(Band& band) {
+  const BandTableFields tabulated = band_table(band);
   return {
-      Key("dispersion", choice(band.dispersion, {"parabolic", "linear"}),
-          "The kinetic energy is p^2 / 2m or v p.")
+      Key("dispersion", choice(band.dispersion, {"parabolic", "linear", "table"}),
+          "The kinetic energy is p^2 / 2m, v p, or read from a file.")
           .required(),
       Key("effective_mass", number(band.effective_mass, positive), "In electron masses.")
           .only_with("dispersion", {"parabolic"})
@@ -28,14 +29,22 @@ Keys band_keys(Band& band) {
       Key("fermi_velocity", scalar(band.fermi_velocity, q::velocity, positive), "The speed of every carrier.")
           .only_with("dispersion", {"linear"})
           .required(),
-      Key("degeneracy", number(band.degeneracy, positive), "Spin times valley."),
-      Key("edge", scalar(band.edge, q::energy), "The energy at zero momentum."),
-      Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards."),
-      Key("tau_mr", scattering_time(band.relaxing), "The time of momentum-relaxing (U) collisions.")
+      Key("units", tabulated.units, "Such as `[\"1/nm\", \"meV\"]`, with `\"\"` for a column to pass over.")
+          .only_with("dispersion", {"table"})
+          .by_default("those in the file's header"),
+      Key("file", tabulated.file, "A [table](#tables) of the energy against the wave number.")
+          .only_with("dispersion", {"table"})
           .required(),
-      Key("mfp_mr", mean_free_path(band.relaxing), "Their mean free path.").instead_of("tau_mr"),
-      Key("tau_mc", scattering_time(band.conserving), "The time of momentum-conserving (N) collisions."),
-      Key("mfp_mc", mean_free_path(band.conserving), "Their mean free path.").instead_of("tau_mc"),
+      Key("degeneracy", number(band.degeneracy, positive), "Spin times valley."),
+      Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards."),
+      Key("edge", scalar(band.edge, q::energy), "The energy at zero momentum.")
+          .by_default("`0`, or the table's", [&] { take_edge_from_table(band); }),
+      Key("tau_mr", scattering_time(band.relaxing, band), "The time of momentum-relaxing (U) collisions.")
+          .required(),
+      Key("mfp_mr", mean_free_path(band.relaxing, band), "Their mean free path.").instead_of("tau_mr"),
+      Key("tau_mc", scattering_time(band.conserving, band),
+          "The time of momentum-conserving (N) collisions."),
+      Key("mfp_mc", mean_free_path(band.conserving, band), "Their mean free path.").instead_of("tau_mc"),
   };
 }
 
@@ -53,7 +62,8 @@ Keys material_keys(Material& material) {
       Key("band", list_of_tables(material.bands, "material.band", band_keys),
           "One table for each isotropic band. A time or a mean free path written as `{ value, at, exponent "
           "}` is "
-          "value x (kinetic energy / at)^exponent, with an exponent from -10 to 10.")
+          "value x (kinetic energy / at)^exponent, with an exponent from -10 to 10. `{ file }` reads it from "
+          "a [table](#tables).")
           .required(),
   };
 }
@@ -181,7 +191,8 @@ Keys contact_keys(Contact& contact, const Case& problem) {
           .only_if(problem.material.temperature > 0, "above 0 K")
           .instead_of("temperature"),
       Key("drift_velocity", material_vector(contact.drift_velocity, q::velocity, problem),
-          "Of the carriers that it emits; below the speed of any linear band.")
+          "Of the carriers that it emits; below the speed of any linear band, and that at the end of any "
+          "tabulated one.")
           .by_default("zero"),
       Key("waveform", table([&] { return waveform_keys(contact.waveform); }),
           "Scales the contact's departure from the reference in time, as in "

@@ -2,6 +2,7 @@
 
 #include "fermiflux/io/case_file.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
+#include "fermiflux/io/input/named_files.hpp"
 
 namespace fermiflux {
 namespace {
@@ -53,10 +54,11 @@ void compare_tables(const input::Keys& keys, const std::string& prefix, const Va
 }  // namespace
 
 std::vector<std::string> problem_differences(const std::string& saved_toml, const Case& now) {
-  Case before = CaseFile::from_text(saved_toml, "the saved case").problem();
+  Lines lines = input::file_differences(saved_toml, now);
+  if (!lines.empty()) return lines;
+  Case before = CaseFile::from_saved(saved_toml, now).problem();
   Case after = now;
   const input::Keys keys = input::case_keys(after);
-  Lines lines;
   compare_tables(keys, "", input::write_table(input::case_keys(before)), input::write_table(keys), lines);
   return lines;
 }

@@ -1,31 +1,87 @@
+#include <algorithm>
+
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
 #include "fermiflux/io/input/fields.hpp"
+#include "fermiflux/io/input/named_files.hpp"
+#include "fermiflux/io/input/table_file.hpp"
+#include "fermiflux/io/text_file.hpp"
 
 namespace fermiflux::input {
 namespace {
 
-Field scattering_law(ScatteringLaw& law, bool is_mean_free_path) {
-  const Field plain =
-      scalar(law.value, is_mean_free_path ? quantities::length : quantities::time, positive_or_infinite);
-  const auto power_law = [plain, &law] {
-    return Keys{Key("value", plain, "").required(),
-                Key("at", scalar(law.at, quantities::energy, positive), "").required(),
-                Key("exponent", number(law.exponent, between(-10, 10)), "").required()};
+constexpr std::size_t largest_table_file = std::size_t{4} << 20U;
+
+using Table = std::shared_ptr<const Curve>;
+using Units = std::shared_ptr<std::vector<std::string>>;
+
+Field column_units(const Table& table, const Units& units) {
+  const std::string kind = "a list with a unit for each column";
+  const auto read = [=](const Entry& entry) {
+    for (const Entry& item : read_items(entry, 1000, kind)) {
+      if (item.value.type != Value::Type::string) item.fail_expecting("a unit in quotes");
+      const std::string& unit = units->emplace_back(trimmed(item.value.text));
+      try {
+        if (!unit.empty()) parse_unit(unit);
+      } catch (const InputError& error) {
+        item.fail(error.what());
+      }
+    }
+    if (units->size() < 2) entry.fail_expecting(kind + R"(, such as ["1/nm", "meV"])");
+  };
+  const auto write = [&table]() -> std::optional<Value> {
+    if (!table || table->units.empty()) return std::nullopt;
+    Value list{Value::Type::list};
+    for (const std::string& unit : table->units) list.add({Value::Type::string, unit});
+    return list;
+  };
+  return {kind, read, write};
+}
+
+Field table_path(Table& table, const Units& units, const std::function<Curve(const TableFile&)>& read_curve) {
+  const auto read = [=, &table](const Entry& entry) {
+    if (entry.files.stand_in != nullptr) {
+      table = stand_in_table(entry);
+      return;
+    }
+    const std::string path = find_file(entry);
+    try {
+      table =
+          std::make_shared<const Curve>(read_curve({path, read_text_file(path, largest_table_file), *units}));
+    } catch (const InputError& error) {
+      entry.fail(error.what());
+    }
+  };
+  return {"a path", read, [&table] { return table ? std::optional(path_value(table->path)) : std::nullopt; }};
+}
+
+Field scattering_law(ScatteringLaw& law, const Band& band, bool is_mean_free_path) {
+  const Quantity& quantity = is_mean_free_path ? quantities::length : quantities::time;
+  const Field plain = scalar(law.value, quantity, positive_or_infinite);
+  const auto read_curve = [&law, &band, &quantity](const TableFile& file) {
+    return read_scattering_curve(file, quantity, &law == &band.relaxing ? "mr" : "mc", band.table.get());
+  };
+  const auto keys = [=, &law] {
+    const Units units = std::make_shared<Units::element_type>();
+    return Keys{Key("value", plain, "").required(), Key("units", column_units(law.table, units), ""),
+                Key("file", table_path(law.table, units, read_curve), "").instead_of("value"),
+                Key("at", scalar(law.at, quantities::energy, positive), "").only_with("value").required(),
+                Key("exponent", number(law.exponent, between(-10, 10)), "").only_with("value").required()};
   };
   const auto read = [=, &law](const Entry& entry) {
     law.is_mean_free_path = is_mean_free_path;
-    if (entry.value.type == Value::Type::table) {
-      read_table(entry, power_law());
-    } else {
-      plain.read(entry);
-    }
+    if (entry.value.type != Value::Type::table) return plain.read(entry);
+    read_table(entry, keys());
+    if (const Value* units = entry.value.find("units"); units != nullptr && !law.table)
+      entry[*units].fail("applies only with file; remove it");
   };
   const auto write = [=, &law]() -> std::optional<Value> {
     if (law.is_mean_free_path != is_mean_free_path) return std::nullopt;
-    if (law.exponent == 0 && law.at == ScatteringLaw{}.at) return plain.write();
-    return write_table(power_law());
+    if (!law.table && law.exponent == 0 && law.at == ScatteringLaw{}.at) return plain.write();
+    return write_table(keys());
   };
-  return {plain.kind + ", or { value, at, exponent }", read, write};
+  return {plain.kind + ", or { value, at, exponent }, or { file, units }", read, write};
 }
 
 }  // namespace
@@ -39,8 +95,24 @@ Field density(Material& material) {
           [=] { return in_dimension().write(); }};
 }
 
-Field scattering_time(ScatteringLaw& law) { return scattering_law(law, false); }
+BandTableFields band_table(Band& band) {
+  const Units units = std::make_shared<Units::element_type>();
+  return {column_units(band.table, units), table_path(band.table, units, read_band_curve)};
+}
 
-Field mean_free_path(ScatteringLaw& law) { return scattering_law(law, true); }
+void take_edge_from_table(Band& band) {
+  if (!band.table) return;
+  if (band.carrier == Carrier::hole && band.table->direction > 0 && band.table->edge != 0) {
+    throw InputError(
+        "",
+        "is missing. The table of these holes rises from an energy other than 0, which does not say "
+        "where the band lies; give the energy of its top");
+  }
+  band.edge = band.table->edge;
+}
+
+Field scattering_time(ScatteringLaw& law, const Band& band) { return scattering_law(law, band, false); }
+
+Field mean_free_path(ScatteringLaw& law, const Band& band) { return scattering_law(law, band, true); }
 
 }  // namespace fermiflux::input

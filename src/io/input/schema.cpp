@@ -95,7 +95,11 @@ void read_key(const Entry& table, const Key& key, const Keys& keys) {
         alternative == nullptr ? "" : fmt::format(", or {} instead", alternative->name);
     throw InputError(table.key_of(key.name), fmt::format("is missing; give {}{}", key.field.kind, instead));
   } else if (key.fill_default) {
-    key.fill_default();
+    try {
+      key.fill_default();
+    } catch (const InputError& error) {
+      throw InputError(table.key_of(key.name), error.what());
+    }
   }
 }
 

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cstring>
 #include <utility>
 
+#include "fermiflux/core/checksum.hpp"
 #include "fermiflux/core/config.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/io/case_file.hpp"
@@ -15,17 +15,11 @@ namespace {
 
 constexpr int format_version = 1;
 
-/// Each round is one to one, so a change to any single value shows. HDF5's Fletcher filter would pass a
-/// stretch of the file that has been zeroed along with its checksum.
+/// HDF5's Fletcher filter would pass a stretch of the file that has been zeroed along with its checksum.
 std::uint64_t checksum(const double* values, std::size_t count, std::uint64_t seed) {
-  std::uint64_t sum = ~seed;
-  for (std::size_t i = 0; i < count; ++i) {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, values + i, sizeof bits);
-    sum = (sum ^ bits) * 0x9e3779b97f4a7c15U + 1;
-    sum ^= sum >> 32U;
-  }
-  return sum;
+  Checksum sum(seed);
+  for (std::size_t i = 0; i < count; ++i) sum.add(values[i]);
+  return sum.value();
 }
 
 /// Seeded with the cell's number, so that a record in the wrong place shows too.
@@ -95,8 +89,9 @@ CheckpointReader::CheckpointReader(std::filesystem::path path, const Case& probl
   const std::vector<std::string> differences = reading([&] {
     try {
       const std::string saved = file.text("input");
-      saved_problem_ = CaseFile::from_text(saved, "its case").problem();
-      return problem_differences(saved, problem);
+      std::vector<std::string> lines = problem_differences(saved, problem);
+      if (lines.empty()) saved_problem_ = CaseFile::from_saved(saved, problem).problem();
+      return lines;
     } catch (const InputError& error) {
       throw hdf5::Error(error.what());
     }

@@ -6,6 +6,7 @@
 #include "fermiflux/core/config.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/io/case_file.hpp"
+#include "fermiflux/io/input/document.hpp"
 #include "xdmf.hpp"
 
 namespace fermiflux {
@@ -24,13 +25,48 @@ std::vector<double> flattened(const std::vector<Vector3>& vectors) {
   return values;
 }
 
-void write_mesh(const hdf5::Object& group, const Mesh& mesh, const Box& box) {
+std::string power_of_metre(int power) {
+  return power < 2 ? (power == 0 ? "1" : "m") : fmt::format("m^{}", power);
+}
+
+/// Our TOML for a list of strings is JSON too.
+std::string boundary_names(const Case& problem) {
+  using input::Value;
+  Value names{Value::Type::list};
+  for (const Contact& contact : problem.contacts) names.add({Value::Type::string, contact.name});
+  for (const Wall& wall : problem.walls) names.add({Value::Type::string, wall.name});
+  return input::format_value(names);
+}
+
+void write_boundary(const hdf5::Object& group, const Mesh& mesh, const Case& problem) {
+  std::vector<Vector3> centres;
+  std::vector<Vector3> normals;
+  std::vector<double> areas;
+  std::vector<int> owners;
+  for (const Face& face : mesh.faces) {
+    if (face.boundary < 0) continue;
+    centres.push_back(mesh.centres[face.cells[0]] + face.offsets[0]);
+    normals.push_back(face.normal);
+    areas.push_back(face.area);
+    owners.push_back(face.boundary);
+  }
+  group.set_text("names", boundary_names(problem));
+  group.set_number("contacts", static_cast<int>(problem.contacts.size()));
+  group.write("centres", flattened(centres), 3).set_text("units", "m");
+  group.write("normals", flattened(normals), 3);
+  group.write("areas", areas).set_text("units", power_of_metre(mesh.dimension - 1));
+  group.write("owners", owners);
+}
+
+void write_mesh(const hdf5::Object& group, const Mesh& mesh, const Case& problem) {
   group.set_number("dimension", mesh.dimension);
   group.write("points", flattened(mesh.points), 3).set_text("units", "m");
   group.write("centres", flattened(mesh.centres), 3).set_text("units", "m");
-  group.write("volumes", mesh.volumes)
-      .set_text("units", mesh.dimension == 1 ? "m" : fmt::format("m^{}", mesh.dimension));
+  group.write("volumes", mesh.volumes).set_text("units", power_of_metre(mesh.dimension));
   group.write("topology", xdmf::topology(mesh));
+  write_boundary(group.create_group("boundary"), mesh, problem);
+  if (problem.mesh_file) return;
+  const Box& box = problem.mesh;
   group.write("box_cells", std::vector<int>(box.cells.begin(), box.cells.begin() + box.dimension));
 }
 
@@ -80,7 +116,7 @@ hdf5::Object FieldsFile::create(const fs::path& path) const {
   file.set_text("program_version", FERMIFLUX_VERSION);
   file.set_text("title", problem_.title);
   file.set_text("input", to_toml(problem_));
-  write_mesh(file.create_group("mesh"), mesh_, problem_.mesh);
+  write_mesh(file.create_group("mesh"), mesh_, problem_);
   file.create_group("snapshots").close();
   return file;
 }

@@ -6,12 +6,16 @@ namespace fermiflux::xdmf {
 namespace {
 
 /// What stands before a cell's points. A polyline also states their count.
-std::vector<int> shape_code(const Mesh& mesh) {
-  constexpr int polyline = 2;
-  constexpr int quadrilateral = 5;
-  constexpr int hexahedron = 9;
-  if (mesh.dimension == 1) return {polyline, 2};
-  return {mesh.dimension == 2 ? quadrilateral : hexahedron};
+std::vector<int> shape_code(Shape shape) {
+  constexpr std::array codes{2, 4, 5, 6, 7, 8, 9};  // In the order of Shape.
+  const int code = codes.at(static_cast<std::size_t>(shape));
+  if (shape == Shape::line) return {code, 2};
+  return {code};
+}
+
+/// Gmsh's order is VTK's, except that the first triangle of VTK's wedge faces outwards.
+int corner_at(Shape shape, int place) {
+  return shape == Shape::prism ? std::array{0, 2, 1, 3, 5, 4}.at(place) : place;
 }
 
 std::string data_item(const std::string& source, const char* type, int bytes, std::size_t rows,
@@ -24,12 +28,13 @@ std::string data_item(const std::string& source, const char* type, int bytes, st
 }  // namespace
 
 std::vector<int> topology(const Mesh& mesh) {
-  const std::vector<int> code = shape_code(mesh);
-  const std::ptrdiff_t corners = std::ptrdiff_t{1} << mesh.dimension;
   std::vector<int> list;
-  for (auto cell = mesh.cell_points.begin(); cell != mesh.cell_points.end(); cell += corners) {
-    list.insert(list.end(), code.begin(), code.end());
-    list.insert(list.end(), cell, cell + corners);
+  auto corners = mesh.cell_points.begin();
+  for (const Shape shape : mesh.shapes) {
+    for (const int code : shape_code(shape)) list.push_back(code);
+    for (int place = 0; place < corner_count(shape); ++place)
+      list.push_back(corners[corner_at(shape, place)]);
+    corners += corner_count(shape);
   }
   return list;
 }
@@ -48,7 +53,7 @@ std::string header(int format_version, std::string_view time_unit) {
 std::string grid(const std::string& data_file, const std::string& group, double time, const Mesh& mesh,
                  const std::vector<LocalQuantity>& quantities) {
   const std::size_t cells = mesh.volumes.size();
-  const std::size_t topology_length = mesh.cell_points.size() + cells * shape_code(mesh).size();
+  const std::size_t topology_length = mesh.cell_points.size() + cells * shape_code(mesh.shapes.at(0)).size();
   std::string text =
       fmt::format(R"(      <Grid Name="device" GridType="Uniform">
         <Time Value="{}"/>

@@ -13,8 +13,16 @@ Keys case_keys(Case& problem);
 void check_case(const Case& problem);
 
 Field density(Material& material);
-Field scattering_time(ScatteringLaw& law);
-Field mean_free_path(ScatteringLaw& law);
+Field scattering_time(ScatteringLaw& law, const Band& band);
+Field mean_free_path(ScatteringLaw& law, const Band& band);
+
+/// The file is read with the units, which must come first.
+struct BandTableFields {
+  Field units;
+  Field file;
+};
+BandTableFields band_table(Band& band);
+void take_edge_from_table(Band& band);
 
 /// The count of sizes sets the box's dimension, which the other fields then rely on.
 Field box_size(Box& box, int material_dimension);

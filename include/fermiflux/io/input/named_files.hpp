@@ -24,4 +24,13 @@ std::string find_file(const Entry& entry);
 /// The path as a case file can hold it.
 Value path_value(const std::string& path);
 
+/// TOML comments with a checksum of what was read from each file.
+std::string checksum_comments(const Case& problem);
+
+/// One line for each file that has come, gone or changed since those comments were saved.
+std::vector<std::string> file_differences(const std::string& saved_toml, const Case& now);
+
+/// The table that the stand-in has under the entry's key.
+std::shared_ptr<const Curve> stand_in_table(const Entry& entry);
+
 }  // namespace fermiflux::input

@@ -55,7 +55,7 @@ struct Key {
   Key&& only_with(std::string key, std::vector<std::string> values = {}) &&;
   /// It applies only on a condition from an earlier table, worded as "in transient mode".
   Key&& only_if(bool holds, std::string wording) &&;
-  /// A default that depends on other keys, with the function that fills it in, if any.
+  /// A default that depends on other keys, with the function that fills it in or refuses to, if any.
   Key&& by_default(std::string wording, std::function<void()> fill = {}) &&;
   Key&& may_change_on_restart() &&;
 
