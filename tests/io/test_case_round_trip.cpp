@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <random>
+#include <utility>
 
 #include "fermiflux/io/case_file.hpp"
 #include "support/catch.hpp"
@@ -26,11 +27,12 @@ class Dump {
         c.momentum.energy_window);
     for (const Contact& t : c.contacts) {
       add(t.name, t.placement.sides, t.placement.span, t.voltage, t.temperature, t.drift_velocity);
+      add(t.current, t.heat_current);
       add(t.waveform.shape, t.waveform.frequency, t.waveform.delay, t.waveform.duration,
           t.waveform.rise_time);
     }
     for (const Wall& w : c.walls) add(w.name, w.placement.sides, w.placement.span, w.specularity);
-    add(c.drive.electric_field, c.drive.temperature_gradient);
+    add(c.drive.electric_field, c.drive.temperature_gradient, c.drive.magnetic_field);
     const InitialState& i = c.initial;
     add(i.shape, i.temperature_change, i.potential, i.drift_velocity, i.wavelength, i.centre, i.width);
     add(c.solver.mode, c.solver.response);
@@ -95,6 +97,8 @@ class RandomCases {
     c.solver.max_steps = static_cast<std::int64_t>(random_() / 2);
     if (c.solver.mode == Mode::transient) c.solver.end_time = real(1e-11);
     c.contacts = {contact("z.on", c), contact("a \"b\"", c)};
+    if (flip()) c.contacts[0].current = std::exchange(c.contacts[0].voltage, 0);
+    if (flip()) c.drive.magnetic_field = -below(2) * real(10) + 0.0;
     c.walls = {{"rest", {}, real(1)}, {"=1", placement(c.mesh), 0}};
     c.initial = initial(c);
     c.probes = {{"2", point(c.mesh)}, {"1", {}}};
@@ -128,7 +132,7 @@ class RandomCases {
     Material m{2 + below(2), 1 + real(1000), {}, {}, std::vector<Band>(1 + below(3))};
     (flip() ? m.chemical_potential : m.density) = flip() ? real(1e-18) : real(1e20);
     for (Band& band : m.bands) {
-      band = {Dispersion{below(2)}, 1, 0, real(8), -real(1e-19), Carrier{below(2)}, law(), {}};
+      band = {Dispersion{below(2)}, 1, 0, {}, real(8), -real(1e-19), Carrier{below(2)}, law(), {}};
       (band.dispersion == Dispersion::linear ? band.fermi_velocity : band.effective_mass) = 2 + real(1e6);
       if (flip()) band.conserving = law();
     }
@@ -142,8 +146,8 @@ class RandomCases {
   }
 
   Contact contact(const std::string& name, const Case& c) {
-    Contact t{name, placement(c.mesh), -real(1), {}, drift(c.material), {}};
-    if (flip()) t.temperature = real(1);
+    Contact t{name, placement(c.mesh), -real(1), {}, drift(c.material), {}, {}, {}};
+    if (flip()) (flip() ? t.temperature : t.heat_current) = real(1);
     const std::vector<Waveform> waves{{},
                                       {WaveShape::sine, real(1e12), real(1e-12)},
                                       {WaveShape::step, 0, real(1e-12), 0, real(1e-12)},

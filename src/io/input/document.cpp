@@ -92,6 +92,7 @@ std::string_view syntax_advice(std::string_view line) {
   if (holds("\u201C") || holds("\u201D") || holds("\u2018") || holds("\u2019"))
     return "; use straight quotes";
   if (holds("\u00A0")) return "; replace the no-break space with a plain one";
+  if (holds("file") && holds("\\")) return "; write a path with / in place of \\";
   if (!holds("=") || holds("\"") || holds("'")) return "";
   const std::string_view value = line.substr(line.find('='));
   if (std::any_of(value.begin(), value.end(), is_letter)) {

@@ -139,10 +139,11 @@ std::vector<TableRow> read_columns(const TableFile& file, const Quantity& x, con
   try {
     columns = {find_column(headings, x, {}), find_column(headings, y, hint)};
   } catch (const InputError& error) {
-    file.fail(header_line,
-              fmt::format(R"({0}. Head two columns as in "name ({1})" and "name ({2})", or list the units of )"
-                          R"(all columns in the case, with "" for those to pass over: units = ["{1}", "{2}"])",
-                          error.what(), example_unit(x), example_unit(y)));
+    file.fail(
+        header_line,
+        fmt::format("{0}. Head two columns as in \"name ({1})\" and \"name ({2})\", or list the units of all "
+                    "columns in the case, with \"\" for those to pass over: units = [\"{1}\", \"{2}\"]",
+                    error.what(), example_unit(x), example_unit(y)));
   }
   std::vector<TableRow> rows;
   for (const Row& row : body) {
