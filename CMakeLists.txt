@@ -66,6 +66,7 @@ fermiflux_add_layer(scheme KOKKOS UNITY)
 fermiflux_add_layer(solvers KOKKOS UNITY)
 fermiflux_add_layer(io LIBRARIES HDF5::HDF5 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
 fermiflux_add_layer(cli LIBRARIES CLI11::CLI11)
+include(cmake/Examples.cmake)
 
 if(EXISTS ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
   fermiflux_add_program(fermiflux SOURCES src/cli/main.cpp LIBRARIES fermiflux::cli)

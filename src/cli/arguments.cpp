@@ -13,7 +13,7 @@ namespace fermiflux::cli {
 namespace {
 
 constexpr const char* footer = R"(Threads: set OMP_NUM_THREADS; all cores are used by default.
-Exit status: 0 done, 1 failed, 2 bad input, 3 not converged, 4 stopped with a checkpoint.)";
+Exit status: 0 done, 1 failed, 2 bad input, 3 not converged, 4 stopped, ready for --restart.)";
 
 std::string version_text() {
   return fmt::format("fermiflux {}\n{}, HDF5 {}\n", FERMIFLUX_VERSION, backend_description(),
@@ -29,30 +29,39 @@ CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesyste
   return command.add_option_function<std::string>(name, take, description);
 }
 
+/// One value at a time, as CLI11 would split a list such as [80,160] among a vector's elements.
+CLI::Option* add_repeated(CLI::App& command, const std::string& name, std::vector<std::string>& values,
+                          const std::string& description) {
+  const auto take = [&values](const std::string& text) { values.push_back(text); };
+  return command.add_option_function<std::string>(name, take, description)->trigger_on_parse();
+}
+
 CLI::App& add_command(CLI::App& app, Command which, const std::string& name, const std::string& description,
                       Arguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, description);
   command.callback([&arguments, which] { arguments.command = which; });
+  if (which == Command::example) return command;
   add_path(command, "case", arguments.case_path, "The case")->type_name("FILE.toml")->required();
-  // One value at a time, as CLI11 would split a list such as [80,160] among a vector's elements.
-  command
-      .add_option_function<std::string>(
-          "--set", [&arguments](const std::string& text) { arguments.overrides.push_back(text); },
-          "Override a key, as in mesh.cells=[80,160]; may be repeated")
-      ->trigger_on_parse()
+  add_repeated(command, "--set", arguments.overrides,
+               "Override a key, as in mesh.cells=[80,160]; may be repeated")
       ->type_name("KEY=VALUE");
   return command;
 }
 
-void add_run_options(CLI::App& run, RunOptions& options) {
-  add_path(run, "--output", options.directory, "Where results go; by default the case's name plus .out")
+void add_output_options(CLI::App& command, RunOptions& options) {
+  add_path(command, "--output", options.directory, "Where results go; by default the case's name plus .out")
       ->type_name("DIR");
-  CLI::Option* overwrite = run.add_flag_callback(
+  command.add_flag_callback(
       "--overwrite", [&] { options.earlier = EarlierResults::overwrite; }, "Replace the results in DIR");
-  run.add_flag_callback(
-         "--restart", [&] { options.earlier = EarlierResults::restart; },
-         "Continue from the checkpoint in DIR")
-      ->excludes(overwrite);
+  command.add_flag_callback(
+      "--quiet", [&] { options.quiet = true; }, "Print only warnings and errors");
+}
+
+void add_restart_options(CLI::App& command, RunOptions& options) {
+  command
+      .add_flag_callback(
+          "--restart", [&] { options.earlier = EarlierResults::restart; }, "Continue from what is in DIR")
+      ->excludes("--overwrite");
   const auto take_walltime = [&](const std::string& text) {
     try {
       options.walltime = parse_duration(text);
@@ -60,12 +69,55 @@ void add_run_options(CLI::App& run, RunOptions& options) {
       throw InputError("", fmt::format("--walltime: {}", error.what()));
     }
   };
-  run.add_option_function<std::string>("--walltime", take_walltime,
-                                       "Stop with a checkpoint within this time, such as 2h or 1:30:00")
+  command
+      .add_option_function<std::string>("--walltime", take_walltime,
+                                        "Stop within this time, such as 2h or 1:30:00, ready for --restart")
       ->type_name("TIME");
-  run.add_flag("--quiet", options.quiet, "Print only warnings and errors");
+}
+
+void add_commands(CLI::App& app, Arguments& arguments) {
+  RunOptions& options = arguments.run;
+  CLI::App& example = add_command(app, Command::example, "example",
+                                  "Write a commented case to start from, or list them", arguments);
+  example
+      .add_option_function<std::string>(
+          "name", [&](const std::string& name) { arguments.example = name; }, "Leave it out for the list")
+      ->type_name("NAME");
+  add_path(example, "--output", options.directory, "Where its files go; by default the current directory")
+      ->type_name("DIR")
+      ->needs("name");
+
+  add_command(app, Command::check, "check", "Validate a case, and print it with its defaults and its cost",
+              arguments);
+
+  CLI::App& run = add_command(app, Command::run, "run", "Solve a case and write its results", arguments);
+  add_output_options(run, options);
+  add_restart_options(run, options);
   add_path(run, "--task-graph", options.task_graph, "Write the tasks of a step in Graphviz's DOT language")
       ->type_name("FILE");
+
+  CLI::App& sweep =
+      add_command(app, Command::sweep, "sweep", "Solve a case for many values of its keys", arguments);
+  add_repeated(sweep, "--vary", arguments.varied,
+               "A list A,B,C, or a range FIRST:LAST:COUNT or FIRST:LAST:COUNT:log, as in "
+               "\"drive.magnetic_field=-0.5 T:0.5 T:41\"; repeat it for all combinations")
+      ->type_name("KEY=VALUES")
+      ->required();
+  add_output_options(sweep, options);
+  add_restart_options(sweep, options);
+
+  add_output_options(add_command(app, Command::converge, "converge",
+                                 "Estimate the error of each result by refining the grids", arguments),
+                     options);
+}
+
+std::string usage(const CLI::App& app) {
+  if (app.get_subcommands().empty()) {
+    return "Usage: fermiflux example|check|run|sweep|converge|conductance ... See fermiflux --help.";
+  }
+  const std::string& name = app.get_subcommands().front()->get_name();
+  return fmt::format("Usage: fermiflux {0} {1} [OPTIONS]. For the options, see fermiflux {0} --help.", name,
+                     name == "example" ? "[NAME]" : "CASE.toml");
 }
 
 }  // namespace
@@ -76,10 +128,7 @@ Arguments parse_arguments(int argc, const char* const* argv) {
   app.footer(footer);
   app.set_version_flag("--version", version_text, "Print the version, the back end and the libraries");
   app.require_subcommand(0, 1);
-  add_run_options(add_command(app, Command::run, "run", "Solve a case and write its results", arguments),
-                  arguments.run);
-  add_command(app, Command::check, "check", "Validate a case, and print it with its defaults and its cost",
-              arguments);
+  add_commands(app, arguments);
 
   try {
     app.parse(argc, argv);
@@ -91,12 +140,12 @@ Arguments parse_arguments(int argc, const char* const* argv) {
     arguments.command = Command::show_text;
     arguments.text = version.what();
   } catch (const CLI::ParseError& error) {
-    throw InputError("",
-                     fmt::format("{}\nUsage: fermiflux run|check CASE.toml [OPTIONS]. For the options, see "
-                                 "fermiflux run --help.",
-                                 error.what()));
+    throw InputError("", fmt::format("{}\n{}", error.what(), usage(app)));
   }
-  if (arguments.run.directory.empty()) arguments.run.directory = arguments.case_path.stem().concat(".out");
+  if (arguments.run.directory.empty()) {
+    arguments.run.directory =
+        arguments.command == Command::example ? "." : arguments.case_path.stem().concat(".out");
+  }
   return arguments;
 }
 

@@ -33,34 +33,53 @@ std::string cost_report(const Plan& plan, int ranks) {
 
 }  // namespace
 
-Plan plan_case(const CaseFile& file, const Communicator& world) {
+void locating(const CaseFile& file, const std::function<void()>& work) {
   try {
-    return make_plan(file.problem(), world.size());
+    work();
+  } catch (const InputError& error) {
+    if (error.key().empty()) throw;
+    throw InputError("", file.locate(error.key(), error.what()));
+  }
+}
+
+Plan plan_case(const CaseFile& file, const Communicator& world) {
+  return plan_case(file, file.problem(), world);
+}
+
+Plan plan_case(const CaseFile& file, const Case& problem, const Communicator& world) {
+  try {
+    return make_plan(problem, world.size());
   } catch (const InputError& error) {
     throw InputError("", file.locate(error.key(), error.what()));
   }
 }
 
-void require_memory(const CaseFile& file, const Plan& plan, const Communicator& world) {
+std::string memory_shortage(const Plan& plan, const Communicator& world) {
   const std::optional<DeviceMemory> device = device_memory();
   const double sharers =
       std::ceil(static_cast<double>(world.ranks_on_this_node()) / (device ? device->devices : 1));
   const double needed = plan.bytes_per_rank * sharers;
   const double available = device ? device->bytes : host_memory();
-  if (needed > available) {
-    const std::string marching = plan.implicit.parts != 1
-                                     ? ""
-                                     : fmt::format(" With solver.method = \"march\" it needs {}.",
-                                                   with_prefix(needed - plan.implicit.bytes * sharers, "B"));
-    const char* holder = device ? "GPU" : "machine";
-    throw InputError(
-        "",
-        file.locate("mesh.cells",
-                    fmt::format("the run needs {0} of memory on this {1}, which has {2}. Use fewer "
-                                "cells or momentum nodes, or spread it over more {1}s with mpirun.{3}",
-                                with_prefix(needed, "B"), holder, with_prefix(available, "B"), marching)));
-  }
-  world.barrier();  // Nodes differ, and no rank may start writing while another refuses.
+  // Nodes differ, and no rank may go on while another refuses.
+  std::vector<double> worst{0, 0, 0};
+  if (needed > available) worst = {needed, 1 / available, needed - plan.implicit.bytes * sharers};
+  world.max(worst);
+  if (worst[0] == 0) return "";
+  const std::string marching =
+      plan.implicit.parts != 1
+          ? ""
+          : fmt::format(" With solver.method = \"march\" it needs {}.", with_prefix(worst[2], "B"));
+  return fmt::format(
+      "needs {0} of memory on this {1}, which has {2}. Use fewer cells or momentum nodes, or spread it over "
+      "more {1}s with mpirun.{3}",
+      with_prefix(worst[0], "B"), device ? "GPU" : "machine", with_prefix(1 / worst[1], "B"), marching);
+}
+
+void require_memory(const CaseFile& file, const Plan& plan, const Communicator& world) {
+  const std::string shortage = memory_shortage(plan, world);
+  if (shortage.empty()) return;
+  throw InputError("",
+                   file.locate(plan.problem.mesh_file ? "mesh.file" : "mesh.cells", "the run " + shortage));
 }
 
 std::vector<std::string> warn(const CaseFile& file, const std::vector<Warning>& warnings,

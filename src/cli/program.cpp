@@ -7,6 +7,10 @@
 
 #include "fermiflux/cli/arguments.hpp"
 #include "fermiflux/cli/check_case.hpp"
+#include "fermiflux/cli/converge_case.hpp"
+#include "fermiflux/cli/examples.hpp"
+#include "fermiflux/cli/signals.hpp"
+#include "fermiflux/cli/sweep_case.hpp"
 #include "fermiflux/runtime/environment.hpp"
 
 namespace fermiflux::cli {
@@ -16,24 +20,41 @@ enum ExitStatus { done = 0, failed = 1, bad_input = 2, not_converged = 3, stoppe
 
 ExitStatus exit_status(RunStatus status) {
   if (status == RunStatus::done) return done;
+  if (status == RunStatus::failed) return failed;
   return status == RunStatus::stopped ? stopped : not_converged;
 }
 
-/// Help and the version are then given even where the back end cannot start, as on a node without a GPU.
-bool only_asks_for_text(int argc, char** argv) {
+/// Help, the version and the examples are given even where the back end cannot start, as without a GPU.
+bool needs_back_end(int argc, char** argv) {
   const std::string_view last = argv[argc - 1];
-  return argc <= 3 && (last == "--help" || last == "-h" || last == "--version");
+  if (argc > 1 && std::string_view(argv[1]) == "example") return false;
+  return argc > 3 || (last != "--help" && last != "-h" && last != "--version");
 }
 
-ExitStatus execute(const Arguments& arguments, const Communicator& world) {
-  if (arguments.command == Command::show_text) {
-    if (world.is_root()) std::cout << arguments.text;
-    return done;
+RunStatus execute(const Arguments& arguments, const Communicator& world) {
+  const RunOptions& options = arguments.run;
+  const auto read_case = [&] { return CaseFile(arguments.case_path, arguments.overrides); };
+  switch (arguments.command) {
+    case Command::show_text:
+      if (world.is_root()) std::cout << arguments.text;
+      break;
+    case Command::example:
+      survive_failed_writes();
+      std::cout << (arguments.example ? write_example(*arguments.example, options.directory)
+                                      : list_examples());
+      break;
+    case Command::check:
+      check_case(read_case(), world);
+      break;
+    case Command::run:
+      return run_case(read_case(), options, world).status;
+    case Command::sweep:
+      return sweep_case(arguments.case_path, arguments.overrides, SweepGrid(arguments.varied), options,
+                        world);
+    case Command::converge:
+      return converge_case(read_case(), options, world);
   }
-  const CaseFile file(arguments.case_path, arguments.overrides);
-  if (arguments.command == Command::run) return exit_status(run_case(file, arguments.run, world).status);
-  check_case(file, world);
-  return done;
+  return RunStatus::done;
 }
 
 ExitStatus fail(const std::string& message, ExitStatus status) {
@@ -48,10 +69,10 @@ int run_program(int argc, char** argv) {
   const Clock::time_point start = Clock::now();
   std::optional<Environment> environment;  // Outlives the handlers, which need MPI.
   try {
-    if (!only_asks_for_text(argc, argv)) environment.emplace(argc, argv);
+    if (needs_back_end(argc, argv)) environment.emplace(argc, argv);
     Arguments arguments = parse_arguments(argc, argv);
     arguments.run.start = start;
-    return execute(arguments, Communicator::world());
+    return exit_status(execute(arguments, Communicator::world()));
   } catch (const InputError& error) {
     return fail(error.what(), bad_input);
   } catch (const std::bad_alloc& error) {

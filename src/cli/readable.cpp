@@ -14,25 +14,9 @@
 namespace fermiflux::cli {
 namespace {
 
-using Table = std::vector<std::vector<std::string>>;
-
 /// In characters of UTF-8.
 std::size_t width(const std::string& text) {
   return text.size() - std::count_if(text.begin(), text.end(), is_continuation_byte);
-}
-
-std::string aligned(const Table& rows) {
-  std::vector<std::size_t> widths(rows.front().size(), 0);
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], width(row[i]));
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    text += row[0] + std::string(widths[0] - width(row[0]), ' ');
-    for (std::size_t i = 1; i < row.size(); ++i) text += fmt::format("  {:>{}}", row[i], widths[i]);
-    text += '\n';
-  }
-  return text;
 }
 
 std::string contact_table(const Readings& readings, const Case& problem) {
@@ -54,10 +38,7 @@ std::string probe_table(const Readings& readings, const Case& problem) {
   Table rows{{"probe"}};
   for (const ProbeReading& place : places) rows.push_back({place.name});
   for (const LocalQuantity& quantity : local_quantities(problem)) {
-    const bool shown =
-        quantity.scalar == &LocalState::temperature || quantity.scalar == &LocalState::potential ||
-        quantity.vector == &LocalState::current_density || quantity.vector == &LocalState::heat_flux;
-    if (!shown) continue;
+    if (!is_printed(quantity.name)) continue;
     rows[0].push_back(quantity.name + " (" + quantity.unit + ")");
     const std::size_t axes =
         std::min<std::size_t>(quantity.components(), direction_options(problem).active_axes);
@@ -73,6 +54,35 @@ std::string probe_table(const Readings& readings, const Case& problem) {
 }
 
 }  // namespace
+
+std::string aligned(const Table& rows) {
+  std::vector<std::size_t> widths(rows.front().size(), 0);
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], width(row[i]));
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    text += row[0] + std::string(widths[0] - width(row[0]), ' ');
+    for (std::size_t i = 1; i < row.size(); ++i) text += fmt::format("  {:>{}}", row[i], widths[i]);
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text;
+}
+
+bool is_printed(const std::string& quantity) {
+  return quantity != "chemical_potential" && quantity != "density" && quantity != "drift_velocity";
+}
+
+std::string counted(std::int64_t count, const char* noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string readable_number(std::complex<double> value, const Case& problem, int digits) {
+  const std::string real = fmt::format("{:.{}g}", value.real(), digits);
+  if (problem.solver.mode != Mode::harmonic) return real;
+  return fmt::format("{}{:+.{}g}i", real, value.imag(), digits);
+}
 
 std::string with_prefix(double value, const std::string& unit) {
   constexpr std::array prefixes{"a", "f", "p", "n", "u", "m", "", "k", "M", "G", "T", "P", "E"};
@@ -101,6 +111,10 @@ std::string describe_unknowns(const Plan& plan) {
 std::string describe_position(const Progress& progress) {
   if (progress.iterations > 0) return fmt::format("iteration {}", progress.iterations);
   return fmt::format("step {}  time {}", progress.steps, with_prefix(progress.time, "s"));
+}
+
+std::string describe_effort(const Progress& progress) {
+  return counted(progress.steps, progress.iterations > 0 ? "iteration" : "step");
 }
 
 std::string readings_tables(const Readings& readings, const Case& problem) {

@@ -55,8 +55,7 @@ class Run {
 
     if (talks()) std::cout << opening_report(plan_, simulation_.progress(), world_.size()) << std::flush;
     note(plan_.warnings);
-    if (files_.lacks_lock())
-      note({{"", "this file system has no locks, so another run could write here too"}});
+    if (files_.lacks_lock()) note({{"", no_locks_warning}});
     if (plan_.problem.solver.mode == Mode::transient && simulation_.progress().steps == 0) {
       files_.record(simulation_, {true, true});
     }
@@ -151,12 +150,9 @@ Summary run_case(const CaseFile& file, const RunOptions& options, const Communic
   const Plan plan = plan_case(file, world);
   require_memory(file, plan, world);
   catch_signals();
-  try {
-    return Run(file, plan, options, world).execute();
-  } catch (const InputError& error) {
-    if (error.key().empty()) throw;
-    throw InputError("", file.locate(error.key(), error.what()));
-  }
+  Summary summary;
+  locating(file, [&] { summary = Run(file, plan, options, world).execute(); });
+  return summary;
 }
 
 }  // namespace fermiflux::cli

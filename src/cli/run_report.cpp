@@ -6,13 +6,6 @@
 #include "fermiflux/runtime/environment.hpp"
 
 namespace fermiflux::cli {
-namespace {
-
-std::string counted(std::int64_t count, const char* noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-}  // namespace
 
 std::string opening_report(const Plan& plan, const Progress& progress, int ranks) {
   std::string text = plan.problem.title.empty() ? "" : plan.problem.title + '\n';
@@ -66,8 +59,7 @@ std::string advice(const Summary& summary, const Case& problem, const std::strin
         may_march ? "solver.method = \"march\" or " : "");
   }
   return fmt::format("not converged: after {} the residual is {:.2e}, and solver.tolerance is {:.2g}. {}\n",
-                     counted(progress.steps, progress.iterations > 0 ? "iteration" : "step"),
-                     progress.residual, problem.solver.tolerance, remedy);
+                     describe_effort(progress), progress.residual, problem.solver.tolerance, remedy);
 }
 
 }  // namespace fermiflux::cli

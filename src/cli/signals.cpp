@@ -22,13 +22,17 @@ void handle(int number, void (*handler)(int), unsigned flags) {
 
 }  // namespace
 
+void survive_failed_writes() {
+  handle(SIGPIPE, SIG_IGN, 0);
+  handle(SIGXFSZ, SIG_IGN, 0);
+}
+
 void catch_signals() {
   // A batch system and a launcher may each pass on the same SIGTERM, so a second one means no more.
   handle(SIGTERM, note, SA_RESTART);
   handle(SIGUSR1, note, SA_RESTART);
   handle(SIGINT, note, SA_RESTART | SA_RESETHAND);
-  handle(SIGPIPE, SIG_IGN, 0);
-  handle(SIGXFSZ, SIG_IGN, 0);
+  survive_failed_writes();
 }
 
 int noted_signal() { return noted; }

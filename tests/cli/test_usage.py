@@ -25,7 +25,8 @@ HUGE = settings("mesh.cells=[10000,10000]", "momentum.azimuthal=1000", "momentum
 
 
 def test_help_and_version():
-    assert "check" in execute(command("--help")).stdout
+    commands = re.findall(r"^  ([a-z]+) ", execute(command("--help")).stdout, re.MULTILINE)
+    assert commands == ["example", "check", "run", "sweep", "converge", "conductance"]
     assert "--walltime" in execute(command("run", "--help")).stdout
     version = execute(command("--version")).stdout
     assert re.fullmatch(r"fermiflux \d+\.\d+\.\d+\n\w+ back end, Kokkos \d.*MPI.*, HDF5 [\d.]+\n", version)
@@ -52,6 +53,12 @@ def test_help_and_version():
         (["run", SHEET, "--set", "contact.drain.on=xmin"], "sheet.toml"),
         (["run", SHEET, *HUGE], "mesh.cells: the run needs"),
         (["check", SHEET, "--restart"], "--restart"),
+        (["example", "gold"], "gold_film"),
+        (["example", "--output", "a"], "requires name"),
+        (["converge", SHEET, "--restart"], "fermiflux converge --help"),
+        (["converge", SHEET, *HUGE], "mesh.cells: the run needs"),
+        (["sweep", SHEET], "--vary is required"),
+        (["sweep", SHEET, "--vary", "solver.cfl=0.5,0.6", "--restart"], "no sweep"),
     ],
 )
 def test_bad_input_is_named_and_writes_nothing(tmp_path, arguments, cause):

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,13 +9,15 @@
 
 namespace fermiflux::cli {
 
-enum class Command { show_text, check, run };
+enum class Command { show_text, check, run, sweep, converge, example };
 
 struct Arguments {
   Command command = Command::show_text;
   std::string text;  ///< The answer to --help or --version.
   std::filesystem::path case_path;
   std::vector<std::string> overrides;
+  std::vector<std::string> varied;     ///< The --vary options of a sweep.
+  std::optional<std::string> example;  ///< Empty for the list of them.
   RunOptions run;
 };
 

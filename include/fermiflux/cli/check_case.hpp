@@ -1,6 +1,7 @@
 // What is settled about a case before anything large is allocated. Every call is collective.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -10,10 +11,17 @@
 
 namespace fermiflux::cli {
 
+/// Runs `work`, and locates in the case file an InputError that has a key.
+void locating(const CaseFile& file, const std::function<void()>& work);
+
 /// make_plan, with a fault located in the case file.
 Plan plan_case(const CaseFile& file, const Communicator& world);
+/// The same for a case that was derived from the file's.
+Plan plan_case(const CaseFile& file, const Case& problem, const Communicator& world);
 
-/// Throws InputError if the ranks of a node need more memory than it has.
+/// "needs 44 GB of memory ...", if the ranks of any node need more than it has; else empty.
+std::string memory_shortage(const Plan& plan, const Communicator& world);
+/// Throws that as an InputError.
 void require_memory(const CaseFile& file, const Plan& plan, const Communicator& world);
 
 /// Prints warnings on rank 0, and returns them as printed.

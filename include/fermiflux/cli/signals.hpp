@@ -4,8 +4,10 @@
 
 namespace fermiflux::cli {
 
-/// From now on SIGTERM, SIGINT and SIGUSR1 are only noted, and a closed pipe or a limit on file sizes makes
-/// a write fail instead of ending the process. A second SIGINT ends it at once.
+/// From now on a closed pipe or a limit on file sizes makes a write fail instead of ending the process.
+void survive_failed_writes();
+
+/// The same, and SIGTERM, SIGINT and SIGUSR1 are only noted. A second SIGINT ends the process at once.
 void catch_signals();
 
 /// The signal that this process has noted, or 0.

@@ -2,12 +2,9 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <optional>
-#include <string>
 #include <vector>
 
-#include "fermiflux/io/reported_quantities.hpp"
-#include "fermiflux/io/safe_file.hpp"
+#include "fermiflux/io/csv_file.hpp"
 
 namespace fermiflux {
 
@@ -19,22 +16,14 @@ class HistoryFile {
   HistoryFile(std::filesystem::path path, const Case& problem, std::int64_t last_step);
 
   /// Drops all other rows, or creates the file. Call it before appending.
-  void rewind();
+  void rewind() { file_.rewind(); }
   /// Takes the readings of each of parts_of(problem). Does nothing if the file has this step already.
   void append(const Progress& progress, const std::vector<Readings>& parts);
-  void sync() const;
+  void sync() const { file_.sync(); }
 
  private:
-  [[nodiscard]] std::string make_header(const Case& problem) const;
-  [[nodiscard]] std::vector<double> values_of(const Readings& readings) const;
-  void find_rows(std::int64_t last_step);
-
-  std::filesystem::path path_;
-  std::vector<ContactQuantity> contact_quantities_;
-  std::vector<LocalQuantity> local_quantities_;
-  std::string header_;
-  std::optional<OpenFile> file_;
-  std::uintmax_t size_ = 0;
+  Case problem_;
+  CsvFile file_;
   std::int64_t newest_step_ = -1;
 };
 

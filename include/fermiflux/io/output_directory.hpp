@@ -2,43 +2,51 @@
 
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "fermiflux/io/safe_file.hpp"
 
 namespace fermiflux {
 
-/// The directory of a run's results, locked against other runs for this object's lifetime.
+/// What to do about results that are in the directory already.
+enum class EarlierResults { refuse, overwrite, restart };
+
+inline constexpr const char* no_locks_warning =
+    "this file system has no locks, so another run could write here too";
+
+/// The directory of a command's results, locked against other commands for this object's lifetime.
 class OutputDirectory {
  public:
   /// Creates it if need be. Throws InputError if it cannot be written to, or another run holds it.
-  explicit OutputDirectory(std::filesystem::path path);
+  /// Each of the `results` is named before those that it vouches for, so that a kill during their removal
+  /// misleads nobody.
+  OutputDirectory(std::filesystem::path path, std::vector<std::string> results);
   /// Removes the directories that it created, if nothing was written to them.
   ~OutputDirectory();
   OutputDirectory(const OutputDirectory&) = delete;
   OutputDirectory& operator=(const OutputDirectory&) = delete;
 
-  [[nodiscard]] std::filesystem::path summary() const { return path_ / "summary.json"; }
-  [[nodiscard]] std::filesystem::path history() const { return path_ / "history.csv"; }
-  [[nodiscard]] std::filesystem::path fields() const { return path_ / "fields.h5"; }
-  [[nodiscard]] std::filesystem::path xdmf() const { return path_ / "fields.xdmf"; }
-  [[nodiscard]] std::filesystem::path checkpoint() const { return path_ / "checkpoint.h5"; }
+  [[nodiscard]] std::filesystem::path file(const std::string& name) const { return path_ / name; }
 
   /// False on a file system without locks.
   [[nodiscard]] bool is_locked() const { return is_locked_; }
-  [[nodiscard]] bool has_results() const;
-  /// Removes the five files above and nothing else.
+  /// The names of the results that are there.
+  [[nodiscard]] std::vector<std::string> present_results() const;
+  /// Throws InputError if there are any.
+  void refuse_results(bool can_restart) const;
+  /// Removes the results and nothing else.
   void remove_results() const;
   /// Removes the unfinished files of a run that was killed.
   void remove_leftovers() const;
 
  private:
-  [[nodiscard]] std::vector<std::filesystem::path> results() const;
   [[nodiscard]] std::filesystem::path lock_path() const { return path_ / ".fermiflux.lock"; }
   void lock();
   void remove_created() const;
 
   std::filesystem::path path_;
+  std::vector<std::string> results_;
   std::vector<std::filesystem::path> created_;  ///< Outermost first.
   std::optional<OpenFile> lock_file_;
   bool is_locked_ = false;

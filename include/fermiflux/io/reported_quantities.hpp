@@ -1,6 +1,7 @@
 // The names and units of what is reported. Every result file takes them from here.
 #pragma once
 
+#include <complex>
 #include <string>
 #include <vector>
 
@@ -32,5 +33,17 @@ std::vector<LocalQuantity> local_quantities(const Case& problem);
 /// The same, but in harmonic mode twice, with _re and _im after the names.
 std::vector<LocalQuantity> field_quantities(const Case& problem);
 std::vector<ContactQuantity> contact_quantities(const Case& problem);
+
+/// One number of a contact, a probe or the mean.
+struct ReportedValue {
+  std::string path;      ///< As in summary.json: "probes.x50.heat_flux.0".
+  std::string quantity;  ///< "heat_flux".
+  std::string unit;
+  bool is_given = false;  ///< The case prescribes it.
+};
+
+std::vector<ReportedValue> reported_values(const Case& problem);
+/// In that order, from the readings of each of parts_of(problem).
+std::vector<std::complex<double>> values_of(const Case& problem, const std::vector<Readings>& parts);
 
 }  // namespace fermiflux

@@ -12,9 +12,6 @@
 
 namespace fermiflux {
 
-/// What to do about results that are in the directory already.
-enum class EarlierResults { refuse, overwrite, restart };
-
 /// The files of one run. Rank 0 alone touches them, but every call is collective and every rank throws alike.
 class RunFiles {
  public:

@@ -44,6 +44,7 @@ class Draft {
   [[nodiscard]] const std::filesystem::path& target() const { return target_; }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
+  void write(std::string_view text) const;
   /// Replaces the target in one step.
   void publish() const;
   /// The same, and the old target becomes the draft. False if there was none, or it could not be kept.

@@ -9,7 +9,11 @@
 
 namespace fermiflux {
 
-enum class RunStatus { done, not_converged, stopped };
+/// In the order of their weight in an exit status. Only a point of a study is recorded as failed.
+enum class RunStatus { done, not_converged, failed, stopped };
+
+/// As result files spell it.
+const char* status_name(RunStatus status);
 
 /// How a run ended, and its last figures.
 struct Summary {

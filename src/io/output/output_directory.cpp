@@ -5,7 +5,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <system_error>
 #include <utility>
@@ -26,7 +25,8 @@ bool is_same_file(const OpenFile& file, const fs::path& path) {
 
 }  // namespace
 
-OutputDirectory::OutputDirectory(fs::path path) : path_(std::move(path)) {
+OutputDirectory::OutputDirectory(fs::path path, std::vector<std::string> results)
+    : path_(std::move(path)), results_(std::move(results)) {
   try {
     fs::path ancestor;
     for (const fs::path& part : path_) {
@@ -65,23 +65,27 @@ void OutputDirectory::remove_created() const {
     rmdir(directory->c_str());
 }
 
-// Each comes before those that it vouches for, so that a kill during their removal misleads nobody.
-std::vector<fs::path> OutputDirectory::results() const {
-  return {summary(), checkpoint(), xdmf(), fields(), history()};
+std::vector<std::string> OutputDirectory::present_results() const {
+  std::vector<std::string> present;
+  for (const std::string& name : results_) {
+    if (fs::exists(fs::symlink_status(file(name)))) present.push_back(name);
+  }
+  return present;
 }
 
-bool OutputDirectory::has_results() const {
-  const std::vector<fs::path> files = results();
-  return std::any_of(files.begin(), files.end(),
-                     [](const fs::path& file) { return fs::exists(fs::symlink_status(file)); });
+void OutputDirectory::refuse_results(bool can_restart) const {
+  if (present_results().empty()) return;
+  throw InputError("", path_.string() + " holds results already. Replace them with --overwrite, " +
+                           (can_restart ? "continue with --restart, " : "") +
+                           "or choose another directory with --output.");
 }
 
 void OutputDirectory::remove_results() const {
-  for (const fs::path& file : results()) writing(file, [&] { fs::remove(file); });
+  for (const std::string& name : results_) writing(file(name), [&] { fs::remove(file(name)); });
 }
 
 void OutputDirectory::remove_leftovers() const {
-  for (const fs::path& file : results()) writing(file, [&] { Draft::remove_leftovers(file); });
+  for (const std::string& name : results_) writing(file(name), [&] { Draft::remove_leftovers(file(name)); });
 }
 
 }  // namespace fermiflux

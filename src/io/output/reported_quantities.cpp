@@ -8,6 +8,31 @@ std::string per_metre(const std::string& unit, int power) {
   return unit + "/m" + (power == 1 ? "" : "^" + std::to_string(power));
 }
 
+/// A contact is given one of its voltage and its current, and one of its temperature and its heat current.
+bool is_given(const Contact& contact, const ContactQuantity& quantity) {
+  if (quantity.value == &ContactReading::voltage) return !contact.current;
+  if (quantity.value == &ContactReading::temperature) return !contact.heat_current;
+  return (quantity.value == &ContactReading::current ? contact.current : contact.heat_current).has_value();
+}
+
+std::vector<double> part_values(const Case& problem, const Readings& readings) {
+  std::vector<double> values;
+  const std::vector<ContactQuantity> of_contacts = contact_quantities(problem);
+  const std::vector<LocalQuantity> of_states = local_quantities(problem);
+  const auto add_state = [&](const LocalState& state) {
+    for (const LocalQuantity& quantity : of_states) {
+      for (std::size_t axis = 0; axis < quantity.components(); ++axis)
+        values.push_back(quantity.of(state, axis));
+    }
+  };
+  for (const ContactReading& contact : readings.contacts) {
+    for (const ContactQuantity& quantity : of_contacts) values.push_back(contact.*quantity.value);
+  }
+  for (const ProbeReading& probe : readings.probes) add_state(probe.state);
+  add_state(readings.mean);
+  return values;
+}
+
 }  // namespace
 
 std::vector<LocalQuantity> local_quantities(const Case& problem) {
@@ -37,6 +62,36 @@ std::vector<ContactQuantity> contact_quantities(const Case& problem) {
           {"temperature", "K", &ContactReading::temperature},
           {"current", per_metre("A", missing_axes), &ContactReading::current},
           {"heat_current", per_metre("W", missing_axes), &ContactReading::heat_current}};
+}
+
+std::vector<ReportedValue> reported_values(const Case& problem) {
+  std::vector<ReportedValue> values;
+  const auto add_state = [&](const std::string& prefix) {
+    for (const LocalQuantity& quantity : local_quantities(problem)) {
+      for (std::size_t axis = 0; axis < quantity.components(); ++axis) {
+        const std::string component = quantity.components() == 1 ? "" : '.' + std::to_string(axis);
+        values.push_back({prefix + quantity.name + component, quantity.name, quantity.unit});
+      }
+    }
+  };
+  for (const Contact& contact : problem.contacts) {
+    for (const ContactQuantity& quantity : contact_quantities(problem)) {
+      values.push_back({"contacts." + contact.name + '.' + quantity.name, quantity.name, quantity.unit,
+                        is_given(contact, quantity)});
+    }
+  }
+  for (const Probe& probe : problem.probes) add_state("probes." + probe.name + '.');
+  add_state("mean.");
+  return values;
+}
+
+std::vector<std::complex<double>> values_of(const Case& problem, const std::vector<Readings>& parts) {
+  const std::vector<double> real = part_values(problem, parts.front());
+  std::vector<std::complex<double>> values(real.begin(), real.end());
+  if (parts.size() == 1) return values;
+  const std::vector<double> imaginary = part_values(problem, parts.back());
+  for (std::size_t i = 0; i < values.size(); ++i) values[i].imag(imaginary[i]);
+  return values;
 }
 
 }  // namespace fermiflux

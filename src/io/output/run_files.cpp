@@ -7,6 +7,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* summary_name = "summary.json";
+constexpr const char* checkpoint_name = "checkpoint.h5";
+constexpr const char* xdmf_name = "fields.xdmf";
+constexpr const char* fields_name = "fields.h5";
+constexpr const char* history_name = "history.csv";
+
 RecordShape record_shape(const Simulation& simulation) {
   return {simulation.mesh().volumes.size(), simulation.record_length()};
 }
@@ -32,21 +38,19 @@ RunFiles::RunFiles(const fs::path& directory, EarlierResults earlier, const Case
                    const Communicator& world)
     : earlier_(earlier), problem_(problem), world_(world) {
   world_.on_root([&] {
-    const OutputDirectory& files = directory_.emplace(directory);
-    const bool has_checkpoint = fs::exists(files.checkpoint());
-    if (earlier == EarlierResults::refuse && files.has_results()) {
-      throw InputError("", directory.string() + " holds results already. Replace them with --overwrite, " +
-                               (has_checkpoint ? "continue with --restart, " : "") +
-                               "or choose another directory with --output.");
-    }
+    const OutputDirectory& files = directory_.emplace(
+        directory,
+        std::vector<std::string>{summary_name, checkpoint_name, xdmf_name, fields_name, history_name});
+    const bool has_checkpoint = fs::exists(files.file(checkpoint_name));
+    if (earlier == EarlierResults::refuse) files.refuse_results(has_checkpoint);
     if (earlier != EarlierResults::restart) return;
     if (!has_checkpoint) {
       throw InputError("", "there is no checkpoint in " + directory.string() +
                                ". Name the run's directory with --output, or start again with --overwrite.");
     }
-    checkpoint_.emplace(files.checkpoint(), problem);
-    if (fs::exists(files.history()) && !have_same_probes(checkpoint_->saved_problem(), problem)) {
-      throw InputError("", files.history().string() +
+    checkpoint_.emplace(files.file(checkpoint_name), problem);
+    if (fs::exists(files.file(history_name)) && !have_same_probes(checkpoint_->saved_problem(), problem)) {
+      throw InputError("", files.file(history_name).string() +
                                " was written with other probes. Undo the change, or "
                                "move the file away to go on with a new history.");
     }
@@ -75,10 +79,11 @@ void RunFiles::begin(const Simulation& simulation) {
     if (earlier_ == EarlierResults::overwrite) directory_->remove_results();
     // These two may still refuse a restart, so they come before its first change.
     const std::int64_t step = simulation.progress().steps;
-    history_.emplace(directory_->history(), problem_, step);
-    fields_.emplace(directory_->fields(), directory_->xdmf(), problem_, simulation.mesh(), step);
+    history_.emplace(directory_->file(history_name), problem_, step);
+    fields_.emplace(directory_->file(fields_name), directory_->file(xdmf_name), problem_, simulation.mesh(),
+                    step);
 
-    fs::remove(directory_->summary());
+    fs::remove(directory_->file(summary_name));
     directory_->remove_leftovers();
     history_->rewind();
     fields_->rewind();
@@ -103,7 +108,7 @@ void RunFiles::write_checkpoint(Simulation& simulation) {
   std::optional<CheckpointWriter> writer;
   world_.on_root([&] {
     history_->sync();  // A restart counts on the rows before its checkpoint.
-    writer.emplace(directory_->checkpoint(), problem_, simulation.progress(), header,
+    writer.emplace(directory_->file(checkpoint_name), problem_, simulation.progress(), header,
                    record_shape(simulation));
   });
   for_each_range(record_shape(simulation), [&](int first, int count) {
@@ -114,7 +119,7 @@ void RunFiles::write_checkpoint(Simulation& simulation) {
 }
 
 void RunFiles::write_summary(const Summary& summary) {
-  world_.on_root([&] { replace_file(directory_->summary(), to_json(summary, problem_)); });
+  world_.on_root([&] { replace_file(directory_->file(summary_name), to_json(summary, problem_)); });
 }
 
 }  // namespace fermiflux

@@ -66,6 +66,10 @@ Draft::~Draft() {
   fs::remove(path_, ignored);
 }
 
+void Draft::write(std::string_view text) const {
+  OpenFile(path_, O_WRONLY | O_CREAT | O_TRUNC).write_at(0, text);
+}
+
 void Draft::publish() const {
   OpenFile(path_, O_WRONLY).sync();
   fs::rename(path_, target_);
@@ -91,7 +95,7 @@ void Draft::remove_leftovers(const fs::path& target) {
 void replace_file(const fs::path& path, std::string_view text) {
   writing(path, [&] {
     const Draft draft(path);
-    OpenFile(draft.path(), O_WRONLY | O_CREAT | O_TRUNC).write_at(0, text);
+    draft.write(text);
     draft.publish();
   });
 }

@@ -1,23 +1,17 @@
 #include "fermiflux/io/summary.hpp"
 
+#include <array>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "fermiflux/core/config.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/io/reported_quantities.hpp"
+#include "json.hpp"
 
 namespace fermiflux {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 constexpr int format_version = 1;
-
-const char* status_name(RunStatus status) {
-  if (status == RunStatus::done) return "done";
-  return status == RunStatus::stopped ? "stopped" : "not_converged";
-}
 
 Json state_json(const LocalState& state, const Case& problem) {
   Json json;
@@ -54,13 +48,6 @@ void pair_up(Json& real, const Json& imaginary) {
   }
 }
 
-Json units_json(const Case& problem) {
-  Json json;
-  for (const ContactQuantity& quantity : contact_quantities(problem)) json[quantity.name] = quantity.unit;
-  for (const LocalQuantity& quantity : local_quantities(problem)) json[quantity.name] = quantity.unit;
-  return json;
-}
-
 /// The library would write null in place of such a number.
 void require_finite(const Json& json) {
   const Json leaves = json.flatten();
@@ -72,6 +59,23 @@ void require_finite(const Json& json) {
 }
 
 }  // namespace
+
+Json units_json(const Case& problem) {
+  Json json;
+  for (const ContactQuantity& quantity : contact_quantities(problem)) json[quantity.name] = quantity.unit;
+  for (const LocalQuantity& quantity : local_quantities(problem)) json[quantity.name] = quantity.unit;
+  return json;
+}
+
+std::string json_text(const Json& json) {
+  require_finite(json);
+  // Warnings quote file names, which need not be UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+const char* status_name(RunStatus status) {
+  return std::array{"done", "not_converged", "failed", "stopped"}.at(static_cast<std::size_t>(status));
+}
 
 std::string to_json(const Summary& summary, const Case& problem) {
   Json json;
@@ -97,10 +101,7 @@ std::string to_json(const Summary& summary, const Case& problem) {
   json["backend"] = summary.backend;
   json["ranks"] = summary.ranks;
   json["threads"] = summary.threads;
-
-  require_finite(json);
-  // Warnings quote file names, which need not be UTF-8.
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return json_text(json);
 }
 
 }  // namespace fermiflux

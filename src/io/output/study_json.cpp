@@ -1,0 +1,124 @@
+#include "fermiflux/io/study_json.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "fermiflux/core/config.hpp"
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/core/strings.hpp"
+#include "fermiflux/io/case_file.hpp"
+#include "fermiflux/io/text_file.hpp"
+#include "json.hpp"
+
+namespace fermiflux {
+namespace {
+
+constexpr int format_version = 1;
+constexpr std::size_t largest_description = std::size_t{64} << 20U;
+
+Json opening_json(const Case& problem) {
+  Json json;
+  json["format_version"] = format_version;
+  json["title"] = problem.title;
+  json["program_version"] = FERMIFLUX_VERSION;
+  json["input"] = to_toml(problem);
+  return json;
+}
+
+Json number_json(std::complex<double> value, const Case& problem) {
+  if (problem.solver.mode != Mode::harmonic) return value.real();
+  return Json{{"re", value.real()}, {"im", value.imag()}};
+}
+
+Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+Json or_null(const std::optional<ErrorSource>& source) {
+  return source ? Json(source_name(*source)) : Json();
+}
+
+Json sweep_description(const SweepGrid& grid, const Case& problem) {
+  Json json = opening_json(problem);
+  json["points"] = grid.size();
+  for (const SweptKey& key : grid.keys()) {
+    json["keys"].push_back({{"key", key.key}, {"unit", key.unit}, {"column", key.column()}});
+    Json& values = json["values"].emplace_back();
+    for (const SweptValue& value : key.values)
+      values.push_back(value.number && std::isfinite(*value.number) ? Json(*value.number) : Json(value.text));
+  }
+  json["units"] = units_json(problem);
+  return json;
+}
+
+/// For keys that the restart of a single run may change.
+std::string first_difference(const std::string& saved, const std::string& now) {
+  std::istringstream saved_lines(saved);
+  std::istringstream lines(now);
+  std::string before;
+  std::string after;
+  while (before == after && (saved_lines || lines)) {
+    if (!std::getline(saved_lines, before)) before.clear();
+    if (!std::getline(lines, after)) after.clear();
+  }
+  return fmt::format("the case had `{}` where it now has `{}`", abridged(before), abridged(after));
+}
+
+Json value_json(const ValueErrors& value, const Case& problem) {
+  Json json;
+  json["kind"] = std::array{"computed", "given", "zero"}.at(static_cast<std::size_t>(value.kind));
+  json["value"] = number_json(value.value, problem);
+  json["unit"] = value.what.unit;
+  json["error"] = or_null(value.total);
+  const bool has_share = value.total && value.kind == ValueErrors::Kind::computed && value.signal > 0;
+  json["relative_error"] = has_share ? Json(*value.total / value.signal) : Json();
+  for (const ErrorSource source : error_sources)
+    json["errors"][source_name(source)] = or_null(value.errors.at(static_cast<std::size_t>(source)));
+  json["limited_by"] = or_null(value.limited_by);
+  json["order"] = or_null(value.order);
+  json["irregular"] = value.is_irregular;
+  return json;
+}
+
+}  // namespace
+
+std::string sweep_json(const SweepGrid& grid, const Case& problem) {
+  return json_text(sweep_description(grid, problem));
+}
+
+std::vector<std::string> sweep_differences(const std::filesystem::path& saved, const SweepGrid& grid,
+                                           const Case& problem) {
+  // Nothing in such a file is deep, and the library copies and compares by recursion.
+  const auto is_shallow = [](int depth, Json::parse_event_t, const Json&) { return depth < 8; };
+  Json before = Json::parse(read_text_file(saved, largest_description), is_shallow, false);
+  if (!before.is_object() || before["format_version"] != format_version || !before["input"].is_string()) {
+    throw InputError(
+        "", saved.string() + " is damaged, or of another format version. Start again with --overwrite.");
+  }
+  const Json now = sweep_description(grid, problem);
+  if (before["keys"] != now["keys"]) return {"--vary had other keys, or another order of them"};
+  if (before["values"] != now["values"]) return {"--vary had other values"};
+  const auto input = before["input"].get<std::string>();
+  std::vector<std::string> lines = problem_differences(input, problem);
+  if (lines.empty() && input != to_toml(problem)) lines.push_back(first_difference(input, to_toml(problem)));
+  return lines;
+}
+
+std::string converge_json(const GridErrors& errors, const Case& problem) {
+  Json json = opening_json(problem);
+  json["complete"] = errors.is_complete;
+  json["worst"] = errors.worst ? Json(errors.values[*errors.worst].what.path) : Json();
+  json["limited_by"] = errors.worst ? or_null(errors.values[*errors.worst].limited_by) : Json();
+  for (const ValueErrors& value : errors.values) json["values"][value.what.path] = value_json(value, problem);
+  for (const GridRun& run : errors.runs) {
+    json["runs"].push_back({{"name", run.name},
+                            {"cells", run.cells},
+                            {"energies", run.energies},
+                            {"directions", run.directions},
+                            {"steps", run.progress.steps},
+                            {"residual", run.progress.residual}});
+  }
+  json["warnings"] = errors.warnings;
+  return json_text(json);
+}
+
+}  // namespace fermiflux

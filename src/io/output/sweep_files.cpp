@@ -1,0 +1,111 @@
+#include "fermiflux/io/sweep_files.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fermiflux/core/constants.hpp"
+#include "fermiflux/core/errors.hpp"
+#include "fermiflux/core/strings.hpp"
+#include "fermiflux/io/input/document.hpp"
+#include "fermiflux/io/study_json.hpp"
+
+namespace fermiflux {
+namespace {
+
+constexpr int format_version = 1;
+constexpr const char* description_name = "sweep.json";
+constexpr const char* table_name = "sweep.csv";
+
+std::vector<std::string> sweep_columns(const SweepGrid& grid, const Case& problem) {
+  std::vector<std::string> columns{"point"};
+  for (const SweptKey& key : grid.keys()) columns.push_back(key.column());
+  columns.insert(columns.end(), {"status", "steps", "residual"});
+  for (const std::string& column : result_columns(problem)) columns.push_back(column);
+  columns.insert(columns.end(), {"message", "format_version"});
+  return columns;
+}
+
+/// On one line, so that a line of the file is a row.
+std::string text_cell(const std::string& text) {
+  return csv_text(replaced(replaced(text, "\r", " "), "\n", " "));
+}
+
+std::string value_cell(const SweptValue& value) {
+  if (value.number && *value.number != -infinity) return fmt::format("{}", *value.number);
+  const std::optional<input::Value> document = input::try_parse_document("value = " + value.text);
+  const input::Value* parsed = document ? document->find("value") : nullptr;
+  const bool is_quoted = parsed != nullptr && parsed->type == input::Value::Type::string;
+  return text_cell(is_quoted ? parsed->text : value.text);
+}
+
+}  // namespace
+
+SweepFiles::SweepFiles(const std::filesystem::path& directory, EarlierResults earlier, const SweepGrid& grid,
+                       const Case& problem)
+    : grid_(grid),
+      problem_(problem),
+      directory_(directory, {description_name, table_name}),
+      table_(directory_.file(table_name), sweep_columns(grid, problem)) {
+  const bool is_described = std::filesystem::exists(directory_.file(description_name));
+  if (earlier == EarlierResults::refuse) directory_.refuse_results(is_described);
+  if (earlier != EarlierResults::restart) {
+    directory_.remove_results();
+    replace_file(directory_.file(description_name), sweep_json(grid, problem));
+  } else if (is_described) {
+    resume();
+  } else {
+    throw InputError("", "there is no sweep in " + directory.string() +
+                             ". Name its directory with --output, or start again with --overwrite.");
+  }
+  directory_.remove_leftovers();
+  table_.rewind();
+}
+
+void SweepFiles::resume() {
+  const std::filesystem::path description = directory_.file(description_name);
+  const std::vector<std::string> changes = sweep_differences(description, grid_, problem_);
+  if (!changes.empty()) {
+    throw InputError("", fmt::format("{} describes another sweep:\n  {}\nRepeat its options, or start again "
+                                     "with --overwrite.",
+                                     description.string(), fmt::join(changes, "\n  ")));
+  }
+
+  const auto refuse = [&](const std::string& part) {
+    throw InputError("", fmt::format("{}: {} is not what this sweep writes. Undo the change, or start again "
+                                     "with --overwrite.",
+                                     table_.path().string(), part));
+  };
+  const std::string ending = fmt::format(",{}", format_version);
+  const auto take = [&](std::string_view row) {
+    const bool is_next = statuses_.size() < grid_.size() && consume(row, start_of_next_row()) &&
+                         row.substr(row.size() - std::min(row.size(), ending.size())) == ending;
+    for (const RunStatus status : {RunStatus::done, RunStatus::not_converged, RunStatus::failed}) {
+      if (!is_next || !consume(row, status_name(status))) continue;
+      statuses_.push_back(status);
+      return true;
+    }
+    refuse(fmt::format("the row of point {}", statuses_.size()));
+    return false;
+  };
+  if (!table_.find_rows(take)) refuse("the header");
+}
+
+std::string SweepFiles::start_of_next_row() const {
+  std::string start = fmt::format("{},", statuses_.size());
+  for (const SweptValue& value : grid_.values_at(statuses_.size())) start += value_cell(value) + ',';
+  return start;
+}
+
+void SweepFiles::append(const SweepRow& row) {
+  const std::string figures = row.parts.empty()
+                                  ? std::string(1 + result_columns(problem_).size(), ',')
+                                  : fmt::format("{},{}{}", row.progress.steps, row.progress.residual,
+                                                result_cells(problem_, row.parts));
+  table_.append(fmt::format("{}{},{},{},{}", start_of_next_row(), status_name(row.status), figures,
+                            text_cell(row.message), format_version));
+  table_.sync();
+  statuses_.push_back(row.status);
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,139 @@
+"""fermiflux converge."""
+
+import pytest
+from harness import SHEET, contents, history, needs_mpi, run, settings
+from studies import AWKWARD, HARMONIC, SLAB, awkward_case, read_json, study
+
+CURRENT = "contacts.left.current"
+FINE = ["mesh.cells=256", "momentum.azimuthal=64", "momentum.energies=12"]
+# Snapshots so close that they, and not the cells, limit the step.
+TRANSIENT = settings("solver.mode=transient", "solver.end_time=2 ps", "output.interval=25 fs")
+
+
+def converge(out, *arguments, **options):
+    study("converge", out, *arguments, **options)
+    return read_json(out / "converge.json")
+
+
+def results(out, *arguments):
+    run(out, "--overwrite", *arguments, case=SLAB)
+    row = history(out)[-1]
+    return row | {
+        name[:-3]: complex(row[name], row[name[:-2] + "im"]) for name in row if name.endswith(".re")
+    }
+
+
+def names_of_runs(report):
+    return [entry["name"] for entry in report["runs"]]
+
+
+@pytest.mark.parametrize(
+    ("source", "coarse", "paths"),
+    [
+        ("mesh", ["mesh.cells=16"], [CURRENT, "probes.quarter.potential"]),
+        ("mesh", ["mesh.cells=16", "contact.left.temperature=300.001 K"], ["probes.quarter.temperature"]),
+        ("mesh", ["mesh.cells=16", *HARMONIC[1::2]], [CURRENT]),
+        ("angles", ["momentum.azimuthal=8"], [CURRENT]),
+        ("solver", ["solver.tolerance=0.01"], [CURRENT]),
+    ],
+)
+def test_an_estimate_is_near_the_true_error(out, source, coarse, paths):
+    arguments = settings(*FINE, *coarse)
+    report = converge(out, *arguments)
+    as_given = results(out, *arguments)
+    exact = results(out, *arguments, *settings(*FINE, "mesh.cells=512", "solver.tolerance=1e-10"))
+    for path in paths:
+        found = report["values"][path]
+        value = found["value"]
+        assert (complex(value["re"], value["im"]) if isinstance(value, dict) else value) == as_given[path]
+        assert 0.8 < found["error"] / abs(as_given[path] - exact[path]) < 2
+        assert found["error"] == pytest.approx(sum(found["errors"].values()))
+        assert found["limited_by"] == source
+
+
+def test_a_narrow_energy_window_is_found(out):
+    arguments = settings(*FINE, "mesh.cells=32", "momentum.energy_window=4")
+    found = converge(out, *arguments)["values"][CURRENT]
+    exact = results(out, *settings(*FINE))[CURRENT]
+    assert found["limited_by"] == "energies"
+    assert 0.8 < found["error"] / abs(found["value"] - exact) < 2
+
+
+def test_given_values_and_zeros_have_no_relative_error(out):
+    result = study(
+        "converge", out, *settings("contact.right.temperature=299.99 K", "contact.left.temperature=300.01 K")
+    )
+    report = read_json(out / "converge.json")
+    values = report["values"]
+    assert (report["format_version"], report["complete"]) == (1, True)
+    assert report["limited_by"] == values[report["worst"]]["limited_by"]
+    for path, kind in [
+        ("contacts.left.voltage", "given"),
+        ("mean.potential", "zero"),
+        ("mean.temperature", "zero"),
+        ("mean.current_density.1", "zero"),
+    ]:
+        assert [values[path][key] for key in ("kind", "relative_error", "limited_by")] == [kind, None, None]
+        assert path not in result.stdout
+    probe = values["probes.quarter.temperature"]
+    assert probe["relative_error"] == pytest.approx(probe["error"] / abs(probe["value"] - 300))
+    assert f"{probe['error']:.1e}" in result.stdout
+
+
+def test_a_fermi_surface_has_no_energies_and_odd_cells_no_order(out):
+    case = out.with_name("cold.toml")
+    case.write_text(SLAB.read_text().replace("300 K", "0 K").replace("energies = 6", ""))
+    report = converge(out, *settings("mesh.cells=7"), case=case)
+    assert names_of_runs(report) == ["as given", "lower tolerance", "finer mesh", "finer angles"]
+    assert (report["values"][CURRENT]["errors"]["energies"], report["values"][CURRENT]["order"]) == (0, None)
+    assert "assumes second order" in report["warnings"][0]
+
+
+def test_the_time_step_is_halved_with_the_cells(out):
+    steps = {entry["name"]: entry["steps"] for entry in converge(out, *TRANSIENT)["runs"]}
+    assert (steps["as given"], steps["finer mesh"]) == (80, 160)
+    assert "coarser mesh" not in steps
+
+
+def test_spans_stay_where_the_given_mesh_has_them(tmp_path, out):
+    short = settings("solver.end_time=2 ps")
+    moved = converge(out, *short, *settings('contact.source.span=["0.3 um", "2 um"]'), case=SHEET)
+    on_edges = converge(tmp_path / "edges", *short, case=SHEET)
+    assert moved["values"] == on_edges["values"]
+    assert any("that error is not included" in warning for warning in moved["warnings"])
+    assert "coarser mesh" not in names_of_runs(on_edges)
+
+
+def test_a_grid_that_cannot_be_refined_is_coarsened(out):
+    report = converge(
+        out,
+        *settings(
+            "mesh.cells=2",
+            "momentum.energies=2000",
+            "momentum.azimuthal=4",
+            "solver.tolerance=0.1",
+            "momentum.energy_window=17",
+        ),
+    )
+    assert "coarser energies" in names_of_runs(report)
+    assert any("coarser grid alone" in warning for warning in report["warnings"])
+
+
+def test_earlier_results_stay_until_there_are_new_ones(tmp_path, out):
+    report = converge(out, case=awkward_case(tmp_path))
+    assert report["title"] == AWKWARD
+    assert f"contacts.{AWKWARD}.current" in report["values"]
+    before = contents(out)
+    assert "--overwrite" in study("converge", out, status=2).stderr
+    result = study("converge", out, "--overwrite", *settings("solver.max_steps=2"), status=3)
+    assert "cannot be estimated" in result.stderr
+    assert contents(out) == before
+    assert study("converge", out, "--overwrite", "--quiet").stdout == ""
+    assert read_json(out / "converge.json")["title"] == "Small slab"
+
+
+@needs_mpi
+def test_ranks_agree(tmp_path, out):
+    ours, alone = converge(out, ranks=2)["values"], converge(tmp_path / "alone")["values"]
+    assert ours[CURRENT]["error"] == pytest.approx(alone[CURRENT]["error"], rel=1e-3)
+    assert [value["kind"] for value in ours.values()] == [value["kind"] for value in alone.values()]
