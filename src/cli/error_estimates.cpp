@@ -88,9 +88,10 @@ Richardson richardson(std::optional<std::complex<double>> to_finer,
   // If halving the spacing divides the error by r, the error is r / (r - 1) times the change that it makes.
   const double fine = std::abs(to_finer.value_or(0));
   const double coarse = std::abs(from_coarser.value_or(0));
-  // The larger one, as a change may be small by chance.
-  const double at_second_order = std::max(4 * fine / 3, coarse / 3);
-  if (!to_finer || !from_coarser || fine <= noise) return {at_second_order};
+  if (!to_finer) return {coarse / 3};
+  // A change that falls faster than at third order is small by chance, as where two errors cancel.
+  const double at_second_order = std::max(4 * fine / 3, coarse / 6);
+  if (!from_coarser || fine <= noise) return {at_second_order};
 
   const double ratio = coarse / fine;
   const bool keeps_direction = (*from_coarser / *to_finer).real() > 0;

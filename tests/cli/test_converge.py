@@ -110,6 +110,7 @@ def test_a_grid_that_cannot_be_refined_is_coarsened(out):
         *settings(
             "mesh.cells=2",
             "momentum.energies=2000",
+            "momentum.energy_rule=trapezoid",
             "momentum.azimuthal=4",
             "solver.tolerance=0.1",
             "momentum.energy_window=17",

@@ -23,7 +23,7 @@ TEST_CASE("Two grids give the error at second order") {
 }
 
 TEST_CASE("A change that is small by chance does not make the estimate small") {
-  CHECK(richardson(1e-9, 3.0, 0).error == 1);
+  CHECK(richardson(1e-9, 6.0, 0).error == 1);
 }
 
 TEST_CASE("Changes that turn or grow are marked, unless they are noise") {
