@@ -109,6 +109,9 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   add_output_options(add_command(app, Command::converge, "converge",
                                  "Estimate the error of each result by refining the grids", arguments),
                      options);
+  add_output_options(add_command(app, Command::conductance, "conductance",
+                                 "Find the linear response of each contact to each", arguments),
+                     options);
 }
 
 std::string usage(const CLI::App& app) {

@@ -123,7 +123,8 @@ std::optional<Case> with_angles(const Plan& plan, Level level) {
   Case problem = plan.problem;
   MomentumOptions& momentum = problem.momentum;
   if (momentum.polar && !scale(*momentum.polar, level, 2, 4)) return {};
-  if (momentum.azimuthal && !scale(*momentum.azimuthal, level, 4, 4)) return {};
+  const int ring = problem.drive.magnetic_field ? 8 : 4;  // make_plan would round up to it.
+  if (momentum.azimuthal && !scale(*momentum.azimuthal, level, ring, ring)) return {};
   return problem;
 }
 

@@ -7,6 +7,7 @@
 
 #include "fermiflux/cli/arguments.hpp"
 #include "fermiflux/cli/check_case.hpp"
+#include "fermiflux/cli/conductance_command.hpp"
 #include "fermiflux/cli/converge_case.hpp"
 #include "fermiflux/cli/examples.hpp"
 #include "fermiflux/cli/signals.hpp"
@@ -53,6 +54,8 @@ RunStatus execute(const Arguments& arguments, const Communicator& world) {
                         world);
     case Command::converge:
       return converge_case(read_case(), options, world);
+    case Command::conductance:
+      return report_conductance(read_case(), options, world);
   }
   return RunStatus::done;
 }

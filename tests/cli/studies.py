@@ -28,6 +28,16 @@ def awkward_case(folder: Path) -> Path:
     return case
 
 
+def cold_case(folder: Path) -> Path:
+    case = folder / "cold.toml"
+    case.write_text(SLAB.read_text().replace("300 K", "0 K").replace("energies = 6", ""))
+    return case
+
+
+def number(entry: float | dict[str, float]) -> complex:
+    return complex(entry["re"], entry["im"]) if isinstance(entry, dict) else entry
+
+
 def read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"), parse_constant=pytest.fail)
 

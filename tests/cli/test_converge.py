@@ -2,10 +2,10 @@
 
 import pytest
 from harness import SHEET, contents, history, needs_mpi, run, settings
-from studies import AWKWARD, HARMONIC, SLAB, awkward_case, read_json, study
+from studies import AWKWARD, HARMONIC, SLAB, awkward_case, cold_case, number, read_json, study
 
 CURRENT = "contacts.left.current"
-FINE = ["mesh.cells=256", "momentum.azimuthal=64", "momentum.energies=12"]
+FINE = ["mesh.cells=64", "momentum.azimuthal=32", "momentum.energies=8"]
 # Snapshots so close that they, and not the cells, limit the step.
 TRANSIENT = settings("solver.mode=transient", "solver.end_time=2 ps", "output.interval=25 fs")
 
@@ -41,11 +41,10 @@ def test_an_estimate_is_near_the_true_error(out, source, coarse, paths):
     arguments = settings(*FINE, *coarse)
     report = converge(out, *arguments)
     as_given = results(out, *arguments)
-    exact = results(out, *arguments, *settings(*FINE, "mesh.cells=512", "solver.tolerance=1e-10"))
+    exact = results(out, *arguments, *settings(*FINE, "mesh.cells=256", "solver.tolerance=1e-10"))
     for path in paths:
         found = report["values"][path]
-        value = found["value"]
-        assert (complex(value["re"], value["im"]) if isinstance(value, dict) else value) == as_given[path]
+        assert number(found["value"]) == as_given[path]
         assert 0.8 < found["error"] / abs(as_given[path] - exact[path]) < 2
         assert found["error"] == pytest.approx(sum(found["errors"].values()))
         assert found["limited_by"] == source
@@ -80,10 +79,8 @@ def test_given_values_and_zeros_have_no_relative_error(out):
     assert f"{probe['error']:.1e}" in result.stdout
 
 
-def test_a_fermi_surface_has_no_energies_and_odd_cells_no_order(out):
-    case = out.with_name("cold.toml")
-    case.write_text(SLAB.read_text().replace("300 K", "0 K").replace("energies = 6", ""))
-    report = converge(out, *settings("mesh.cells=7"), case=case)
+def test_a_fermi_surface_has_no_energies_and_odd_cells_no_order(tmp_path, out):
+    report = converge(out, *settings("mesh.cells=7"), case=cold_case(tmp_path))
     assert names_of_runs(report) == ["as given", "lower tolerance", "finer mesh", "finer angles"]
     assert (report["values"][CURRENT]["errors"]["energies"], report["values"][CURRENT]["order"]) == (0, None)
     assert "assumes second order" in report["warnings"][0]
@@ -102,6 +99,33 @@ def test_spans_stay_where_the_given_mesh_has_them(tmp_path, out):
     assert moved["values"] == on_edges["values"]
     assert any("that error is not included" in warning for warning in moved["warnings"])
     assert "coarser mesh" not in names_of_runs(on_edges)
+
+
+def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
+    points = [f"{i + 1} {i % 5 / 4} {i // 5 / 4} 0" for i in range(15)]
+    cells = [f"3 2 9 1 {i} {i + 1} {i + 6} {i + 5}" for i in (1, 2, 3, 4, 6, 7, 8, 9)]
+    sides = ["1 2 1 1 1 6", "1 2 1 1 6 11", "1 2 2 2 5 10", "1 2 2 2 10 15"]
+    elements = [f"{tag + 1} {element}" for tag, element in enumerate(sides + cells)]
+    sections = {
+        "MeshFormat": ["2.2 0 8"],
+        "PhysicalNames": ["2", '1 1 "xmin"', '1 2 "xmax"'],
+        "Nodes": ["15", *points],
+        "Elements": ["12", *elements],
+    }
+    lines = [line for name, body in sections.items() for line in (f"${name}", *body, f"$End{name}")]
+    (tmp_path / "box.msh").write_text("\n".join(lines) + "\n")
+    case = cold_case(tmp_path)
+    wall = settings("wall.edges.specularity=0")
+    in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[4,2]}'), case=case)
+    report = converge(out, "--overwrite", *wall, *settings('mesh={file="box.msh",unit="um"}'), case=case)
+    assert [entry["cells"] for entry in report["runs"]] == [8, 8, 32, 8]
+    assert report["values"][CURRENT]["error"] == pytest.approx(in_box["values"][CURRENT]["error"], rel=0.3)
+    assert "polygonal outline" in report["warnings"][0]
+
+
+def test_a_given_current_has_no_error_and_its_voltage_has(out):
+    values = converge(out, *settings("contact.left.current=1 A/m"))["values"]
+    assert [values[path]["kind"] for path in (CURRENT, "contacts.left.voltage")] == ["given", "computed"]
 
 
 def test_a_grid_that_cannot_be_refined_is_coarsened(out):

@@ -75,6 +75,8 @@ def test_each_row_is_what_a_run_gives(tmp_path, out, mode):
         (f"{TAU}=10 fs:10 ps:4:LOG", f"{TAU} (s)", "1e-14 1e-13 1e-12 1e-11"),
         (f'{TAU}=["1 ps", inf]', f"{TAU} (s)", "1e-12 inf"),
         ("material.density=1e12 cm-2,2E16 m^-2", "material.density (m^-2)", "1e+16 2e+16"),
+        ("drive.magnetic_field=-0.1 T:100 mT:3", "drive.magnetic_field (T)", "-0.1 0 0.1"),
+        ("contact.left.current=0:2 A/m:3", "contact.left.current (A/m)", "0 1 2"),
         ("mesh.cells.0=2:16:4:log", "mesh.cells.0", "2 4 8 16"),
         ("mesh.cells=[[2],[3]]", "mesh.cells", "[2] [3]"),
         ('solver.method = implicit, "march"', "solver.method", "implicit march"),

@@ -57,6 +57,7 @@ def test_help_and_version():
         (["example", "--output", "a"], "requires name"),
         (["converge", SHEET, "--restart"], "fermiflux converge --help"),
         (["converge", SHEET, *HUGE], "mesh.cells: the run needs"),
+        (["conductance", SHEET, *HUGE], "mesh.cells: the run needs"),
         (["sweep", SHEET], "--vary is required"),
         (["sweep", SHEET, "--vary", "solver.cfl=0.5,0.6", "--restart"], "no sweep"),
     ],

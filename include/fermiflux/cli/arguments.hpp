@@ -9,7 +9,7 @@
 
 namespace fermiflux::cli {
 
-enum class Command { show_text, check, run, sweep, converge, example };
+enum class Command { show_text, check, run, sweep, converge, conductance, example };
 
 struct Arguments {
   Command command = Command::show_text;

@@ -1,6 +1,7 @@
 // What the CSV files of results share.
 #pragma once
 
+#include <complex>
 #include <cstdint>
 #include <filesystem>
 #include <optional>
@@ -14,6 +15,9 @@ namespace fermiflux {
 
 /// Quoted as in RFC 4180, and with an apostrophe before a start that a spreadsheet would take for a formula.
 std::string csv_text(const std::string& text);
+
+/// After a comma; in harmonic mode the imaginary part follows after another.
+std::string number_cells(std::complex<double> value, const Case& problem);
 
 /// The paths of reported_values(problem). In harmonic mode each has a .re and an .im.
 std::vector<std::string> result_columns(const Case& problem);

@@ -7,6 +7,7 @@
 
 #include "fermiflux/io/grid_errors.hpp"
 #include "fermiflux/io/sweep_grid.hpp"
+#include "fermiflux/solvers/conductance.hpp"
 
 namespace fermiflux {
 
@@ -17,5 +18,8 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
                                            const Case& problem);
 
 std::string converge_json(const GridErrors& errors, const Case& problem);
+
+std::string conductance_json(const Conductance& result, const Case& problem,
+                             const std::vector<std::string>& warnings);
 
 }  // namespace fermiflux

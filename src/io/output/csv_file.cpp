@@ -20,6 +20,11 @@ std::string csv_text(const std::string& text) {
   return '"' + replaced(plain, "\"", "\"\"") + '"';
 }
 
+std::string number_cells(std::complex<double> value, const Case& problem) {
+  if (problem.solver.mode != Mode::harmonic) return fmt::format(",{}", value.real());
+  return fmt::format(",{},{}", value.real(), value.imag());
+}
+
 std::vector<std::string> result_columns(const Case& problem) {
   std::vector<std::string> columns;
   for (const ReportedValue& value : reported_values(problem)) {
@@ -34,10 +39,7 @@ std::vector<std::string> result_columns(const Case& problem) {
 
 std::string result_cells(const Case& problem, const std::vector<Readings>& parts) {
   std::string cells;
-  for (const std::complex<double>& value : values_of(problem, parts)) {
-    cells += fmt::format(",{}", value.real());
-    if (parts.size() > 1) cells += fmt::format(",{}", value.imag());
-  }
+  for (const std::complex<double>& value : values_of(problem, parts)) cells += number_cells(value, problem);
   return cells;
 }
 

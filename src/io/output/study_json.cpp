@@ -9,6 +9,7 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/case_file.hpp"
+#include "fermiflux/io/conductance_file.hpp"
 #include "fermiflux/io/text_file.hpp"
 #include "json.hpp"
 
@@ -118,6 +119,24 @@ std::string converge_json(const GridErrors& errors, const Case& problem) {
                             {"residual", run.progress.residual}});
   }
   json["warnings"] = errors.warnings;
+  return json_text(json);
+}
+
+std::string conductance_json(const Conductance& result, const Case& problem,
+                             const std::vector<std::string>& warnings) {
+  Json json = opening_json(problem);
+  json["converged"] = result.converged;
+  json["iterations"] = result.iterations;
+  json["residual"] = result.residual;
+  json["contacts"] = result.contacts;
+  for (const ConductanceBlock& block : blocks_of(result, problem)) {
+    json["units"][block.name] = block.unit;
+    for (const std::vector<std::complex<double>>& row : *block.matrix) {
+      Json& entries = json[block.name].emplace_back();
+      for (const std::complex<double>& entry : row) entries.push_back(number_json(entry, problem));
+    }
+  }
+  json["warnings"] = warnings;
   return json_text(json);
 }
 

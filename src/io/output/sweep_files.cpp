@@ -9,6 +9,7 @@
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/document.hpp"
 #include "fermiflux/io/study_json.hpp"
+#include "fermiflux/io/text_file.hpp"
 
 namespace fermiflux {
 namespace {
@@ -26,9 +27,9 @@ std::vector<std::string> sweep_columns(const SweepGrid& grid, const Case& proble
   return columns;
 }
 
-/// On one line, so that a line of the file is a row.
+/// On one line, so that a line of the file is a row. Messages quote file names, which need not be UTF-8.
 std::string text_cell(const std::string& text) {
-  return csv_text(replaced(replaced(text, "\r", " "), "\n", " "));
+  return csv_text(replaced(replaced(as_utf8(text), "\r", " "), "\n", " "));
 }
 
 std::string value_cell(const SweptValue& value) {

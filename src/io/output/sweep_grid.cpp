@@ -30,14 +30,14 @@ constexpr std::array kinds{quantities::number,
                            quantities::temperature_gradient,
                            quantities::sheet_density,
                            quantities::bulk_density,
-                           Quantity{"", "", "T", "mT T"},
-                           Quantity{"", "", "m^-1", "m^-1"},
-                           Quantity{"", "", "A", "nA uA mA A"},
-                           Quantity{"", "", "A/m", "A/m"},
-                           Quantity{"", "", "A/m^2", "A/m^2"},
-                           Quantity{"", "", "W", "nW uW mW W"},
-                           Quantity{"", "", "W/m", "W/m"},
-                           Quantity{"", "", "W/m^2", "W/m^2"}};
+                           quantities::wave_number,
+                           quantities::magnetic_field,
+                           quantities::currents[0],
+                           quantities::currents[1],
+                           quantities::currents[2],
+                           quantities::heat_currents[0],
+                           quantities::heat_currents[1],
+                           quantities::heat_currents[2]};
 
 [[noreturn]] void fail(const std::string& message) { throw InputError("", message); }
 

@@ -1,0 +1,44 @@
+#include "fermiflux/io/conductance_file.hpp"
+
+#include <fmt/format.h>
+
+#include "fermiflux/io/csv_file.hpp"
+#include "fermiflux/io/summary.hpp"
+
+namespace fermiflux {
+
+std::vector<ConductanceBlock> blocks_of(const Conductance& result, const Case& problem) {
+  const int missing_axes = problem.material.dimension - problem.mesh.dimension;
+  const char* metres = missing_axes == 1 ? "m" : "m^2";
+  const auto per = [&](const char* flow, const char* drive) {
+    return missing_axes == 0 ? fmt::format("{}/{}", flow, drive)
+                             : fmt::format("{}/({} {})", flow, drive, metres);
+  };
+  const std::string siemens = missing_axes == 0 ? "S" : fmt::format("S/{}", metres);
+  std::vector<ConductanceBlock> blocks{{"conductance", "dI/dV", siemens, &result.conductance}};
+  if (result.thermal.empty()) return blocks;
+  blocks.insert(blocks.end(), {{"thermoelectric", "dI/dT", per("A", "K"), &result.thermoelectric},
+                               {"peltier", "dQ/dV", per("W", "V"), &result.peltier},
+                               {"thermal", "dQ/dT", per("W", "K"), &result.thermal}});
+  return blocks;
+}
+
+std::string conductance_csv(const Conductance& result, const Case& problem) {
+  constexpr int format_version = 1;
+  const bool is_harmonic = problem.solver.mode == Mode::harmonic;
+  std::string text = fmt::format("block,contact,driven_contact,{},unit,status,format_version\n",
+                                 is_harmonic ? "value.re,value.im" : "value");
+  const char* status = status_name(result.converged ? RunStatus::done : RunStatus::not_converged);
+  for (const ConductanceBlock& block : blocks_of(result, problem)) {
+    for (std::size_t i = 0; i < result.contacts.size(); ++i) {
+      for (std::size_t j = 0; j < result.contacts.size(); ++j) {
+        text += fmt::format("{},{},{}{},{},{},{}\n", block.name, csv_text(result.contacts[i]),
+                            csv_text(result.contacts[j]), number_cells((*block.matrix)[i][j], problem),
+                            block.unit, status, format_version);
+      }
+    }
+  }
+  return text;
+}
+
+}  // namespace fermiflux
