@@ -29,7 +29,7 @@ std::vector<std::string> sweep_columns(const SweepGrid& grid, const Case& proble
 
 /// On one line, so that a line of the file is a row. Messages quote file names, which need not be UTF-8.
 std::string text_cell(const std::string& text) {
-  return csv_text(replaced(replaced(as_utf8(text), "\r", " "), "\n", " "));
+  return csv_text(as_utf8(replaced(replaced(text, "\r", " "), "\n", " ")));
 }
 
 std::string value_cell(const SweptValue& value) {
