@@ -11,7 +11,7 @@ set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-fn
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC FERMIFLUX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC fermiflux::runtime Catch2::Catch2)
+target_link_libraries(test_support PUBLIC fermiflux::mesh Catch2::Catch2)
 
 # Open MPI reads these; other implementations need no permission.
 set(mpi_environment

@@ -63,7 +63,6 @@ void tidy(std::vector<StencilTerm>& terms) {
 }  // namespace
 
 int choose_slope_rings(const Mesh& mesh, int cell) {
-  static const double stable_gain = getenv("GAIN") ? atof(getenv("GAIN")) : 0.6;
   int rings = 1;
   while (rings < most_slope_rings && largest_gain(mesh, cell, fit_to(mesh, cell, rings)) > stable_gain)
     ++rings;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fermiflux/physics/band.hpp"
 #include "fermiflux/physics/energy_grid.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/scheme/phase_space.hpp"
@@ -56,6 +57,9 @@ void choose_energies(Plan& plan) {
                     "600 kT. Lower them, or raise this temperature and give the contacts their own",
                     reach / kt));
   }
+  constexpr double tabulated_margin = 8;
+  require_tables_cover(problem, range.lowest_potential - tabulated_margin * range.hottest,
+                       range.highest_potential + tabulated_margin * range.hottest);
   if (problem.momentum.energies || kt == 0) return;
   problem.momentum.energies = default_energy_count(problem, range);
   if (problem.momentum.energies == most_default_energies) {

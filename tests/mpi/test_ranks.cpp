@@ -47,6 +47,16 @@ TEST_CASE("A march ends at the same step on any number of ranks") {
   check_against_one_rank("steady slab", problem, found);
 }
 
+TEST_CASE("Ranks find the same steady state with a field and floating contacts") {
+  Case problem = sample_wedge();
+  problem.contacts[0].waveform = {};
+  problem.solver.tolerance = 1e-9;
+  const Outcome found = solve(problem, Communicator::world());
+  CHECK(found.progress.converged);
+  if (Communicator::world().is_root())
+    check_error("Ranks, steady wedge", difference(found, solve(problem), problem), 1e-7);
+}
+
 TEST_CASE("Records pass from one rank to all and back") {
   const Communicator world = Communicator::world();
   for (const Case& device : sample_devices()) {

@@ -46,7 +46,7 @@ TEST_CASE("Teams of two threads give the same result to rounding") {
 }
 
 TEST_CASE("Looking at a run does not disturb it") {
-  const Case device = sample_devices().front();
+  const Case device = sample_devices()[GENERATE(0, 3)];
   Simulation watched(make_plan(device), Communicator::self());
   while (!watched.progress().finished) {
     outcome_of(watched);

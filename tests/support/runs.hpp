@@ -44,6 +44,12 @@ inline Outcome solve(const Case& problem, const Communicator& ranks = Communicat
   return finish(simulation);
 }
 
+inline Outcome converged(const Case& problem) {
+  Outcome outcome = solve(problem);
+  REQUIRE(outcome.progress.converged);
+  return outcome;
+}
+
 struct Checkpoint {
   std::vector<double> header, records;
 };
@@ -73,6 +79,8 @@ inline std::map<std::string, std::vector<double>> signals_of(const Outcome& outc
     }
   }
   for (const ContactReading& contact : outcome.readings.contacts) {
+    signals["potential"].push_back(contact.voltage);
+    signals["temperature"].push_back(contact.temperature - problem.material.temperature);
     signals["current"].push_back(contact.current);
     signals["heat current"].push_back(contact.heat_current);
   }

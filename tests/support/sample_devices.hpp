@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "support/meshes.hpp"
 #include "support/runs.hpp"
 
 namespace fermiflux::testing {
@@ -51,9 +52,44 @@ inline Case sample_block() {
   return problem;
 }
 
+/// Triangles and quadrilaterals, slanted walls, a magnetic field, a given current and a floating probe.
+inline Case sample_wedge() {
+  const Mapping wedge = [](const Vector3& at) {
+    return Vector3{4e-7 * at[0], 3e-7 * (at[1] - 0.4) * (1 - 0.4 * at[0]), 0};
+  };
+  Case problem = on_grid(gray(2, 5e-13, 2e-13), {5, 3}, {Shape::triangle, Shape::quadrilateral}, wedge, 0.15);
+  problem.title = "wedge";
+  set_nodes(problem, 13, 0, 8);
+  problem.contacts = {contact_on_group(Side::xmin), contact_on_group(Side::xmax)};
+  problem.contacts[0].current = 2e-6;
+  problem.contacts[0].waveform = {WaveShape::step, 0, 0, 0, 1e-13};
+  Contact& probe = add_contact(
+      problem, "probe", [](const Vector3& at) { return at[1] < 0 && std::abs(at[0] - 2e-7) < 1.2e-7; });
+  probe.current = probe.heat_current = 0;
+  problem.walls = {{"mirror", {{}, {}, {static_cast<int>(Side::ymax)}}, 1}, {"rest", {}, 0.5}};
+  problem.drive.magnetic_field = 0.3;
+  problem.initial = {InitialShape::gaussian, 3, 1e-3, {2e3, 4e3}, {}, {2e-7, 0}, 1e-7};
+  problem.probes = {{"inside", {1e-7, 5e-8}}};
+  problem.solver.limiter = Limiter::none;
+  return problem;
+}
+
+/// Tetrahedra between slanted mirrors, with electrons and holes that a field turns in opposite ways.
+inline Case sample_shard() {
+  Case problem =
+      on_grid(semimetal(3, 1e-13), {2, 2, 1}, {Shape::tetrahedron}, brick({6e-8, 5e-8, 3e-8}, 0.3, 0.6), 0.2);
+  problem.title = "shard";
+  set_nodes(problem, 9, 4, 8);
+  problem.contacts = {contact_on_group(Side::xmin, 0.005), contact_on_group(Side::xmax)};
+  problem.walls = {{"rest", {}, 0.8}};
+  problem.drive.magnetic_field = -3;
+  problem.initial = {InitialShape::gaussian, 20, 0.004, {}, {}, {2e-8, 2e-8, 2e-8}, 3e-8};
+  return problem;
+}
+
 /// As transient runs whose last, shorter interval changes the time step.
 inline std::vector<Case> sample_devices() {
-  std::vector<Case> devices{sample_slab(), sample_sheet(), sample_block()};
+  std::vector<Case> devices{sample_slab(), sample_sheet(), sample_block(), sample_wedge(), sample_shard()};
   for (Case& device : devices) {
     device = for_steps(9, device);
     device.output.interval = device.solver.end_time * 0.41;

@@ -23,12 +23,6 @@ Case linearised(Case problem) {
   return problem;
 }
 
-Outcome converged(const Case& problem) {
-  Outcome outcome = solve(problem);
-  REQUIRE(outcome.progress.converged);
-  return outcome;
-}
-
 /// The paper's sheet on its Fermi surface.
 Case paper_sheet(double relaxing_time, double conserving_time, int columns) {
   Case problem =

@@ -1,0 +1,32 @@
+// Meshes such as a file would give, made in memory.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "support/cases.hpp"
+
+namespace fermiflux::testing {
+
+/// Takes the unit square or cube to the device.
+using Mapping = std::function<Vector3(const Vector3&)>;
+
+/// A brick, turned about z and then about x.
+Mapping brick(const Vector3& size, double turn = 0, double tilt = 0);
+
+/// A grid whose cells are cut into these shapes, one after the other. Inner points move at random by up to
+/// `jitter` of a cell. The groups 0 to 5 are the sides of the grid, in the order of Side.
+Case on_grid(const Material& material, const std::vector<int>& counts, const std::vector<Shape>& shapes,
+             const Mapping& mapping, double jitter = 0);
+
+/// Adds a contact on the boundary faces whose middles pass the test.
+Contact& add_contact(Case& problem, const std::string& name,
+                     const std::function<bool(const Vector3&)>& holds);
+
+inline Contact contact_on_group(Side side, double voltage = 0) {
+  Contact contact = contact_on(side, voltage);
+  contact.placement = {{}, {}, {static_cast<int>(side)}};
+  return contact;
+}
+
+}  // namespace fermiflux::testing
