@@ -36,7 +36,14 @@ mode = "transient"
 end_time = "0.2 ps"
 """
 # For each XDMF shape: its corners, and the neighbours of corner 0 that make a right-handed set in VTK.
-SHAPES = {4: (3, [1, 2]), 5: (4, [1, 3]), 6: (4, [1, 2, 3]), 7: (5, [1, 3, 4]), 8: (6, [2, 1, 3]), 9: (8, [1, 3, 4])}
+SHAPES = {
+    4: (3, [1, 2]),
+    5: (4, [1, 3]),
+    6: (4, [1, 2, 3]),
+    7: (5, [1, 3, 4]),
+    8: (6, [2, 1, 3]),
+    9: (8, [1, 3, 4]),
+}
 
 
 def make_case(folder, mesh, dimension):

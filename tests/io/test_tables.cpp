@@ -12,7 +12,6 @@
 #include "support/figures.hpp"
 
 using namespace fermiflux;
-using input::TableFile;
 using testing::Largest;
 
 namespace {
@@ -83,8 +82,8 @@ TEST_CASE("A table reads the same however it was saved", "[tables]") {
            "k (1/nm),E (meV)\n0,0\n0.5,1.25\n1,5",
            "sep=;\nk [nm^-1];E [meV];;\n0;0;;\n0,5;1,25;;\n;;;\n1;5,0;;\n;;;\n",
            "k / nm-1\tE / meV\n0\t0\n0,5\t1,25\n1\t5\n",
-           "\"GaAs, \"\"run\"\" 3\nat 300 K\"\n\n\"k\n(1/nm)\",\"E(k) "
-           "(meV)\"\n\"0\",\"0\"\n\"0,5\",\"1,25\"\n1,5\nEnd\n",
+           "\"GaAs, \"\"run\"\" 3\nat 4 K\"\n\n\"k\n(1/nm)\",E(k) (meV)\n0,0\n0.5,1.25\n1,5\nEnd\n",
+           "k (1/nm),E (meV)\n---,---\n\"0\",\"0\"\n\"0,5\",\"1,25\"\n1,5\n",
            "# a \"band\n# k (1/nm)  E (eV)\n  0  0\n 5E-1\t+1.25D-3 # note\n# pause\n 1  5e-3\n",
            "# k (1/nm), E (meV)\n0 0\n0.5 1.25\n1 5\n",
            ",energy_meV,note,k_per_nm,v (m/s)\n0,0,edge,0,0\n1,1.25,,0.5,7\n2,5,top,1,9\n",
@@ -108,6 +107,7 @@ TEST_CASE("A table that leaves room for doubt is refused with its line", "[table
       {"k (1/nm),A (eV),B (eV)\n0,0,0\n1,5,6\n", "columns 2 and 3 both hold an energy"},
       {"k (1/nm),E (meV)\n0,0\n0,5,1,25\n", ":3: there are more numbers than the 2 columns"},
       {"k (1/nm),E (meV)\n0,O\n1,5\n2,9\n", ":2: \"O\" in column 2 is not a number"},
+      {"k (1/nm),E (meV)\n#DIV/0!,0\n1,5\n2,9\n", ":2: \"#DIV/0!\" in column 1"},
       {"k (1/nm),E (meV)\n0,0\n1,5\n2", ":4: column 2 is empty"},
       {"k (1/nm),E (meV)\n0,0\n1,5\nsecond,band\n0,9\n", ":4: \"second\" in column 1"},
       {"k (1/nm);E (meV)\n0;0\n0,5;1.250\n", "mix points and commas"},

@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
@@ -19,7 +17,7 @@ using Units = std::shared_ptr<std::vector<std::string>>;
 Field column_units(const Table& table, const Units& units) {
   const std::string kind = "a list with a unit for each column";
   const auto read = [=](const Entry& entry) {
-    for (const Entry& item : read_items(entry, 1000, kind)) {
+    for (const Entry& item : read_items(entry, 256, kind)) {
       if (item.value.type != Value::Type::string) item.fail_expecting("a unit in quotes");
       const std::string& unit = units->emplace_back(trimmed(item.value.text));
       try {

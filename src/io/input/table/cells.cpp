@@ -52,14 +52,21 @@ std::vector<std::string_view> take_cells(std::string_view& text, char separator)
   std::vector<std::string_view> cells;
   do {
     skip_padding(text, separator);
-    if (separator == ' ' && text.substr(0, 1) == "#") break;
+    if (separator == ' ' && !cells.empty() && text.substr(0, 1) == "#") break;
     cells.push_back(take_cell(text, separator));
   } while (consume(text, {&separator, 1}) || (separator == ' ' && consume(text, "\t")));
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
 }
 
-bool is_comment_mark(char c) { return c == '#' || c == '%' || c == '!'; }
+/// A spreadsheet's error in the first column must be refused, and not pass for a comment.
+bool consume_comment_mark(std::string_view& text) {
+  for (const std::string_view error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}) {
+    if (text.substr(0, error.size()) == error) return false;
+  }
+  return consume(text, "//") ||
+         !consume_while(text, [](char c) { return c == '#' || c == '%' || c == '!'; }).empty();
+}
 
 }  // namespace
 
@@ -85,7 +92,7 @@ std::vector<Row> split_rows(std::string_view text, char separator) {
   for (int line = 1; !text.empty(); ++line) {
     Row row{{}, {}, line};
     skip_padding(text, separator);
-    row.is_comment = consume(text, "//") || !consume_while(text, is_comment_mark).empty();
+    row.is_comment = consume_comment_mark(text);
     row.text = text.substr(0, text.find('\n'));
     if (row.is_comment) {
       std::string_view rest = row.text;  // A stray quote in a comment must not reach into the next line.
@@ -93,7 +100,7 @@ std::vector<Row> split_rows(std::string_view text, char separator) {
     } else {
       const std::string_view start = text;
       row.cells = take_cells(text, separator);
-      line += static_cast<int>(std::count(start.data(), text.data(), '\n'));
+      line += static_cast<int>(std::count(start.begin(), start.end() - text.size(), '\n'));
     }
     consume_while(text, [](char c) { return c != '\n'; });
     consume(text, "\n");

@@ -31,7 +31,10 @@ std::vector<Row> take_body(std::vector<Row>& rows) {
   while (rows.back().count_numbers() == 0) rows.pop_back();
   std::vector<Row> body;
   std::copy_if(first, rows.end(), std::back_inserter(body), [](const Row& row) { return !row.is_comment; });
-  rows.erase(first, rows.end());
+  const auto is_rule = [](const Row& row) {
+    return row.text.find_first_not_of("-=_,; \t") == std::string_view::npos;
+  };
+  rows.erase(std::remove_if(rows.begin(), first, is_rule), rows.end());
   return body;
 }
 
@@ -139,11 +142,11 @@ std::vector<TableRow> read_columns(const TableFile& file, const Quantity& x, con
   try {
     columns = {find_column(headings, x, {}), find_column(headings, y, hint)};
   } catch (const InputError& error) {
-    file.fail(
-        header_line,
-        fmt::format("{0}. Head two columns as in \"name ({1})\" and \"name ({2})\", or list the units of all "
-                    "columns in the case, with \"\" for those to pass over: units = [\"{1}\", \"{2}\"]",
-                    error.what(), example_unit(x), example_unit(y)));
+    file.fail(header_line,
+              fmt::format("{0}. Head two columns as in \"name ({1})\" and \"name ({2})\", minding the units' "
+                          "letter case, or list the units of all columns in the case, with \"\" for those to "
+                          "pass over: units = [\"{1}\", \"{2}\"]",
+                          error.what(), example_unit(x), example_unit(y)));
   }
   std::vector<TableRow> rows;
   for (const Row& row : body) {

@@ -35,7 +35,7 @@ std::size_t find_opening(std::string_view text) {
 }
 
 std::optional<Unit> unit_in(std::string_view cell) {
-  if (cell.size() > 200) return std::nullopt;
+  if (cell.size() > 100) return std::nullopt;
   const std::string plain = replaced(replaced(replaced(cell, "$", ""), "_per_", " 1/"), "\u00A0", " ");
   const std::string_view text = plain;
   if (const std::size_t at = find_opening(text); at != npos) {
@@ -74,7 +74,7 @@ std::vector<Heading> headings_of(const Row& row, char separator) {
   } else {
     for (const std::string_view cell : row.cells) headings.push_back({std::string(cell), {}});
   }
-  constexpr std::size_t most_columns = 1000;
+  constexpr std::size_t most_columns = 256;
   if (headings.size() > most_columns) return {};
   for (Heading& heading : headings) heading.unit = unit_in(heading.text);
   const bool has_units = std::any_of(headings.begin(), headings.end(),
