@@ -79,7 +79,7 @@ std::string counted(std::int64_t count, const char* noun) {
 }
 
 std::string readable_number(std::complex<double> value, const Case& problem, int digits) {
-  const std::string real = fmt::format("{:.{}g}", value.real(), digits);
+  std::string real = fmt::format("{:.{}g}", value.real(), digits);
   if (problem.solver.mode != Mode::harmonic) return real;
   return fmt::format("{}{:+.{}g}i", real, value.imag(), digits);
 }

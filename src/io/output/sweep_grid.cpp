@@ -140,11 +140,12 @@ class ValueReader {
     const double first = read_end(pieces[0]);
     const double last = read_end(pieces[1]);
     std::size_t count = 0;
-    const char* end = pieces[2].data() + pieces[2].size();
-    if (std::from_chars(pieces[2].data(), end, count).ptr != end || count < 2 ||
+    const std::string digits(pieces[2]);
+    const char* end = digits.data() + digits.size();
+    if (std::from_chars(digits.data(), end, count).ptr != end || count < 2 ||
         count > most_points - std::min(most_points, values_.size())) {
       fail(fmt::format("a range ends in its count of points, from 2 to {}, not in \"{}\"", most_points,
-                       abridged(pieces[2])));
+                       abridged(digits)));
     }
     if (is_logarithmic && !(std::min(first, last) > 0 || std::max(first, last) < 0)) {
       fail("the ends of a logarithmic range must have the same sign, and neither may be 0");
