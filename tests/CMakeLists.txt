@@ -66,5 +66,6 @@ endif()
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 foreach(script IN LISTS scripts)
   add_test(NAME ${script} COMMAND ${FERMIFLUX_PYTEST} -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${script})
-  set_tests_properties(${script} PROPERTIES ENVIRONMENT "${python_environment}" LABELS python)
+  set_tests_properties(${script} PROPERTIES ENVIRONMENT "${python_environment}" LABELS python
+                       ENVIRONMENT_MODIFICATION PYTHONPATH=path_list_prepend:${PROJECT_SOURCE_DIR}/src/python)
 endforeach()
