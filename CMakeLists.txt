@@ -11,6 +11,7 @@ option(FERMIFLUX_NATIVE "Use all vector instructions of this machine" ON)
 option(FERMIFLUX_SANITIZE "Check View bounds, addresses and undefined behaviour" OFF)
 option(FERMIFLUX_EMULATE_GPU "Test the layout and the kernel sequence of a GPU on the host" OFF)
 option(FERMIFLUX_WERROR "Treat compiler warnings as errors" OFF)
+option(FERMIFLUX_LIBRARY "Build the shared library for outside projects" ON)
 option(FERMIFLUX_TESTS "Build the tests" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -21,9 +22,10 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
-include(cmake/Kokkos.cmake)
 if(FERMIFLUX_ONLY_FIND_KOKKOS) # ci/kokkos.sh asks whether it has to build one.
+  include(cmake/Kokkos.cmake)
   return()
 endif()
 
@@ -45,6 +47,7 @@ if(FERMIFLUX_MPI)
     add_link_options(-Wl,--push-state,--no-as-needed,${mpi_libraries},--pop-state)
   endif()
 endif()
+include(cmake/Kokkos.cmake) # Last, as under pip it may start a long download.
 
 include(cmake/Compiler.cmake)
 include(cmake/Targets.cmake)
@@ -67,8 +70,13 @@ fermiflux_add_layer(solvers KOKKOS UNITY)
 fermiflux_add_layer(io LIBRARIES HDF5::HDF5 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
 fermiflux_add_layer(cli LIBRARIES CLI11::CLI11)
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
-  fermiflux_add_program(fermiflux SOURCES src/cli/main.cpp LIBRARIES fermiflux::cli)
+fermiflux_add_program(fermiflux SOURCES src/cli/main.cpp LIBRARIES fermiflux::cli)
+if(FERMIFLUX_LIBRARY)
+  include(cmake/Library.cmake)
+endif()
+include(cmake/Install.cmake)
+if(NOT FERMIFLUX_NATIVE) # A package must run on other processors.
+  include(cmake/Debian.cmake)
 endif()
 
 file(GLOB benchmarks CONFIGURE_DEPENDS perf/*.cpp)

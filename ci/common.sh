@@ -70,6 +70,18 @@ cached() (
   mv "$folder/recipe.part" "$folder/recipe"
 )
 
+make_virtual_environment() {
+  say "Installing $1 in $2"
+  /usr/bin/python3 -m venv --system-site-packages "$2"
+  "$2/bin/pip" install --quiet --disable-pip-version-check --requirement "$1"
+}
+
+# python_tools NAME REQUIREMENTS: provides the programs of a requirements file in $cache/NAME/bin.
+python_tools() {
+  install_packages python3-venv
+  cached "$1" "$cache $(/usr/bin/python3 --version) $(<"$2")" make_virtual_environment "$2"
+}
+
 # quietly COMMAND...: shows the output only on failure.
 quietly() {
   local output

@@ -6,14 +6,8 @@
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
 
-install_linters() {
-  say "Installing the linters in $1"
-  /usr/bin/python3 -m venv --system-site-packages "$1"
-  "$1/bin/pip" install --quiet --disable-pip-version-check --requirement ci/linters.txt
-}
-
-install_packages git python3-venv shellcheck
-cached linters "$cache $(/usr/bin/python3 --version) $(<ci/linters.txt)" install_linters
+install_packages git shellcheck
+python_tools linters ci/linters.txt
 PATH=$cache/linters/bin:$PATH
 
 # clang-tidy takes its flags from the default build.

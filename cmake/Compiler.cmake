@@ -8,6 +8,10 @@ if(FERMIFLUX_WERROR)
   add_compile_options(-Werror)
 endif()
 
+# The program and the shared library share their objects. The flag keeps the inlining that a program has.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_options(-fno-semantic-interposition)
+
 set(instruction_set portable)
 if(FERMIFLUX_NATIVE)
   foreach(flag -march=native -mprefer-vector-width=512)
@@ -30,6 +34,8 @@ if(FERMIFLUX_SANITIZE)
   # Checks as calls, and none for scopes or virtual tables, compile several times faster.
   add_compile_options(-fno-sanitize=vptr -fno-sanitize-address-use-after-scope
                       $<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
+  # Without this the line tables name the build folder, and ccache cannot serve another checkout.
+  add_compile_options(-fdebug-prefix-map=${PROJECT_BINARY_DIR}=.)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

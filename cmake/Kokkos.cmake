@@ -1,5 +1,5 @@
 # Finds Kokkos and Kokkos-Kernels: first where the user points (Kokkos_ROOT, CMAKE_PREFIX_PATH), then in the
-# cache that ci/setup.sh fills, then in the system's folders.
+# cache that ci/setup.sh fills, then in the system's folders. A build by pip fills the cache itself.
 
 if(NOT "$ENV{FERMIFLUX_CACHE}" STREQUAL "")
   set(cache "$ENV{FERMIFLUX_CACHE}")
@@ -17,6 +17,17 @@ else()
   set(preset openmp)
 endif()
 set(advice "Run `ci/setup.sh ${preset}` on Debian, or see docs/building.md.")
+set(Kokkos_LAUNCH_COMPILER OFF) # Gpu.cmake chooses the compiler for each target.
+
+if(SKBUILD)
+  set(advice "Install Kokkos with OpenMP and Kokkos-Kernels, and add their prefixes to CMAKE_PREFIX_PATH.")
+  find_package(Kokkos CONFIG QUIET NO_CMAKE_SYSTEM_PATH NO_SYSTEM_ENVIRONMENT_PATH)
+  if(NOT Kokkos_FOUND AND NOT EXISTS "${cache}/kokkos-${preset}/recipe" AND EXISTS /etc/debian_version)
+    # This needs no privileges and writes only to the cache. A failure is reported below.
+    execute_process(COMMAND bash -c "source ci/common.sh; source ci/kokkos.sh; provide_kokkos ${preset}"
+                    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  endif()
+endif()
 
 # A build without its recipe was interrupted.
 set(cached_prefix "")
@@ -24,7 +35,6 @@ if(EXISTS "${cache}/kokkos-${preset}/recipe")
   set(cached_prefix "${cache}/kokkos-${preset}")
 endif()
 
-set(Kokkos_LAUNCH_COMPILER OFF) # Gpu.cmake chooses the compiler for each target.
 find_package(Kokkos CONFIG QUIET HINTS ${cached_prefix})
 if(NOT Kokkos_FOUND)
   message(FATAL_ERROR "Kokkos was not found. ${advice}")

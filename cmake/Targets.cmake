@@ -17,9 +17,7 @@ endfunction()
 add_library(fermiflux_headers INTERFACE)
 target_compile_features(fermiflux_headers INTERFACE cxx_std_17)
 target_link_libraries(fermiflux_headers INTERFACE fmt::fmt)
-target_include_directories(
-  fermiflux_headers INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                              $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_include_directories(fermiflux_headers INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/include)
 set(previous_layer fermiflux_headers)
 
 # fermiflux_add_layer(NAME [KOKKOS] [UNITY] [LIBRARIES ...]): the library fermiflux_NAME from src/NAME.
@@ -27,15 +25,10 @@ function(fermiflux_add_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "KOKKOS;UNITY" "" LIBRARIES)
   set(target fermiflux_${name})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cpp)
-  list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
-  if(NOT sources) # A layer may consist of headers alone, but an archive needs a member.
-    set(sources ${PROJECT_BINARY_DIR}/empty_${name}.cpp)
-    file(CONFIGURE OUTPUT ${sources} CONTENT "")
-  endif()
+  list(FILTER sources EXCLUDE REGEX "/src/cli/(main|library)\\.cpp$")
 
   add_library(${target} STATIC ${sources})
   add_library(fermiflux::${name} ALIAS ${target})
-  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
   target_link_libraries(${target} PUBLIC ${previous_layer} PRIVATE ${arg_LIBRARIES})
   if(arg_KOKKOS)
     fermiflux_use_kokkos(${target})

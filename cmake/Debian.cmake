@@ -1,0 +1,24 @@
+# The Debian package, which ci/package.sh makes with CPack.
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME fermiflux)
+set(CPACK_PACKAGE_CONTACT "The Fermiflux developers")
+set(CPACK_STRIP_FILES ON)
+
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+    "Fermiflux computes charge and heat transport in devices, from the ballistic
+through the hydrodynamic to the diffusive regime. This package holds the
+program, its Python package and C++ library, the examples and the manual.")
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+# OpenBLAS with threads of its own would compete with ours.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-serial, python3 (>= 3.11), python3-h5py, python3-matplotlib, python3-numpy")
+if(FERMIFLUX_MPI)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
+endif()
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/prerm ${CMAKE_CURRENT_LIST_DIR}/debian/postinst)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+
+include(CPack)
