@@ -1,0 +1,96 @@
+"""Reads the program's JSON and CSV files."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError
+
+Array = NDArray[Any]
+Table = dict[str, Array]
+
+FORMAT_VERSION = 1
+
+
+def require_version(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this package reads up to {FORMAT_VERSION}; "
+            "install a newer fermiflux"
+        )
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Names the file in whatever goes wrong."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, csv.Error) as error:
+        raise InputError(f"cannot read {path}: {type(error).__name__}: {error}") from error
+
+
+def _decoded(value: Any) -> Any:  # noqa: ANN401
+    if isinstance(value, dict):
+        # Two contacts may be named re and im as well.
+        if value.keys() == {"re", "im"} and not isinstance(value["re"], dict):
+            return _decoded(value["re"]) + 1j * _decoded(value["im"])
+        return {name: _decoded(item) for name, item in value.items()}
+    if isinstance(value, list):
+        items = [_decoded(item) for item in value]
+        numeric = items and all(isinstance(item, int | float | complex | np.ndarray) for item in items)
+        return np.array(items) if numeric else items
+    return value
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Lists of numbers become arrays, and { re, im } complex numbers."""
+    with reading(path):
+        content = json.loads(path.read_bytes())
+        require_version(content["format_version"], path)
+        return dict(_decoded(content))
+
+
+def _column(name: str, cells: list[str]) -> Array:
+    if name in ("step", "steps", "point") and all(cells):
+        return np.array([int(cell) for cell in cells], dtype=int)
+    if name != "message":
+        try:
+            return np.array([float(cell) if cell else np.nan for cell in cells])
+        except ValueError:
+            if name.startswith(("contacts.", "probes.", "mean.")):
+                raise
+    return np.array(cells, dtype=str)
+
+
+def read_table(path: Path) -> Table:
+    """Empty numbers become NaN, and each pair of columns in .re and .im a complex one."""
+    with reading(path):
+        content = path.read_bytes()
+        whole_lines = content[: content.rfind(b"\n") + 1]  # A run may be writing the last one.
+        header, *rows = csv.reader(io.StringIO(whole_lines.decode("utf-8-sig"), newline=""))
+        if any(len(row) != len(header) for row in rows):
+            raise ValueError("a row is not as long as the header")
+        table = {name: _column(name, [row[at] for row in rows]) for at, name in enumerate(header)}
+        require_version(int(table.pop("format_version").max(initial=0)), path)
+        return paired(table, ".")
+
+
+def paired(table: Table, separator: str) -> Table:
+    """Joins NAME.re and NAME.im, written with this separator, into a complex NAME."""
+    joined = {}
+    for name, values in table.items():
+        stem, _, part = name.rpartition(separator)
+        if part == "re":
+            joined[stem] = values + 1j * table[f"{stem}{separator}im"]
+        elif part != "im":
+            joined[name] = values
+    return joined

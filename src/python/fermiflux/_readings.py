@@ -1,0 +1,38 @@
+"""The columns of history.csv and sweep.csv, such as contacts.hot.current and mean.heat_flux.0."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._errors import InputError
+
+
+class Reading(NamedTuple):
+    group: str  # contacts, probes or mean
+    name: str
+    quantity: str
+    axis: int | None
+
+
+def parse_reading(column: str) -> Reading | None:
+    """Names may hold dots, but quantities do not."""
+    found = re.fullmatch(r"(?:(contacts|probes)\.(.*)|mean)\.([a-z_]+)(?:\.([012]))?", column, flags=re.S)
+    if found is None:
+        return None
+    group, name, quantity, axis = found.groups()
+    return Reading(group or "mean", name if group else "mean", quantity, int(axis) if axis else None)
+
+
+def resistance(columns: Mapping[str, Any], plus: str, minus: str, source: str) -> Any:  # noqa: ANN401
+    """It is NaN where no current flows."""
+    readings = filter(None, map(parse_reading, columns))
+    contacts = list(dict.fromkeys(reading.name for reading in readings if reading.group == "contacts"))
+    for name in (plus, minus, source):
+        if name not in contacts:
+            raise InputError(f"no contact is named {name!r}; there are {', '.join(contacts) or 'none'}")
+    voltage = columns[f"contacts.{plus}.voltage"] - columns[f"contacts.{minus}.voltage"]
+    current = columns[f"contacts.{source}.current"]
+    with np.errstate(invalid="ignore"):
+        return voltage / np.where(current == 0, np.nan, current)
