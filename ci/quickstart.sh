@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: ci/quickstart.sh
-# Installs what is missing, builds build/bin/fermiflux and runs an example.
+# Installs what is missing, builds build/bin/fermiflux, solves an example and draws it.
 
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
@@ -8,5 +8,9 @@ source "$(dirname "$0")/common.sh"
 ci/setup.sh openmp
 cmake --build --preset openmp --target fermiflux
 
-say "Running inputs/examples/gold_film.toml"
-build/bin/fermiflux run inputs/examples/gold_film.toml --output build/gold_film.out --overwrite
+say "Running inputs/examples/graphene_sheet.toml on finer cells"
+build/bin/fermiflux run inputs/examples/graphene_sheet.toml --output build/vortices.out --overwrite \
+  --set 'mesh.cells=[50,100]' --set solver.response=linear
+
+PYTHONPATH=src/python quietly /usr/bin/python3 -m fermiflux plot build/vortices.out --output build/vortices.png
+say "The picture of the vortices is $root/build/vortices.png"

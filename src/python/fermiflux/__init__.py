@@ -10,8 +10,10 @@ The names below are the whole interface. Modules that start with an underscore a
 from ._errors import InputError, NotConvergedError, SolverError, SolverWarning
 from ._load import load
 from ._mesh import Mesh
+from ._plot import plot
 from ._result import Result, Snapshot
 from ._run import run
+from ._sweep import Sweep
 
 __all__ = [
     "InputError",
@@ -21,6 +23,8 @@ __all__ = [
     "Snapshot",
     "SolverError",
     "SolverWarning",
+    "Sweep",
     "load",
+    "plot",
     "run",
 ]

@@ -23,7 +23,7 @@ _SHAPES = {
 
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """The boundary faces of one contact. Normals point out of the device."""
+    """The boundary faces of one contact, or of all walls. Normals point out of the device."""
 
     centres: Array
     normals: Array
@@ -51,6 +51,7 @@ class Mesh:
     points: Array
     _topology: Array
     _contacts: dict[str, Faces]
+    _walls: Faces
 
     def __repr__(self) -> str:
         kind = "box" if self.axes else "mesh"
@@ -80,11 +81,18 @@ def shaped(rows: Array, shape: tuple[int, ...]) -> Array:
     return rows.reshape(shape + rows.shape[1:], order="F")
 
 
-def _read_contacts(group: h5py.Group) -> dict[str, Faces]:
+def _read_boundary(group: h5py.Group | None) -> tuple[dict[str, Faces], Faces]:
+    """The contacts and the walls. A file need not describe them."""
+    if group is None:
+        return {}, Faces(np.empty((0, 3)), np.empty((0, 3)), np.empty(0))
     names = json.loads(group.attrs["names"])[: int(group.attrs["contacts"])]
     owners = group["owners"][()]
-    faces = [group[name][()] for name in ("centres", "normals", "areas")]
-    return {name: Faces(*(rows[owners == owner] for rows in faces)) for owner, name in enumerate(names)}
+    columns = [group[name][()] for name in ("centres", "normals", "areas")]
+
+    def faces(chosen: Array) -> Faces:
+        return Faces(*(column[chosen] for column in columns))
+
+    return {name: faces(owners == owner) for owner, name in enumerate(names)}, faces(owners >= len(names))
 
 
 def read_mesh(group: h5py.Group) -> Mesh:
@@ -94,6 +102,7 @@ def read_mesh(group: h5py.Group) -> Mesh:
     axes = tuple(
         np.moveaxis(centres[..., axis], axis, 0).reshape(n, -1)[:, 0] for axis, n in enumerate(shape)
     )
+    contacts, walls = _read_boundary(group.get("boundary"))
     return Mesh(
         dimension=int(group.attrs["dimension"]),
         shape=shape,
@@ -102,5 +111,6 @@ def read_mesh(group: h5py.Group) -> Mesh:
         volumes=shaped(group["volumes"][()], shape),
         points=group["points"][()],
         _topology=group["topology"][()],
-        _contacts=_read_contacts(group["boundary"]) if "boundary" in group else {},
+        _contacts=contacts,
+        _walls=walls,
     )

@@ -1,0 +1,181 @@
+"""Convergence, time traces and sweeps: the columns of a table against one of them."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .._errors import InputError
+from .._files import Array, Table
+from .._readings import parse_reading
+from .._result import Result
+from .._sweep import Sweep
+from .labels import legend, with_unit
+from .panels import Curve, Panel, draw_panels, new_figure
+from .quantities import component_label, is_driven
+
+# By the name and unit of a panel, its labelled columns.
+_Groups = dict[tuple[str, str], list[tuple[str, Array]]]
+
+
+def matching(table: Table, pattern: str) -> list[str]:
+    """The column of this name, or else its components, or the columns that match it as a pattern with *."""
+    if pattern in table:
+        return [pattern]
+    return [column for column in table if column[:-1] == f"{pattern}." or fnmatchcase(column, pattern)]
+
+
+def _grouped(table: Table, units: dict[str, str], patterns: Sequence[str]) -> _Groups:
+    groups: _Groups = {}
+    for pattern in patterns:
+        columns = [column for column in matching(table, pattern) if table[column].dtype.kind != "U"]
+        if not columns:
+            example = next((column for column in table if parse_reading(column)), "residual")
+            raise InputError(f"no column of numbers is named {pattern}; they are named like {example}")
+        for column in columns:
+            if reading := parse_reading(column):
+                place = {"contacts": "contact ", "probes": "", "mean": ""}[reading.group]
+                key = place + component_label(reading.quantity, reading.axis), units.get(reading.quantity, "")
+                groups.setdefault(key, []).append((reading.name, table[column]))
+            else:
+                groups[column, units.get(column, "")] = [("", table[column])]
+    return groups
+
+
+def _telling(table: Table, units: dict[str, str], driven: bool) -> _Groups:
+    """The readings that vary. Without contacts: the means under a uniform drive, or else the probes."""
+
+    def spread(values: Array) -> float:
+        values = values[np.isfinite(values)]
+        return float(np.abs(values - values[0]).max()) if values.size else 0
+
+    def varies(pattern: str) -> bool:
+        siblings = matching(table, pattern[:-1] + "?" if pattern[-1].isdigit() else pattern)
+        largest = max((np.abs(np.nan_to_num(table[column])).max(initial=0) for column in siblings), default=0)
+        # A temperature is far from zero, and matters however little it varies.
+        floor = (1e-12 if pattern.endswith("temperature") else 1e-5) * largest
+        return any(spread(table[column]) > floor for column in matching(table, pattern))
+
+    contacts = [f"contacts.*.{quantity}" for quantity in ("voltage", "current", "heat_current")]
+    probes = ["probes.*.potential", "probes.*.temperature"]
+    means = [f"mean.{quantity}.{axis}" for quantity in ("current_density", "heat_flux") for axis in range(3)]
+    if matching(table, contacts[0]):
+        chosen = list(filter(varies, contacts + probes)) or [contacts[1]]
+    else:
+        chosen = list(filter(varies, means if driven else probes)) or [
+            "mean.current_density" if driven else "mean.temperature"
+        ]
+    return _grouped(table, units, chosen)
+
+
+def _history(result: Result) -> Table:
+    if not result.history or not result.history["step"].size:
+        raise InputError("the run has no rows in history.csv")
+    return result.history
+
+
+def draw_traces(result: Result, patterns: Sequence[str], note: str) -> Figure:
+    table = _history(result)
+    groups = (
+        _grouped(table, result.units, patterns)
+        if patterns
+        else _telling(table, result.units, is_driven(result))
+    )
+    x_name, x_unit = ("time", "s") if table["time"].any() else ("step", "")
+    panels = [
+        Panel(name, unit, [Curve(label, table[x_name], values) for label, values in columns])
+        for (name, unit), columns in groups.items()
+    ]
+    return draw_panels(result.title, note, panels, x_name, x_unit)
+
+
+def draw_convergence(result: Result, note: str) -> Figure:
+    table = _history(result)
+    figure = new_figure(result.title, note, (7, 4.2))
+    axes = figure.subplots()
+    residual = np.where(table["residual"] > 0, table["residual"], np.nan)
+    entries = [(axes.plot(table["step"], residual, marker="." if len(residual) < 80 else "")[0], "residual")]
+    solver = result.case.get("solver", {})
+    if "tolerance" in solver and solver["mode"] != "transient":
+        entries.append((axes.axhline(solver["tolerance"], color="0.4", linestyle="--"), "tolerance"))
+    axes.set(xlabel="step" if table["time"].any() else "iteration", ylabel="residual", yscale="log")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(alpha=0.25)
+    legend(axes, entries)
+    return figure
+
+
+def _is_geometric(values: Array) -> bool:
+    """Whether the values are spread more evenly in their logarithm, over more than a decade."""
+    values = np.unique(values)
+    if values.dtype.kind == "U" or len(values) < 3 or not 0 < 10 * values[0] < values[-1] < np.inf:
+        return False
+    linear, logarithmic = (steps.std() / steps.mean() for steps in (np.diff(values), np.diff(np.log(values))))
+    return bool(logarithmic < linear)
+
+
+def _families(sweep: Sweep, x: str) -> dict[str, Array]:
+    """The rows that share the values of the other varied keys, in the order of x, by a label."""
+    others = [key for key in sweep.varied if key != x]
+    families: dict[tuple[str | float, ...], list[int]] = {}
+    for row in range(len(sweep.table[x])):
+        families.setdefault(tuple(sweep.table[key][row] for key in others), []).append(row)
+    labelled = {}
+    for values, rows in families.items():
+        label = ", ".join(
+            f"{key.rpartition('.')[2] if not key[-1].isdigit() else key} = "
+            + (value if isinstance(value, str) else with_unit(value, sweep.units[key]))
+            for key, value in zip(others, values, strict=True)
+        )
+        while label in labelled:  # Values that round alike.
+            label += " "
+        positions = sweep.table[x][rows]
+        labelled[label] = (
+            np.array(rows) if positions.dtype.kind == "U" else np.array(rows)[positions.argsort()]
+        )
+    return labelled
+
+
+def draw_sweep(
+    sweep: Sweep, patterns: Sequence[str], x: str | None, resistances: Sequence[Sequence[str]]
+) -> Figure:
+    table, status = sweep.table, sweep.table["status"]
+    if (status == "failed").all():
+        raise InputError(f"the sweep in {sweep.directory} has no results to draw")
+    if x is None:
+        x = max(sweep.varied, key=lambda key: (table[key].dtype.kind != "U", len(np.unique(table[key]))))
+    elif x not in sweep.varied:
+        raise InputError(f"{x} was not varied; choose among {', '.join(sweep.varied)}")
+
+    groups: _Groups = {}
+    for plus, minus, source in resistances:
+        unit = sweep.units["current"].replace("A", "Ω").replace("/", " ")
+        label = f"(V({plus}) − V({minus})) / I({source})"
+        groups.setdefault(("resistance", unit), []).append((label, sweep.resistance(plus, minus, source)))
+    groups |= (
+        _grouped(table, sweep.units, patterns)
+        if patterns or groups
+        else _telling(table, sweep.units, driven=True)
+    )
+
+    families = _families(sweep, x)
+    panels = []
+    for (name, unit), columns in groups.items():
+        curves = []
+        for index, (label, values) in enumerate(columns):
+            for number, (family, rows) in enumerate(families.items()):
+                style = {
+                    "marker": ".",
+                    "color": f"C{number if len(families) > 1 else index}",
+                    "linestyle": "" if table[x].dtype.kind == "U" else ("-", "--", "-.", ":")[index % 4],
+                }
+                text = ", ".join(filter(None, [label, family]))
+                curves.append(
+                    Curve(text, table[x][rows], values[rows], style, status[rows] == "not_converged")
+                )
+        panels.append(Panel(name, unit, curves))
+    failed = (status == "failed").sum()
+    note = f"{failed} of {status.size} points failed" if failed else ""
+    return draw_panels(sweep.title, note, panels, x, sweep.units[x], _is_geometric(table[x]))

@@ -1,0 +1,68 @@
+"""Follows a flow from contact to contact and once around each vortex. Matplotlib's own lines break off early.
+
+Positions and directions are complex numbers, column + i row, in pixels.
+"""
+
+import numpy as np
+
+from .._files import Array
+
+_STEP = 3
+_MOST_STEPS = 900
+_SPACING = 26  # No part of the flow is much farther than this from a line.
+
+
+def sample(grid: Array, at: Array) -> Array:
+    """Bilinear. NaN beyond the grid, and next to a NaN."""
+    rows, columns = grid.shape
+    inside = (at.real >= 0) & (at.real < columns - 1) & (at.imag >= 0) & (at.imag < rows - 1)
+    at = np.where(inside, at, 0)
+    column, row = at.real.astype(int), at.imag.astype(int)
+    right, up = at.real - column, at.imag - row
+    below, above = (
+        (1 - right) * grid[line, column] + right * grid[line, column + 1] for line in (row, row + 1)
+    )
+    return np.where(inside, (1 - up) * below + up * above, np.nan)
+
+
+def _follow(flow: Array, seeds: Array) -> tuple[list[Array], Array]:
+    """The path from each seed by the midpoint rule, and whether it came back."""
+    paths = np.full((_MOST_STEPS, len(seeds)), np.nan, dtype=complex)
+    paths[0] = seeds
+    closed = np.zeros(len(seeds), dtype=bool)
+    moving = np.arange(len(seeds))
+    for step in range(1, _MOST_STEPS):
+        here = paths[step - 1, moving]
+        first = np.exp(1j * np.angle(sample(flow, here)))
+        second = np.exp(1j * np.angle(sample(flow, here + _STEP / 2 * first)))
+        goes_on = (second / first).real > 0  # Not outside, and not turned around at a sink.
+        moving, there = moving[goes_on], (here + _STEP * second)[goes_on]
+        paths[step, moving] = there
+        closed[moving] = (step > 4) & (np.abs(there - seeds[moving]) < 1.5 * _STEP)
+        moving = moving[~closed[moving]]
+        if not moving.size:
+            break
+    return [path[np.isfinite(path)] for path in paths.T], closed
+
+
+def streamlines(flow: Array) -> list[Array]:
+    """Each line starts from the place that is farthest from those before it."""
+    rows, columns = (np.linspace(0, size - 1, 2 * (size // _SPACING | 1) + 1)[1::2] for size in flow.shape)
+    seeds = (columns + 1j * rows[:, None]).ravel()
+    seeds = seeds[np.isfinite(sample(flow, seeds))]
+    with np.errstate(invalid="ignore"):
+        (ahead, closed), (behind, _) = _follow(flow, seeds), _follow(-flow, seeds)
+    lines: list[Array] = []
+    room = np.full(len(seeds), np.inf)
+    while room.max(initial=0) > 0.8 * _SPACING:
+        seed = room.argmax() if lines else np.where(room > 0, np.abs(sample(flow, seeds)), -1).argmax()
+        line = (
+            np.append(ahead[seed], seeds[seed])
+            if closed[seed]
+            else np.append(behind[seed][:0:-1], ahead[seed])
+        )
+        room[seed] = 0
+        if len(line) > 4:
+            lines.append(line)
+            room = np.minimum(room, np.abs(seeds[:, None] - line).min(axis=1))
+    return lines

@@ -1,0 +1,66 @@
+"""The command `fermiflux plot`."""
+
+import argparse
+import sys
+import warnings
+from pathlib import Path
+
+from ._errors import InputError
+from ._load import load
+from ._plot import is_transient, kind_of, plot
+from ._result import Result
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fermiflux plot",
+        description="Draw results. The pictures go into DIR, and their paths are printed.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("directory", metavar="DIR", type=Path, help="the results of run, sweep or conductance")
+    add(
+        "what",
+        metavar="WHAT",
+        nargs="*",
+        default=[],
+        help="fields, such as temperature or current_density.0; or convergence; or traces; "
+        "or columns, such as 'contacts.*.current'",
+    )
+    add("--output", metavar="FILE", type=Path, help="write one picture, as .png, .pdf or .svg")
+    add("--time", help="draw the nearest snapshot, as in '10 ps'")
+    add("--lines", metavar="FIELD", help="streamlines of current_density, heat_flux, drift_velocity or none")
+    add("--plane", action="append", help="a slice of a 3D mesh, as in z or 'z=50 nm'; may be repeated")
+    add("--x", metavar="KEY", help="the horizontal axis, if a sweep varies several keys")
+    add(
+        "--resistance",
+        nargs=3,
+        action="append",
+        metavar=("PLUS", "MINUS", "SOURCE"),
+        help="in a sweep, the voltage between two contacts over the current into a third; may be repeated",
+    )
+    return parser
+
+
+def plot_command(arguments: list[str]) -> None:
+    options = vars(_parser().parse_intermixed_args(arguments))
+    directory, what, output = (options.pop(name) for name in ("directory", "what", "output"))
+
+    import matplotlib
+    from matplotlib.backend_bases import FigureCanvasBase
+
+    matplotlib.use("agg")
+    if output is not None and output.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
+        raise InputError(f"--output {output}: expected a name that ends in .png, .pdf or .svg")
+
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        source = load(directory)
+        kind = kind_of(source, what)
+        pictures = {output or directory / f"{kind}.png": plot(source, *what, **options)}
+        if isinstance(source, Result) and source.history and kind == "fields" and not what and output is None:
+            second = "traces" if is_transient(source) else "convergence"
+            pictures[directory / f"{second}.png"] = plot(source, second)
+        for path, figure in pictures.items():
+            figure.savefig(path, dpi=150, bbox_inches="tight")
+            print(path)
