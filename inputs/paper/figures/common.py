@@ -32,9 +32,7 @@ class Runs:
         path, output = CASES / f"{name}.toml", self.directory / f"{name}.out"
         request, record = f"{path.read_text()}\n{case}\n{overrides}\n", output / "request.txt"
         if self.reuse and record.exists() and record.read_text() == request:
-            result = fermiflux.load(output)
-            assert isinstance(result, fermiflux.Result)
-            return result
+            return fermiflux.load(output, "run")
         record.unlink(missing_ok=True)
         result = fermiflux.run(case or path, overrides, output=output, overwrite=True)
         (output / "checkpoint.h5").unlink(missing_ok=True)  # Together they would take a gigabyte.

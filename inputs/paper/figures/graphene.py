@@ -1,6 +1,7 @@
 """Direct and alternating currents through a graphene sheet."""
 
 import tomllib
+from typing import Any
 
 import fermiflux
 import numpy as np
@@ -33,7 +34,7 @@ def _draw_flow(figure: Figure, axes: Axes, result: fermiflux.Result) -> Array:
     figure.colorbar(image, ax=axes, label="potential (nV)", location="bottom", extend="both", shrink=0.9)
     current = result.fields["current_density"][..., 0]
     passed: Array = np.cumsum(current, axis=1) / current.sum(axis=1, keepdims=True)
-    style = {"colors": "0.15", "linewidths": 0.6, "linestyles": "solid"}
+    style: dict[str, Any] = {"colors": "0.15", "linewidths": 0.6, "linestyles": "solid"}
     faces = y + (y[1] - y[0]) / 2
     axes.contour(x, faces, passed.T, levels=np.linspace(0.02, 0.98, 13), **style)
     if (excess := passed.max() - 1) > 1e-3:

@@ -7,6 +7,7 @@
 The names below are the whole interface. Modules that start with an underscore are internal.
 """
 
+from ._conductance import Conductance
 from ._errors import InputError, NotConvergedError, SolverError, SolverWarning
 from ._load import load
 from ._mesh import Mesh
@@ -16,6 +17,7 @@ from ._run import run
 from ._sweep import Sweep
 
 __all__ = [
+    "Conductance",
     "InputError",
     "Mesh",
     "NotConvergedError",

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,7 +48,7 @@ def _decoded(value: Any) -> Any:  # noqa: ANN401
     if isinstance(value, list):
         items = [_decoded(item) for item in value]
         numeric = items and all(isinstance(item, int | float | complex | np.ndarray) for item in items)
-        return np.array(items) if numeric else items
+        return np.array(items) if numeric and len(set(map(np.shape, items))) == 1 else items
     return value
 
 
@@ -68,7 +69,8 @@ def _column(name: str, cells: list[str]) -> Array:
         except ValueError:
             if name.startswith(("contacts.", "probes.", "mean.")):
                 raise
-    return np.array(cells, dtype=str)
+    # An apostrophe keeps spreadsheets from taking text for a formula.
+    return np.array([re.sub(r"^'(?=\s*[-=+@])", "", cell) for cell in cells], dtype=str)
 
 
 def read_table(path: Path) -> Table:

@@ -1,13 +1,13 @@
 """Chooses the picture for a result and what was asked of it."""
 
-import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ._conductance import Conductance
 from ._errors import InputError
-from ._load import load
+from ._load import Directory, Loaded, load
 from ._result import Result
 from ._sweep import Sweep
 
@@ -21,14 +21,22 @@ def _refuse(picture: str, **options: object) -> None:
             raise InputError(f"the option {name} does not apply to {picture}")
 
 
+def _triples(contacts: Sequence[str] | Sequence[Sequence[str]]) -> list[list[str]]:
+    is_single = len(contacts) > 0 and isinstance(contacts[0], str)
+    triples = [list(map(str, triple)) for triple in ([contacts] if is_single else contacts)]
+    if isinstance(contacts, str) or any(len(triple) != 3 for triple in triples):
+        raise InputError("a resistance takes three contacts: plus, minus and the source of the current")
+    return triples
+
+
 def is_transient(result: Result) -> bool:
     return bool(result.case.get("solver", {}).get("mode") == "transient")
 
 
-def kind_of(source: Result | Sweep, what: Sequence[str]) -> str:
-    """One of fields, convergence, traces and sweep."""
-    if isinstance(source, Sweep):
-        return "sweep"
+def kind_of(source: Loaded, what: Sequence[str]) -> str:
+    """One of fields, convergence, traces, sweep and conductance."""
+    if not isinstance(source, Result):
+        return "sweep" if isinstance(source, Sweep) else "conductance"
     if not what:
         return "fields" if source.snapshots else "convergence"
     kinds = set()
@@ -73,7 +81,7 @@ def _draw_fields(
 
 
 def plot(
-    source: Result | Sweep | str | os.PathLike[str],
+    source: Loaded | Directory,
     *what: str,
     time: str | float | None = None,
     lines: str | None = None,
@@ -95,26 +103,23 @@ def plot(
     """
     import matplotlib.pyplot as plt
 
-    from ._drawing import curves
+    from ._drawing import curves, matrices
 
-    loaded = source if isinstance(source, Result | Sweep) else load(source)
+    if isinstance(source, Result | Sweep | Conductance):
+        loaded = source
+    else:
+        loaded = load(source, "sweep" if x or resistance else None)
     kind = kind_of(loaded, what)
     if kind != "fields":
-        _refuse(f"a picture of {'a sweep' if kind == 'sweep' else kind}", time=time, lines=lines, plane=plane)
+        _refuse(f"the {kind}", time=time, lines=lines, plane=plane)
+    if kind != "sweep":
+        _refuse(f"the {kind}", x=x, resistance=resistance)
     # Names are not TeX, whatever the user's settings.
     with plt.rc_context({"text.usetex": False, "text.parse_math": True}):
         if isinstance(loaded, Sweep):
-            single = bool(resistance) and all(isinstance(name, str) for name in resistance or ())
-            triples = [
-                list(map(str, triple)) for triple in ([resistance or ()] if single else resistance or ())
-            ]
-            if any(len(triple) != 3 for triple in triples):
-                raise InputError(
-                    "a resistance takes three contacts: plus, minus and the source of the current"
-                )
-            return curves.draw_sweep(loaded, what, x, triples)
-
-        _refuse("a single run", x=x, resistance=resistance)
+            return curves.draw_sweep(loaded, what, x, _triples(resistance or ()))
+        if isinstance(loaded, Conductance):
+            return matrices.draw_matrices(loaded, what)
         warning = "" if loaded.converged else "UNFINISHED" if is_transient(loaded) else "NOT CONVERGED"
         if kind == "convergence":
             return curves.draw_convergence(loaded, warning)

@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 from ._errors import InputError
-from ._load import load
+from ._load import FILES, commands_in, load
 from ._plot import is_transient, kind_of, plot
 from ._result import Result
 
@@ -28,6 +28,7 @@ def _parser() -> argparse.ArgumentParser:
         "or columns, such as 'contacts.*.current'",
     )
     add("--output", metavar="FILE", type=Path, help="write one picture, as .png, .pdf or .svg")
+    add("--command", choices=FILES, help="whose results to draw, if several commands share DIR")
     add("--time", help="draw the nearest snapshot, as in '10 ps'")
     add("--lines", metavar="FIELD", help="streamlines of current_density, heat_flux, drift_velocity or none")
     add("--plane", action="append", help="a slice of a 3D mesh, as in z or 'z=50 nm'; may be repeated")
@@ -44,7 +45,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def plot_command(arguments: list[str]) -> None:
     options = vars(_parser().parse_intermixed_args(arguments))
-    directory, what, output = (options.pop(name) for name in ("directory", "what", "output"))
+    directory, what, output, command = (
+        options.pop(name) for name in ("directory", "what", "output", "command")
+    )
 
     import matplotlib
     from matplotlib.backend_bases import FigureCanvasBase
@@ -53,14 +56,21 @@ def plot_command(arguments: list[str]) -> None:
     if output is not None and output.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
         raise InputError(f"--output {output}: expected a name that ends in .png, .pdf or .svg")
 
+    commands = (
+        [command]
+        if command
+        else ["sweep"]
+        if options["x"] or options["resistance"]
+        else commands_in(directory)
+    )
+    draws_all = not what and output is None and not any(options.values())
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-        source = load(directory)
-        kind = kind_of(source, what)
-        pictures = {output or directory / f"{kind}.png": plot(source, *what, **options)}
-        if isinstance(source, Result) and source.history and kind == "fields" and not what and output is None:
-            second = "traces" if is_transient(source) else "convergence"
-            pictures[directory / f"{second}.png"] = plot(source, second)
-        for path, figure in pictures.items():
-            figure.savefig(path, dpi=150, bbox_inches="tight")
-            print(path)
+        for source in (load(directory, name) for name in (commands if draws_all else commands[:1])):
+            requests = [what]
+            if draws_all and isinstance(source, Result) and source.snapshots and source.history:
+                requests.append(["traces" if is_transient(source) else "convergence"])
+            for request in requests:
+                path = output or directory / f"{kind_of(source, request)}.png"
+                plot(source, *request, **options).savefig(path, dpi=150, bbox_inches="tight")
+                print(path)

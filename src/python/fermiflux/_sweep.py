@@ -15,6 +15,7 @@ class Sweep:
         directory: Where the files are.
         title: Of the case.
         varied: The keys that were varied.
+        points: How many were asked for. The table has fewer if the sweep is under way or was stopped.
         table: The columns of sweep.csv, one entry for each point. A varied key's column has the key's name.
         units: Of each quantity and varied key, by name.
     """
@@ -22,6 +23,7 @@ class Sweep:
     directory: Path
     title: str
     varied: tuple[str, ...]
+    points: int
     table: Table
     units: dict[str, str]
 
@@ -34,7 +36,7 @@ class Sweep:
         status = self.table["status"]
         return (
             f"Sweep {self.title!r} over {', '.join(self.varied)}: "
-            f"{(status == 'done').sum()} of {status.size} points done"
+            f"{(status == 'done').sum()} of {self.points} points done"
         )
 
 
@@ -44,6 +46,7 @@ def read_sweep(directory: Path) -> Sweep:
     with reading(directory / "sweep.json"):
         keys = {key["column"]: key["key"] for key in description["keys"]}
         units = {**description["units"], **{key["key"]: key["unit"] for key in description["keys"]}}
-        order = table["point"].argsort(kind="stable")
-        table = {keys.get(column, column): values[order] for column, values in table.items()}
-        return Sweep(directory, description["title"], tuple(keys.values()), table, units)
+        table = {keys.get(column, column): values for column, values in table.items()}
+        return Sweep(
+            directory, description["title"], tuple(keys.values()), description["points"], table, units
+        )

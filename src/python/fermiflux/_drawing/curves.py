@@ -161,6 +161,9 @@ def draw_sweep(
     )
 
     families = _families(sweep, x)
+    positions, x_unit = table[x], sweep.units[x]
+    if positions.dtype.kind != "U" and np.isinf(positions).any():  # No axis reaches that far.
+        positions, x_unit = np.array([with_unit(value, x_unit) for value in positions]), ""
     panels = []
     for (name, unit), columns in groups.items():
         curves = []
@@ -169,13 +172,13 @@ def draw_sweep(
                 style = {
                     "marker": ".",
                     "color": f"C{number if len(families) > 1 else index}",
-                    "linestyle": "" if table[x].dtype.kind == "U" else ("-", "--", "-.", ":")[index % 4],
+                    "linestyle": "" if positions.dtype.kind == "U" else ("-", "--", "-.", ":")[index % 4],
                 }
                 text = ", ".join(filter(None, [label, family]))
                 curves.append(
-                    Curve(text, table[x][rows], values[rows], style, status[rows] == "not_converged")
+                    Curve(text, positions[rows], values[rows], style, status[rows] == "not_converged")
                 )
         panels.append(Panel(name, unit, curves))
-    failed = (status == "failed").sum()
-    note = f"{failed} of {status.size} points failed" if failed else ""
-    return draw_panels(sweep.title, note, panels, x, sweep.units[x], _is_geometric(table[x]))
+    missing = sweep.points - (status != "failed").sum()
+    note = f"{missing} of {sweep.points} points failed or are missing" if missing else ""
+    return draw_panels(sweep.title, note, panels, x, x_unit, _is_geometric(positions))

@@ -45,7 +45,7 @@ def _draw(axes: Axes, panel: Panel, xs: list[Array], ys: list[Array], has_legend
     entries, rings = [], []
     for index, (curve, x, y) in enumerate(zip(panel.curves, xs, ys, strict=True)):
         # Curves often coincide, as do the currents of a symmetric device.
-        dashes = {} if "color" in curve.style else {"linestyle": ("-", "--", "-.")[index % 3]}
+        dashes: dict[str, Any] = {} if "color" in curve.style else {"linestyle": ("-", "--", "-.")[index % 3]}
         entries.append((axes.plot(x, y, **(dashes | curve.style))[0], curve.label))
         if curve.doubtful is not None and curve.doubtful.any():
             rings = axes.plot(x[curve.doubtful], y[curve.doubtful], "o", color="red", mfc="none", ms=9)

@@ -1,5 +1,7 @@
 """The fields on a mesh with one axis."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
@@ -20,7 +22,8 @@ def _panels(result: Result, snapshots: list[Snapshot], name: str) -> list[Panel]
         return [panel for index in components for panel in _panels(result, snapshots, f"{name}.{index}")]
     curves = []
     for index, (snapshot, quantity) in enumerate(zip(snapshots, quantities, strict=True)):
-        label, style = "", {"marker": "." if position.size <= 40 else "", "color": "C0"}
+        label = ""
+        style: dict[str, Any] = {"marker": "." if position.size <= 40 else "", "color": "C0"}
         if len(snapshots) > 1:
             label = with_unit(snapshot.time, "s")
             style = {"color": colormaps["viridis"](0.9 * index / (len(snapshots) - 1))}

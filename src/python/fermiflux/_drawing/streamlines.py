@@ -62,7 +62,7 @@ def streamlines(flow: Array) -> list[Array]:
             else np.append(behind[seed][:0:-1], ahead[seed])
         )
         room[seed] = 0
-        if len(line) > 4:
+        if len(line) * _STEP > _SPACING:
             lines.append(line)
             room = np.minimum(room, np.abs(seeds[:, None] - line).min(axis=1))
     return lines

@@ -1,0 +1,70 @@
+"""Sweeps and conductances load and plot."""
+
+import fermiflux
+import numpy as np
+import pytest
+from devices import COARSE, FILM, ODD_NAME, program, sheet
+from fermiflux._toml import assignments, document
+
+
+def study(command, folder, case, *options):
+    (folder / "case.toml").write_text(document(case), encoding="utf-8")
+    return program(command, folder / "case.toml", "--output", folder, *options).returncode
+
+
+def test_resistance_against_one_key_for_each_value_of_another(tmp_path):
+    contacts = {ODD_NAME: {"on": "xmin", "current": "1 uA"}, "out": {"on": "xmax"}}
+    varied = ["--vary", "wall.edges.specularity=0,2,1", "--vary", "material.band.0.tau_mr=1 ps:10 fs:4:log"]
+    assert study("sweep", tmp_path, sheet(contact=contacts), *varied) == 1
+    with pytest.warns(fermiflux.SolverWarning, match="4 of the 12 points"):
+        sweep = fermiflux.load(tmp_path)
+    assert sweep.varied == ("wall.edges.specularity", "material.band.0.tau_mr")
+    assert sweep.units["material.band.0.tau_mr"] == "s"
+    assert list(sweep.table["status"][3:5]) == ["done", "failed"]
+    assert "specularity" in sweep.table["message"][4]
+
+    names = (ODD_NAME, "out", ODD_NAME)
+    resistance = sweep.resistance(*names)
+    single = fermiflux.run(sheet(contact=contacts), {"material.band.0.tau_mr": "1 ps"})
+    assert resistance[0] == pytest.approx(single.resistance(*names), rel=1e-5)
+    assert list(np.isnan(resistance)) == [False] * 4 + [True] * 4 + [False] * 4
+
+    figure = fermiflux.plot(sweep, resistance=names)
+    (axes,) = figure.axes
+    assert (axes.get_xlabel(), axes.get_xscale()) == ("material.band.0.tau_mr (ps)", "log")
+    assert axes.get_ylabel() == "resistance (kΩ)"
+    assert axes.lines[0].get_xdata()[[0, -1]] == pytest.approx([0.01, 1])
+    assert axes.lines[-1].get_ydata() == pytest.approx(resistance[:7:-1] / 1e3)
+    figure.canvas.draw()
+    with pytest.raises(fermiflux.InputError, match="no contact is named 'nobody'"):
+        sweep.resistance("nobody", "out", "out")
+
+
+def test_a_harmonic_sweep_over_text(tmp_path):
+    case = sheet(solver={"mode": "harmonic", "frequency": "100 GHz"})
+    assert study("sweep", tmp_path, case, "--vary", 'title="=$a^$",b') == 0
+    sweep = fermiflux.load(tmp_path)
+    assert list(sweep.table["title"]) == ["=$a^$", "b"]
+    figure = fermiflux.plot(sweep, "contacts.in.current")
+    assert figure.axes[1].lines[0].get_ydata() == pytest.approx(
+        np.angle(sweep.table["contacts.in.current"], deg=True)
+    )
+    figure.canvas.draw()
+
+
+def test_a_conductance_beside_a_run(tmp_path):
+    overrides = COARSE | {"solver.response": "linear"}
+    run = fermiflux.run(FILM, overrides, output=tmp_path)
+    settings = [f"--set={assignment}" for assignment in assignments(overrides)]
+    assert program("conductance", FILM, "--output", tmp_path, *settings).returncode == 0
+    assert isinstance(fermiflux.load(tmp_path), fermiflux.Result)
+    with pytest.raises(fermiflux.InputError, match="no results of sweep, only of run and conductance"):
+        fermiflux.load(tmp_path, "sweep")
+
+    conductance = fermiflux.load(tmp_path, "conductance")
+    assert conductance.contacts == ("hot", "cold")
+    heat = [run.summary["contacts"][name]["heat_current"] for name in conductance.contacts]
+    assert conductance.matrices["thermal"] @ [10, -10] == pytest.approx(heat, rel=1e-5)
+    (axes,) = fermiflux.plot(conductance, "thermal").axes
+    assert axes.get_title() == "thermal (GW/(K m²))"
+    assert axes.texts[0].get_text() == f"{heat[0] / 20e9:.3g}"
