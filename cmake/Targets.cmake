@@ -13,6 +13,21 @@ function(fermiflux_use_kokkos target)
   endif()
 endfunction()
 
+# The libraries' headers cost more than most of our files, so each folder compiles as one unit. Names in anonymous
+# namespaces must therefore differ within a folder.
+function(fermiflux_compile_by_folder target)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  foreach(part ${target} ${target}_gpu)
+    if(TARGET ${part})
+      set_target_properties(${part} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    endif()
+  endforeach()
+endfunction()
+
 # What every layer needs; the first one links it.
 add_library(fermiflux_headers INTERFACE)
 target_compile_features(fermiflux_headers INTERFACE cxx_std_17)
@@ -20,9 +35,9 @@ target_link_libraries(fermiflux_headers INTERFACE fmt::fmt)
 target_include_directories(fermiflux_headers INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/include)
 set(previous_layer fermiflux_headers)
 
-# fermiflux_add_layer(NAME [KOKKOS] [UNITY] [LIBRARIES ...]): the library fermiflux_NAME from src/NAME.
+# fermiflux_add_layer(NAME [KOKKOS] [COLD] [APART] [LIBRARIES ...]): the library fermiflux_NAME from src/NAME.
 function(fermiflux_add_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "KOKKOS;UNITY" "" LIBRARIES)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "KOKKOS;COLD;APART" "" LIBRARIES)
   set(target fermiflux_${name})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/src/cli/(main|library)\\.cpp$")
@@ -33,13 +48,12 @@ function(fermiflux_add_layer name)
   if(arg_KOKKOS)
     fermiflux_use_kokkos(${target})
   endif()
-  if(arg_UNITY)
-    # Kokkos's headers cost more than most of our files, so the layer compiles as one.
-    foreach(part ${target} ${target}_gpu)
-      if(TARGET ${part})
-        set_target_properties(${part} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-      endif()
-    endforeach()
+  if(arg_COLD)
+    # Its time goes to files and libraries, so optimising further would only slow the build.
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+  if(NOT arg_APART)
+    fermiflux_compile_by_folder(${target} ${sources})
   endif()
   set(previous_layer ${target} PARENT_SCOPE)
 endfunction()

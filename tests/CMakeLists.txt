@@ -50,6 +50,8 @@ foreach(folder IN LISTS folders)
     fermiflux_use_kokkos(test_${folder})
   endif()
 
+  fermiflux_compile_by_folder(test_${folder} ${sources})
+
   if(folder STREQUAL mpi)
     add_test(NAME mpi COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 4 ${MPIEXEC_PREFLAGS}
                               $<TARGET_FILE:test_mpi> ${MPIEXEC_POSTFLAGS})

@@ -39,7 +39,6 @@ Fit fit_to(const Mesh& mesh, int cell, int rings) {
   return fit;
 }
 
-/// The most that differences of 1 to the others can add at a face. It is 1/2 on a uniform box.
 double largest_gain(const Mesh& mesh, int cell, const Fit& fit) {
   double largest = 0;
   for (const FaceSide& side : mesh.sides_of(cell)) {
@@ -62,10 +61,9 @@ void tidy(std::vector<StencilTerm>& terms) {
 
 }  // namespace
 
-int choose_slope_rings(const Mesh& mesh, int cell) {
+int choose_slope_rings(const Mesh& mesh, int cell, double most_gain) {
   int rings = 1;
-  while (rings < most_slope_rings && largest_gain(mesh, cell, fit_to(mesh, cell, rings)) > stable_gain)
-    ++rings;
+  while (rings < most_slope_rings && largest_gain(mesh, cell, fit_to(mesh, cell, rings)) > most_gain) ++rings;
   return rings;
 }
 

@@ -19,7 +19,7 @@ struct HalfFace {
   int cell;
 };
 
-std::string name_of(const BoundaryGroup& group) {
+std::string group_name(const BoundaryGroup& group) {
   return group.name.empty() ? std::to_string(group.number) : fmt::format("\"{}\"", group.name);
 }
 
@@ -47,7 +47,7 @@ class MeshBuilder {
  private:
   [[noreturn]] void fail(const std::string& key, const std::string& message) const {
     std::vector<std::string> names;
-    std::transform(elements_.groups.begin(), elements_.groups.end(), std::back_inserter(names), name_of);
+    std::transform(elements_.groups.begin(), elements_.groups.end(), std::back_inserter(names), group_name);
     throw InputError(key, names.empty() ? message + ". The mesh has no groups on its boundary"
                                         : fmt::format("{}. The groups on the mesh's boundary are {}", message,
                                                       fmt::join(names, ", ")));
@@ -145,7 +145,7 @@ class MeshBuilder {
     for (const int index : placement.groups) {
       const BoundaryGroup& group = elements_.groups[index];
       if (group.facets.empty())
-        fail(key + ".on", fmt::format("the group {} has no elements", name_of(group)));
+        fail(key + ".on", fmt::format("the group {} has no elements", group_name(group)));
       for (const Element& facet : group.facets) {
         Face& face = boundary_face(key, group, facet);
         if (face.boundary >= 0 && face.boundary != boundary) {
@@ -162,7 +162,7 @@ class MeshBuilder {
     const bool is_face = found != keys_.end() && *found == key_of(facet);
     if (!is_face || mesh_.faces[found - keys_.begin()].cells[1] != no_cell) {
       fail(key + ".on",
-           fmt::format("the group {} lies {} the mesh at {}, and not on its boundary", name_of(group),
+           fmt::format("the group {} lies {} the mesh at {}, and not on its boundary", group_name(group),
                        is_face ? "inside" : "off", place_of(mesh_.points[facet.corners[0]])));
     }
     return mesh_.faces[found - keys_.begin()];

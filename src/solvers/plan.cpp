@@ -57,7 +57,7 @@ void choose_energies(Plan& plan) {
                     "600 kT. Lower them, or raise this temperature and give the contacts their own",
                     reach / kt));
   }
-  constexpr double tabulated_margin = 8;
+  constexpr double tabulated_margin = 12;  // In kT.
   require_tables_cover(problem, range.lowest_potential - tabulated_margin * range.hottest,
                        range.highest_potential + tabulated_margin * range.hottest);
   if (problem.momentum.energies || kt == 0) return;

@@ -97,7 +97,7 @@ def test_the_mesh_is_drawn_in_every_dimension(tmp_path, out, cells, shape_code, 
     assert summary(out)["units"]["current"] == current_unit
     assert snapshots(out)[-1]["heat_flux"].shape == (np.prod(cells), 3)
     with h5py.File(out / "fields.h5") as file:
-        mesh = {name: data[()] for name, data in file["mesh"].items()}
+        mesh = {name: data[()] for name, data in file["mesh"].items() if name != "boundary"}
     assert list(mesh["box_cells"]) == cells
     rows = mesh["topology"].reshape(np.prod(cells), -1)
     assert np.all(rows[:, : len(shape_code)] == shape_code)

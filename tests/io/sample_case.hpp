@@ -10,6 +10,8 @@ namespace fermiflux::testing {
 
 using Overrides = std::vector<std::string>;
 
+inline constexpr double mev = 1e-3 * si::elementary_charge;
+
 inline constexpr const char* sample_text = R"(title = "Sheet"
 [material]
 dimension = 2

@@ -18,8 +18,6 @@ namespace {
 
 using Lines = std::vector<std::string>;
 
-constexpr double mev = 1e-3 * si::elementary_charge;
-
 constexpr const char* device_text = R"([material]
 dimension = 2
 temperature = "10 K"

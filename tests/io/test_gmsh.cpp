@@ -46,7 +46,7 @@ long count_of(const ElementMesh& mesh, Shape shape) {
                        [&](const Element& cell) { return cell.shape == shape; });
 }
 
-std::string refusal(const std::string& bytes) {
+std::string mesh_refusal(const std::string& bytes) {
   try {
     read(bytes);
   } catch (const InputError& error) {
@@ -207,15 +207,15 @@ TEST_CASE("A faulty mesh is refused with the cause and the groups found", "[gmsh
       {"$Elements\n2", "$Elements\n1", "expected $EndElements"},
   };
   for (const auto& [from, to, cause] : faults) {
-    CHECK_THAT(refusal(replaced(triangle, from, to)),
+    CHECK_THAT(mesh_refusal(replaced(triangle, from, to)),
                StartsWith("a.msh: ") && ContainsSubstring(cause) &&
                    EndsWith("The groups found are Physical Curve \"edge\" (4)"));
   }
-  CHECK_THAT(refusal(replaced(triangle, "2.2 0", "4 0")), ContainsSubstring("has format 4.0"));
-  CHECK_THAT(refusal("$NOD\n3\n"), ContainsSubstring("has format 1,"));
-  CHECK_THAT(refusal(fixture("sheet.geo")), ContainsSubstring("Gmsh geometry"));
-  CHECK_THAT(refusal("solid cube\n"), ContainsSubstring("not a Gmsh mesh"));
-  CHECK_THAT(refusal(""), ContainsSubstring("empty"));
+  CHECK_THAT(mesh_refusal(replaced(triangle, "2.2 0", "4 0")), ContainsSubstring("has format 4.0"));
+  CHECK_THAT(mesh_refusal("$NOD\n3\n"), ContainsSubstring("has format 1,"));
+  CHECK_THAT(mesh_refusal(fixture("sheet.geo")), ContainsSubstring("Gmsh geometry"));
+  CHECK_THAT(mesh_refusal("solid cube\n"), ContainsSubstring("not a Gmsh mesh"));
+  CHECK_THAT(mesh_refusal(""), ContainsSubstring("empty"));
 }
 
 TEST_CASE("A mesh that is cut anywhere is called truncated", "[gmsh]") {
@@ -223,7 +223,7 @@ TEST_CASE("A mesh that is cut anywhere is called truncated", "[gmsh]") {
        {"sheet_22_text.msh", "sheet_22_binary.msh", "sheet_41_text.msh", "sheet_41_binary.msh"}) {
     const std::string bytes = fixture(name);
     for (std::size_t length = 1; length + 1 < bytes.size(); ++length)
-      REQUIRE_THAT(refusal(bytes.substr(0, length)), ContainsSubstring("truncated"));
+      REQUIRE_THAT(mesh_refusal(bytes.substr(0, length)), ContainsSubstring("truncated"));
   }
 }
 

@@ -8,18 +8,18 @@
 #include "fermiflux/io/input/table_file.hpp"
 #include "fermiflux/physics/band.hpp"
 #include "io/damage.hpp"
+#include "io/sample_case.hpp"
 #include "support/catch.hpp"
 #include "support/figures.hpp"
 
 using namespace fermiflux;
 using testing::Largest;
+using testing::mev;
 
 namespace {
 
 using Function = std::function<double(double)>;
 using Units = std::vector<std::string>;
-
-constexpr double mev = 1e-3 * si::elementary_charge;
 
 std::string rows_of(const Function& y, double from, double to, int rows, int digits = 17) {
   std::string text;

@@ -37,7 +37,7 @@ Case paper_sheet(double relaxing_time, double conserving_time, int columns) {
   return problem;
 }
 
-Case short_slab() {
+Case coarse_sample_slab() {
   Case problem = sample_slab();
   problem.mesh.cells[0] = 9;
   return problem;
@@ -58,7 +58,7 @@ Case closed_channel() {
 }  // namespace
 
 TEST_CASE("Implicit and marched states agree", "[slow]") {
-  for (const Case& device : {short_slab(), sample_sheet(5, 4), sample_block(), closed_channel()}) {
+  for (const Case& device : {coarse_sample_slab(), sample_sheet(5, 4), sample_block(), closed_channel()}) {
     for (const Case& problem : {steady(1e-9, device), steady(1e-9, linearised(device))}) {
       const char* response = problem.solver.response == Response::linear ? "linear" : "nonlinear";
       check_error(fmt::format("{}, {}", problem.title, response),

@@ -10,15 +10,17 @@ using theory::Shell;
 
 namespace {
 
-constexpr double length = 1e-6;
-constexpr double wave_number = 2 * pi / length;
+constexpr double side_length = 1e-6;
+constexpr double wave_number = 2 * pi / side_length;
 constexpr int wave_cells = 48;
 constexpr double phase_per_cell = 2 * pi / wave_cells;
 
-double time_for(double paths_per_cell, int cells) { return length / (cells * paths_per_cell * light_speed); }
+double time_for(double paths_per_cell, int cells) {
+  return side_length / (cells * paths_per_cell * light_speed);
+}
 
 Case wave_in(const Material& material) {
-  Case problem = grating_of(material, length, wave_cells);
+  Case problem = grating_of(material, side_length, wave_cells);
   set_nodes(problem, 16, 0, 12);
   problem.probes = {{"crest", {}}};
   return problem;
@@ -52,7 +54,7 @@ TEST_CASE("A thermal grating fades by Fourier's law", "[slow]") {
 
 TEST_CASE("Contacts add no slip of the order of a cell", "[slow]") {
   const auto [paths, cells] = GENERATE(table<double, int>({{2, 10}, {10, 10}, {100, 4}}));
-  Case slab = slab_of(gray(3, time_for(paths, cells)), length, cells, 1e-7);
+  Case slab = slab_of(gray(3, time_for(paths, cells)), side_length, cells, 1e-7);
   set_nodes(slab, 24, 8, 4);
   const double ballistic = theory::integral(theory::shells_of(slab.material), [](const Shell& at) {
     return charge * charge * 1e-7 * at.speed / 4;
@@ -101,8 +103,8 @@ TEST_CASE("Flow between diffuse walls is Poiseuille's", "[slow]") {
   std::vector<double> errors;
   for (const int cells : {8, 16}) {
     const double time = time_for(8, cells);
-    const double width = length / cells;
-    Case channel = box_of(gray(2, infinity, time), {100 * length, length}, {1, cells});
+    const double width = side_length / cells;
+    Case channel = box_of(gray(2, infinity, time), {100 * side_length, side_length}, {1, cells});
     set_nodes(channel, 16, 0, 12);
     channel.mesh.periodic[0] = true;
     channel.walls = {{"edges", {}, 0}};
@@ -122,9 +124,9 @@ TEST_CASE("Flow between diffuse walls is Poiseuille's", "[slow]") {
     Largest profile;
     for (int cell = 0; cell < cells; ++cell) {
       const double y = (cell + 0.5) * width;
-      profile.add(current(cell) - curvature * (y * (length - y) + slip * length) / 2);
+      profile.add(current(cell) - curvature * (y * (side_length - y) + slip * side_length) / 2);
     }
-    errors.push_back(profile.value / (curvature * length * length / 8));
+    errors.push_back(profile.value / (curvature * side_length * side_length / 8));
     // Far from the walls the scheme is exact for a parabola, and what is left of the start is a sine.
     if (cells < 16) continue;
     const double found = (2 * current(8) - current(7) - current(9)) / (width * width);

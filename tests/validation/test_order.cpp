@@ -6,12 +6,12 @@ using namespace fermiflux::testing;
 
 namespace {
 
-constexpr double length = 1e-6;
-constexpr double flight = length / light_speed;
+constexpr double extent = 1e-6;
+constexpr double flight = extent / light_speed;
 
 /// A grating with a mean free path of a quarter of its period, until it has faded to about a half.
 Case smooth_grating(int cells) {
-  Case problem = until(0.35 * flight, grating_of(gray(3, flight / 4), length, cells));
+  Case problem = until(0.35 * flight, grating_of(gray(3, flight / 4), extent, cells));
   set_nodes(problem, 8, 16, 4);
   problem.initial.potential = 1e-10;
   return problem;
@@ -77,7 +77,7 @@ TEST_CASE("Second order in space, at a fixed short step", "[slow]") {
 TEST_CASE("Second order on a graded mesh between mirrors", "[slow]") {
   check_second_order("Graded mesh, 16 to 64 cells", on_refinement(16, [](int cells) {
                        Case problem = smooth_grating(cells);
-                       problem.mesh.size[0] = length / 2;
+                       problem.mesh.size[0] = extent / 2;
                        problem.mesh.periodic[0] = false;
                        problem.mesh.grading[0] = 3;
                        problem.walls = {{"mirrors", {}, 1}};
@@ -88,8 +88,8 @@ TEST_CASE("Second order on a graded mesh between mirrors", "[slow]") {
 TEST_CASE("Second order for a wave that crosses the mesh obliquely", "[slow]") {
   check_second_order("Oblique wave, 8 x 8 to 32 x 32 cells", on_refinement(8, [](int cells) {
                        Case problem = smooth_grating(cells);
-                       problem.mesh = {2, {length, 2 * length, 1}, {cells, cells, 1}, {true, true}};
-                       problem.initial.wavelength[1] = 2 * length;
+                       problem.mesh = {2, {extent, 2 * extent, 1}, {cells, cells, 1}, {true, true}};
+                       problem.initial.wavelength[1] = 2 * extent;
                        set_nodes(problem, 4, 8, 24);
                        return grating_error(problem);
                      }));
@@ -114,7 +114,7 @@ TEST_CASE("Second order in time, as a current builds up in the bulk") {
 TEST_CASE("Second order for the currents at contacts under a smooth waveform", "[slow]") {
   const double conserving_time = GENERATE(as<double>{}, infinity, flight);
   const auto currents = [&](int cells) {
-    Case slab = until(3 * flight, slab_of(gray(3, flight, conserving_time), length, cells, 1e-3));
+    Case slab = until(3 * flight, slab_of(gray(3, flight, conserving_time), extent, cells, 1e-3));
     // Grazing directions would add boundary layers thinner than these cells.
     set_nodes(slab, 16, 4, 4);
     slab.solver.limiter = Limiter::none;

@@ -113,7 +113,7 @@ struct Contact {
   Vector3 drift_velocity{};
   Waveform waveform;
   /// Into the device. Where one is given, the voltage or the temperature follows from it.
-  std::optional<double> current, heat_current;
+  std::optional<double> current{}, heat_current{};
   /// make_plan's estimates of what follows, which size the energy window.
   double expected_voltage = 0;
   double expected_heating = 0;

@@ -15,7 +15,7 @@
 namespace fermiflux::input {
 namespace {
 
-constexpr std::string_view axis_names = "xyz";
+constexpr std::string_view axis_letters = "xyz";
 
 void check_density(const Material& material) {
   const auto is_like_first = [&](const Band& band) { return band.carrier == material.bands.front().carrier; };
@@ -52,7 +52,7 @@ void check_inside(const Vector3& point, const Case& problem, const std::string& 
     const double rounding = problem.mesh_file ? 1e-9 * problem.mesh.size[axis] : 0;
     if (point[axis] >= low[axis] - rounding && point[axis] <= high[axis] + rounding) continue;
     throw InputError(key, fmt::format("{} = {} is outside the mesh; choose a point from {} to {}",
-                                      axis_names[axis], format_quantity(point[axis], quantities::length),
+                                      axis_letters[axis], format_quantity(point[axis], quantities::length),
                                       format_quantity(low[axis], quantities::length),
                                       format_quantity(high[axis], quantities::length)));
   }
@@ -148,7 +148,8 @@ void check_drive(const Vector3& drive, const Case& problem, const std::string& k
       advice =
           is_lacking ? "set solver.response = \"linear\"" : "a mesh from a file is driven through contacts";
     }
-    throw InputError(key, fmt::format("acts along {}, which is not periodic; {}", axis_names[axis], advice));
+    throw InputError(key,
+                     fmt::format("acts along {}, which is not periodic; {}", axis_letters[axis], advice));
   }
 }
 

@@ -13,7 +13,7 @@
 namespace fermiflux {
 namespace {
 
-constexpr int format_version = 1;
+constexpr int checkpoint_version = 1;
 
 /// HDF5's Fletcher filter would pass a stretch of the file that has been zeroed along with its checksum.
 std::uint64_t checksum(const double* values, std::size_t count, std::uint64_t seed) {
@@ -39,7 +39,7 @@ CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const Case
     : draft_(path), record_length_(shape.length) {
   writing(path, [&] {
     const hdf5::Object& file = file_.emplace(hdf5::Object::create_file(draft_.path()));
-    file.set_number("format_version", format_version);
+    file.set_number("format_version", checkpoint_version);
     file.set_checksummed_text("program_version", FERMIFLUX_VERSION);
     file.set_checksummed_text("input", to_toml(problem));
     file.set_number("step", progress.steps);
@@ -81,10 +81,10 @@ auto CheckpointReader::reading(const Read& read) const {
 CheckpointReader::CheckpointReader(std::filesystem::path path, const Case& problem) : path_(std::move(path)) {
   const hdf5::Object& file = file_.emplace(reading([&] { return hdf5::Object::open_file(path_); }));
   if (const int version = reading([&] { return file.number<int>("format_version"); });
-      version != format_version) {
+      version != checkpoint_version) {
     throw InputError("", fmt::format("{} has format {}, and this program reads format {}. Continue with the "
                                      "version that wrote it, or start again with --overwrite.",
-                                     path_.string(), version, format_version));
+                                     path_.string(), version, checkpoint_version));
   }
   const std::vector<std::string> differences = reading([&] {
     try {

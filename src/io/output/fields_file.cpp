@@ -14,7 +14,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int format_version = 1;
+constexpr int fields_version = 1;
 
 std::string snapshot_path(std::size_t index) { return fmt::format("/snapshots/{:06}", index); }
 
@@ -97,7 +97,7 @@ FieldsFile::FieldsFile(const fs::path& data, const fs::path& xdmf, const Case& p
 
 void FieldsFile::find_snapshots(std::int64_t last_step) {
   const hdf5::Object file = hdf5::Object::open_file(data_.path());
-  if (file.number<int>("format_version") != format_version) throw std::runtime_error("it has another format");
+  if (file.number<int>("format_version") != fields_version) throw std::runtime_error("it has another format");
   if (!problem_differences(file.text("input"), problem_).empty()) {
     throw std::runtime_error("it belongs to another problem");
   }
@@ -112,7 +112,7 @@ void FieldsFile::find_snapshots(std::int64_t last_step) {
 
 hdf5::Object FieldsFile::create(const fs::path& path) const {
   hdf5::Object file = hdf5::Object::create_file(path);
-  file.set_number("format_version", format_version);
+  file.set_number("format_version", fields_version);
   file.set_text("program_version", FERMIFLUX_VERSION);
   file.set_text("title", problem_.title);
   file.set_text("input", to_toml(problem_));
@@ -155,7 +155,7 @@ void FieldsFile::describe() {
     return transient ? stamp.time : static_cast<double>(stamp.step);
   };
   xdmf_.grow_to(snapshots_.size(), [&](const fs::path& path, std::optional<std::size_t> present) {
-    std::string text = present ? "" : xdmf::header(format_version, transient ? "s" : "step");
+    std::string text = present ? "" : xdmf::header(fields_version, transient ? "s" : "step");
     for (std::size_t index = present.value_or(0); index < snapshots_.size(); ++index) {
       text += xdmf::grid(data_.path().filename().string(), snapshot_path(index),
                          shown_time(snapshots_[index]), mesh_, field_quantities(problem_));

@@ -10,7 +10,7 @@
 namespace fermiflux {
 namespace {
 
-constexpr int format_version = 1;
+constexpr int history_version = 1;
 
 std::vector<std::string> history_columns(const Case& problem) {
   std::vector<std::string> columns = result_columns(problem);
@@ -39,7 +39,7 @@ HistoryFile::HistoryFile(std::filesystem::path path, const Case& problem, std::i
 void HistoryFile::append(const Progress& progress, const std::vector<Readings>& parts) {
   if (progress.steps <= newest_step_) return;
   file_.append(fmt::format("{},{},{}{},{}", progress.steps, progress.time, progress.residual,
-                           result_cells(problem_, parts), format_version));
+                           result_cells(problem_, parts), history_version));
   newest_step_ = progress.steps;
 }
 

@@ -16,12 +16,12 @@
 namespace fermiflux {
 namespace {
 
-constexpr int format_version = 1;
+constexpr int study_version = 1;
 constexpr std::size_t largest_description = std::size_t{64} << 20U;
 
 Json opening_json(const Case& problem) {
   Json json;
-  json["format_version"] = format_version;
+  json["format_version"] = study_version;
   json["title"] = problem.title;
   json["program_version"] = FERMIFLUX_VERSION;
   json["input"] = to_toml(problem);
@@ -91,7 +91,7 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
   // Nothing in such a file is deep, and the library copies and compares by recursion.
   const auto is_shallow = [](int depth, Json::parse_event_t, const Json&) { return depth < 8; };
   Json before = Json::parse(read_text_file(saved, largest_description), is_shallow, false);
-  if (!before.is_object() || before["format_version"] != format_version || !before["input"].is_string()) {
+  if (!before.is_object() || before["format_version"] != study_version || !before["input"].is_string()) {
     throw InputError(
         "", saved.string() + " is damaged, or of another format version. Start again with --overwrite.");
   }

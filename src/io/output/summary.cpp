@@ -11,7 +11,7 @@
 namespace fermiflux {
 namespace {
 
-constexpr int format_version = 1;
+constexpr int summary_version = 1;
 
 Json state_json(const LocalState& state, const Case& problem) {
   Json json;
@@ -79,7 +79,7 @@ const char* status_name(RunStatus status) {
 
 std::string to_json(const Summary& summary, const Case& problem) {
   Json json;
-  json["format_version"] = format_version;
+  json["format_version"] = summary_version;
   json["title"] = problem.title;
   json["status"] = status_name(summary.status);
   json["converged"] = summary.status == RunStatus::done;

@@ -14,7 +14,7 @@
 namespace fermiflux {
 namespace {
 
-constexpr int format_version = 1;
+constexpr int sweep_version = 1;
 constexpr const char* description_name = "sweep.json";
 constexpr const char* table_name = "sweep.csv";
 
@@ -77,7 +77,7 @@ void SweepFiles::resume() {
                                      "with --overwrite.",
                                      table_.path().string(), part));
   };
-  const std::string ending = fmt::format(",{}", format_version);
+  const std::string ending = fmt::format(",{}", sweep_version);
   const auto take = [&](std::string_view row) {
     const bool is_next = statuses_.size() < grid_.size() && consume(row, start_of_next_row()) &&
                          row.substr(row.size() - std::min(row.size(), ending.size())) == ending;
@@ -104,7 +104,7 @@ void SweepFiles::append(const SweepRow& row) {
                                   : fmt::format("{},{}{}", row.progress.steps, row.progress.residual,
                                                 result_cells(problem_, row.parts));
   table_.append(fmt::format("{}{},{},{},{}", start_of_next_row(), status_name(row.status), figures,
-                            text_cell(row.message), format_version));
+                            text_cell(row.message), sweep_version));
   table_.sync();
   statuses_.push_back(row.status);
 }

@@ -31,14 +31,18 @@ std::vector<double> list_entries(const CoarseMatrix& matrix, const Patches& patc
 }
 
 /// Nested dissection of the patches; the unknowns of each stay together, and the floating values come last.
-std::vector<int> elimination_places(const Mesh& mesh, const Patches& patches, int modes, int size) {
-  const SlopeStencils stencils(mesh);
+std::vector<int> elimination_places(const SparseMatrix& matrix, const Patches& patches, int modes) {
+  std::vector<int> patch_of;
+  for (int patch = 0; patch < patches.count(); ++patch)
+    patch_of.resize(patch_of.size() + static_cast<std::size_t>(patches.functions(patch)) * modes, patch);
   std::vector<std::vector<int>> neighbours(patches.count());
-  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
-    for (const int other : stencils.reach(cell))
-      neighbours[patches.of_cell[cell]].push_back(patches.of_cell[other]);
+  for (std::size_t k = 0; k < matrix.rows.size(); ++k) {
+    if (std::max(matrix.rows[k], matrix.columns[k]) >= matrix.size - matrix.constraints) continue;
+    std::vector<int>& list = neighbours[patch_of[matrix.rows[k]]];
+    const int other = patch_of[matrix.columns[k]];
+    if (list.empty() || list.back() != other) list.push_back(other);
   }
-  std::vector<int> places(size);
+  std::vector<int> places(matrix.size);
   std::iota(places.begin(), places.end(), 0);
   int next = 0;
   for (const int patch : dissection_order(neighbours)) {
@@ -97,7 +101,7 @@ void CoarseCorrection::factorise(CoarseMatrix& matrix, Complex phase_factor) {
       add(i, i, phase_factor.real() - 1);
     // The matrix is singular in each free mode. Tying it down in one patch picks one of the solutions.
     for (const int mode : free_modes_) add(mode, mode, 1);
-    std::vector<int> places = elimination_places(device_.mesh, patches_, basis_->size(), sparse.size);
+    std::vector<int> places = elimination_places(sparse, patches_, basis_->size());
     factors_.emplace(std::move(sparse), phase_factor.imag(), std::move(places));
   });
 }

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "fermiflux/mesh/colouring.hpp"
+#include "fermiflux/mesh/fitted_slopes.hpp"
 #include "fermiflux/mesh/miniature.hpp"
 
 namespace fermiflux {
@@ -37,6 +38,16 @@ std::optional<Miniature> miniature_of(const Device& device) {
   return miniature;
 }
 
+/// A preconditioner need not be stable in time. In 3D, narrower stencils cost a few iterations, but take a
+/// third of the colours and far less fill.
+Mesh probing_mesh(Mesh mesh) {
+  if (mesh.dimension < 3) return mesh;
+  constexpr double most_gain = 1;
+  for (int cell = 0; cell < mesh.cell_count(); ++cell)
+    mesh.slope_rings[cell] = choose_slope_rings(mesh, cell, most_gain);
+  return mesh;
+}
+
 class Prober {
  public:
   Prober(const Device& device, const Patches& patches)
@@ -44,8 +55,7 @@ class Prober {
         patches_(patches),
         miniature_(miniature_of(device)),
         problem_(probing_case(device, miniature_ ? miniature_->problem() : device.problem)),
-        small_mesh_(miniature_ ? make_mesh(problem_) : Mesh{}),
-        mesh_(miniature_ ? small_mesh_ : device.mesh),
+        mesh_(device.mesh.is_box ? make_mesh(problem_) : probing_mesh(device.mesh)),
         linear_(problem_, mesh_, miniature_ ? std::vector<int>(mesh_.cell_count()) : device.owners,
                 make_momentum_grid(problem_), miniature_ ? Communicator::self() : device.world,
                 {device.longest_step, device.longest_step, 1, device.execution.team_size}),
@@ -216,8 +226,7 @@ class Prober {
   const Patches& patches_;
   std::optional<Miniature> miniature_;
   Case problem_;
-  Mesh small_mesh_;
-  const Mesh& mesh_;
+  Mesh mesh_;
   Dugks linear_;
   ModeBasis basis_;
   std::size_t modes_;

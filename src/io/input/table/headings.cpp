@@ -8,13 +8,11 @@
 namespace fermiflux::input::csv {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 /// A name such as "k/2pi" or "log10 tau" changes what the numbers mean, so its unit is not theirs.
 std::optional<Unit> unit_after(std::string_view name, std::string_view unit) {
   const std::string plain = lower_case(name.substr(0, name.find_last_not_of(" /") + 1));
   for (const char* sign : {"/", "*", "^", "\u00D7", "\u03C0", "2pi", "log", "ln ", "ln(", "1e", "10"}) {
-    if (plain.find(sign) != npos) return std::nullopt;
+    if (plain.find(sign) != std::string_view::npos) return std::nullopt;
   }
   try {
     return parse_unit(unit);
@@ -29,21 +27,22 @@ std::size_t find_opening(std::string_view text) {
   for (std::size_t at = text.size(); at-- > 0;) {
     if (text[at] == ')' || text[at] == ']') ++depth;
     if (text[at] == '(' || text[at] == '[') --depth;
-    if (depth == 0) return at + 1 == text.size() ? npos : at;
+    if (depth == 0) return at + 1 == text.size() ? std::string_view::npos : at;
   }
-  return npos;
+  return std::string_view::npos;
 }
 
 std::optional<Unit> unit_in(std::string_view cell) {
   if (cell.size() > 100) return std::nullopt;
   const std::string plain = replaced(replaced(replaced(cell, "$", ""), "_per_", " 1/"), "\u00A0", " ");
   const std::string_view text = plain;
-  if (const std::size_t at = find_opening(text); at != npos) {
+  if (const std::size_t at = find_opening(text); at != std::string_view::npos) {
     if (auto unit = unit_after(text.substr(0, at), text.substr(at + 1, text.size() - at - 2))) return unit;
   }
   if (auto unit = unit_after("", text)) return unit;
   for (const char* marks : {" /,\n", "_"}) {
-    for (std::size_t at = text.find_first_of(marks); at != npos; at = text.find_first_of(marks, at + 1)) {
+    for (std::size_t at = text.find_first_of(marks); at != std::string_view::npos;
+         at = text.find_first_of(marks, at + 1)) {
       std::string_view rest = trimmed(text.substr(at + 1));
       consume(rest, "/");
       if (auto unit = unit_after(text.substr(0, at), rest)) return unit;
