@@ -16,13 +16,20 @@ struct Fit {
   std::vector<int> others;
   std::vector<Vector3> steps;    ///< To each of them.
   std::vector<Vector3> weights;  ///< What a unit difference there adds to the gradient.
+  int rank = 0;                  ///< How many axes it has a slope along.
 };
 
 Fit fit_to(const Mesh& mesh, int cell, int rings) {
   Fit fit{mesh.around(cell, rings), {}, {}};
   Matrix3 spread{};
-  for (const int other : fit.others)
-    add_square(spread, fit.steps.emplace_back(mesh.centres[other] - mesh.centres[cell]));
+  // Outer rings steady the fit, but blur it.
+  constexpr double falloff = 0.25;
+  std::vector<double> closeness;
+  for (int ring = 1; ring <= rings; ++ring)
+    closeness.resize(mesh.around(cell, ring).size(), std::pow(falloff, ring - 1));
+  for (std::size_t j = 0; j < fit.others.size(); ++j)
+    add_square(spread, std::sqrt(closeness[j]) *
+                           fit.steps.emplace_back(mesh.centres[fit.others[j]] - mesh.centres[cell]));
   // The spread is measured against the cell's own shape, so that stretching the mesh changes nothing.
   Matrix3 shape{};
   for (const FaceSide& side : mesh.sides_of(cell))
@@ -33,8 +40,9 @@ Fit fit_to(const Mesh& mesh, int cell, int rings) {
   for (const auto& [value, axis] : axes) {
     // Along an axis that the steps hardly span, a fit would only magnify the curvature.
     if (!(value > 0.1)) continue;
+    ++fit.rank;
     for (std::size_t j = 0; j < fit.steps.size(); ++j)
-      fit.weights[j] = fit.weights[j] + dot(axis, fit.steps[j]) / value * axis;
+      fit.weights[j] = fit.weights[j] + closeness[j] * dot(axis, fit.steps[j]) / value * axis;
   }
   return fit;
 }
@@ -62,13 +70,16 @@ void tidy(std::vector<StencilTerm>& terms) {
 }  // namespace
 
 int choose_slope_rings(const Mesh& mesh, int cell, double most_gain) {
-  int rings = 1;
-  while (rings < most_slope_rings && largest_gain(mesh, cell, fit_to(mesh, cell, rings)) > most_gain) ++rings;
-  return rings;
+  for (int rings = 1; rings < most_slope_rings; ++rings) {
+    const Fit fit = fit_to(mesh, cell, rings);
+    const bool is_whole = fit.rank == mesh.dimension || fit.rank >= fit_to(mesh, cell, most_slope_rings).rank;
+    if (is_whole && largest_gain(mesh, cell, fit) <= most_gain) return rings;
+  }
+  return most_slope_rings;
 }
 
 std::vector<SlopeStencil> fit_slopes(const Mesh& mesh, int cell) {
-  const auto [others, steps, weights] = fit_to(mesh, cell, mesh.slope_rings[cell]);
+  const auto [others, steps, weights, rank] = fit_to(mesh, cell, mesh.slope_rings[cell]);
   std::vector<SlopeStencil> stencils(mesh.dimension);
   for (int axis = 0; axis < mesh.dimension; ++axis) {
     // The limiter compares the fit plus and minus the sum of |weight| x what the fit misses. On a box, those

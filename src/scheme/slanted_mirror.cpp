@@ -5,18 +5,24 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace fermiflux {
 namespace {
 
-/// A direction, or the part of it that lies in one strip.
+/// A direction, or the part of it that lies in one patch.
 struct Beam {
   int direction;
   double flux;
 };
 using Beams = std::vector<Beam>;
 using Values = std::vector<double>;
+
+double total_flux(const Beams& beams) {
+  return std::accumulate(beams.begin(), beams.end(), 0.0,
+                         [](double sum, const Beam& beam) { return sum + beam.flux; });
+}
 
 void line_up(Beams& beams, const Values& position) {
   std::stable_sort(beams.begin(), beams.end(), [&](const Beam& a, const Beam& b) {
@@ -40,6 +46,28 @@ void pour(const Beams& sources, const Beams& sinks, const Visit& visit) {
   }
 }
 
+double mean(const Beams& beams, const std::function<double(int)>& value_of) {
+  double sum = 0;
+  for (const Beam& beam : beams) sum += beam.flux * value_of(beam.direction);
+  return sum / total_flux(beams);
+}
+
+double variance(const Beams& beams, const Values& position) {
+  const double middle = mean(beams, [&](int d) { return position[d]; });
+  return mean(beams, [&](int d) { return std::pow(position[d] - middle, 2); });
+}
+
+/// The lower and the upper half of the flux.
+std::array<Beams, 2> halves(Beams beams, const Values& position) {
+  line_up(beams, position);
+  const double half = total_flux(beams) / 2;
+  std::array<Beams, 2> cut;
+  pour(beams, {{0, half}, {1, half}}, [&](int direction, int side, double flux) {
+    cut[side].push_back({direction, flux});
+  });
+  return cut;
+}
+
 class MirrorBuilder {
  public:
   MirrorBuilder(const std::vector<Direction<double>>& directions, const Vector3& normal,
@@ -59,21 +87,34 @@ class MirrorBuilder {
   /// A wall along the pole keeps each direction in its ring.
   void match_rings(int ring_length) {
     for (int first = 0; first < size(); first += ring_length)
-      match(beams(true, first, first + ring_length), beams(false, first, first + ring_length));
+      match(beams(true, first, first + ring_length), beams(false, first, first + ring_length), along_[0]);
   }
 
-  /// Otherwise both halves are cut into strips of equal flux.
-  void match_strips() {
-    const std::vector<Beams> sources = strips(beams(true, 0, size()));
-    const std::vector<Beams> sinks = strips(beams(false, 0, size()));
-    for (std::size_t strip = 0; strip < sources.size(); ++strip) match(sources[strip], sinks[strip]);
+  /// Otherwise the two are halved again and again, each time across their longer extent.
+  void match_patches() {
+    std::vector<std::array<Beams, 2>> patches{{beams(true, 0, size()), beams(false, 0, size())}};
+    for (int count = 1; 2 * count < size(); count *= 2) {
+      std::vector<std::array<Beams, 2>> halved;
+      for (const auto& [sources, sinks] : patches) {
+        const Values& position = along_[longer_axis(sources, sinks)];
+        const std::array<Beams, 2> from = halves(sources, position);
+        const std::array<Beams, 2> to = halves(sinks, position);
+        halved.insert(halved.end(), {{from[0], to[0]}, {from[1], to[1]}});
+      }
+      patches = std::move(halved);
+    }
+    for (const auto& [sources, sinks] : patches) match(sources, sinks, along_[longer_axis(sources, sinks)]);
   }
 
   /// With M the pouring and P the projection on the components, the mirror is (1 - P) M (1 - P) + P.
-  void add_to(Reflection& reflection, double share) const {
+  void add_to(Reflection& reflection, double share) {
     for (int d = 0; d < size(); ++d) {
-      for (const MirrorTerm& term : terms_[d])
+      double received = 0;
+      for (const MirrorTerm& term : terms_[d]) received += term.weight;
+      for (MirrorTerm& term : terms_[d]) {
+        term.weight /= received;
         reflection.mirror[d].push_back({term.from, share * term.weight});
+      }
     }
     const std::vector<Values> basis = orthonormal_components();
     for (const Values& component : basis) {
@@ -110,25 +151,17 @@ class MirrorBuilder {
     return found;
   }
 
-  [[nodiscard]] std::vector<Beams> strips(Beams all) const {
-    const int count = static_cast<int>(std::lround(std::sqrt(size() / 2.0)));
-    const double total = std::accumulate(flux_.begin(), flux_.end(), 0.0) / 2;
-    Beams equal_parts;
-    for (int strip = 0; strip < count; ++strip) equal_parts.push_back({strip, total / count});
-    line_up(all, along_[1]);
-    std::vector<Beams> cut(count);
-    pour(all, equal_parts, [&](int direction, int strip, double flux) {
-      cut[strip].push_back({direction, flux});
-    });
-    return cut;
+  [[nodiscard]] int longer_axis(const Beams& sources, const Beams& sinks) const {
+    return variance(sources, along_[0]) + variance(sinks, along_[0]) >=
+                   variance(sources, along_[1]) + variance(sinks, along_[1])
+               ? 0
+               : 1;
   }
 
-  void match(Beams sources, Beams sinks) {
-    line_up(sources, along_[0]);
-    line_up(sinks, along_[0]);
-    pour(sources, sinks, [&](int from, int to, double flux) {
-      terms_[to].push_back({from, flux / flux_[to]});
-    });
+  void match(Beams sources, Beams sinks, const Values& position) {
+    line_up(sources, position);
+    line_up(sinks, position);
+    pour(sources, sinks, [&](int from, int to, double flux) { terms_[to].push_back({from, flux}); });
   }
 
   /// Over the outgoing flux. For the components, the incoming flux gives the same, as -s is a direction too.
@@ -169,7 +202,7 @@ void add_slanted_mirror(const std::vector<Direction<double>>& directions, int ri
   if (normal[2] == 0) {
     builder.match_rings(ring_length);
   } else {
-    builder.match_strips();
+    builder.match_patches();
   }
   builder.add_to(reflection, share);
 }

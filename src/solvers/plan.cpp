@@ -150,7 +150,8 @@ void check_size(Plan& plan, int ranks) {
   }
   if (ranks > plan.cells) {
     throw InputError(
-        "mesh", fmt::format("{} cells cannot be spread over {} ranks. Use fewer ranks", plan.cells, ranks));
+        plan.problem.mesh_file ? "mesh.file" : "mesh.cells",
+        fmt::format("{} cells cannot be spread over {} ranks. Use fewer ranks", plan.cells, ranks));
   }
   const SolverOptions& solver = plan.problem.solver;
   const double steps = solver.end_time / std::min(plan.time_step, plan.problem.output.interval);

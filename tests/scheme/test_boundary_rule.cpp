@@ -95,7 +95,7 @@ TEST_CASE("A slanted mirror's image sharpens with the directions") {
   const Vector3 level{std::cos(0.5), std::sin(0.5), 0};
   CHECK(image_error({2, 2, 2, 0, 128, true}, level) < image_error({2, 2, 2, 0, 16, true}, level) / 6);
   const Vector3 slanted{0.48, 0.6, 0.64};
-  CHECK(image_error({3, 3, 3, 32, 64, true}, slanted) < image_error({3, 3, 3, 8, 16, true}, slanted) / 3);
+  CHECK(image_error({3, 3, 3, 64, 128, true}, slanted) < image_error({3, 3, 3, 16, 32, true}, slanted) / 3);
 }
 
 TEST_CASE("The turn is exact for the density, the current and the stress, and amplifies nothing") {

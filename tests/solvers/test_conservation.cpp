@@ -206,7 +206,11 @@ TEST_CASE("Holes are the mirror image of electrons") {
       band.carrier = band.carrier == Carrier::hole ? Carrier::electron : Carrier::hole;
       band.edge = -band.edge;
     }
-    for (Contact& contact : holes.contacts) contact.voltage = -contact.voltage;
+    for (Contact& contact : holes.contacts) {
+      contact.voltage = -contact.voltage;
+      if (contact.current) contact.current = -*contact.current;
+    }
+    if (holes.drive.magnetic_field) holes.drive.magnetic_field = -*holes.drive.magnetic_field;
     holes.initial.potential = -holes.initial.potential;
     holes.drive.electric_field = -1 * holes.drive.electric_field;
 
@@ -218,7 +222,10 @@ TEST_CASE("Holes are the mirror image of electrons") {
     for (LocalState& cell : image.fields) mirror(cell);
     for (ProbeReading& probe : image.readings.probes) mirror(probe.state);
     mirror(image.readings.mean);
-    for (ContactReading& contact : image.readings.contacts) contact.current = -contact.current;
+    for (ContactReading& contact : image.readings.contacts) {
+      contact.current = -contact.current;
+      contact.voltage = -contact.voltage;
+    }
     check_error("Electron-hole symmetry, " + electrons.title, difference(image, solve(electrons), electrons),
                 1e-11);
   }

@@ -50,14 +50,20 @@ TEST_CASE("Triangles give second order", "[slow]") {
   }
 }
 
-TEST_CASE("Triangles a thousand mean free paths wide give Ohm's law") {
+TEST_CASE("Triangles a thousand mean free paths wide give Ohm's law", "[slow]") {
   const Mapping quarter_ring = [](const Vector3& at) {
     return 1e-5 * std::pow(3, at[0]) * Vector3{std::cos(pi / 2 * at[1]), std::sin(pi / 2 * at[1]), 0};
   };
-  const Case ring =
-      between_contacts(on_grid(gray(2, 1e-15), {12, 16}, {Shape::triangle}, quarter_ring, 0.2), 1);
-  const double resistance = sheet_resistance(1e-15) * std::log(3) / (pi / 2);
-  check_error("Ohmic quarter ring", current_in(at_zero_kelvin(ring, 16)) * resistance / 1e-3 - 1, 5e-3);
+  const auto error_with = [&](int cells) {
+    const Case ring = between_contacts(
+        on_grid(gray(2, 1e-15), {3 * cells, 4 * cells}, {Shape::triangle}, quarter_ring, 0.2), 1);
+    return current_in(at_zero_kelvin(ring, 8)) * sheet_resistance(1e-15) * std::log(3) / (pi / 2) / 1e-3 - 1;
+  };
+  const double coarse = error_with(4);
+  const double fine = error_with(16);
+  check_error("Ohmic quarter ring, 12 x 16", coarse, 1e-2);
+  check_error("Ohmic quarter ring, 48 x 64", fine, 5e-3);
+  CHECK(std::abs(fine) < std::abs(coarse) / 2);
 }
 
 TEST_CASE("Triangles many mean free paths wide give the viscous flow of a fine box", "[slow]") {
@@ -109,15 +115,21 @@ TEST_CASE("Noise on irregular cells flies out and does not grow", "[slow]") {
   }
 }
 
-TEST_CASE("A square with contacts at its corners has van der Pauw's resistance") {
-  Case square = on_grid(gray(2, 1e-15), {20, 20}, {Shape::triangle}, brick({1e-5, 1e-5}), 0.2);
+TEST_CASE("A square with contacts at its corners has van der Pauw's resistance", "[slow]") {
+  Case square = on_grid(gray(2, 1e-15), {40, 40}, {Shape::triangle}, brick({1e-5, 1e-5}), 0.2);
   for (const Vector3& corner : {Vector3{0, 0}, {1e-5, 0}, {1e-5, 1e-5}, {0, 1e-5}})
     add_contact(square, "corner", [&](const Vector3& at) { return norm(at - corner) < 1e-6; }).current = 0;
-  square.contacts[0].current = 1e-6;
-  square.contacts[1].current.reset();
   square.walls = {{"edges", {}, 0}};
-  const std::vector<ContactReading> contacts = converged(at_zero_kelvin(square, 16)).readings.contacts;
-  const double resistance = (contacts[3].voltage - contacts[2].voltage) / 1e-6;
+  // As in an experiment, the mean over the four turns of the wiring cancels the contacts' asymmetry.
+  double resistance = 0;
+  for (int turn = 0; turn < 4; ++turn) {
+    Case wired = at_zero_kelvin(square, 8);
+    std::rotate(wired.contacts.begin(), wired.contacts.begin() + turn, wired.contacts.end());
+    wired.contacts[0].current = 1e-6;
+    wired.contacts[1].current.reset();
+    const std::vector<ContactReading> contacts = converged(wired).readings.contacts;
+    resistance += (contacts[3].voltage - contacts[2].voltage) / 1e-6 / 4;
+  }
   check_error("Van der Pauw", resistance / sheet_resistance(1e-15) / (std::log(2) / pi) - 1, 5e-3);
 }
 

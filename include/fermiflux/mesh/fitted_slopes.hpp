@@ -12,7 +12,7 @@ inline constexpr int most_slope_rings = 3;
 /// and 2/3 for the three neighbours of a triangle, which let some modes grow on an irregular mesh.
 inline constexpr double stable_gain = 0.6;
 
-/// The fewest rings of neighbours whose fit has no more than this gain.
+/// The fewest rings of neighbours whose fit has all its slopes, and no more than this gain.
 int choose_slope_rings(const Mesh& mesh, int cell, double most_gain = stable_gain);
 
 /// The slopes along each axis of the plane that best fits the values in those rings, by least squares. Across
