@@ -2,7 +2,7 @@
 // Lengths are in micrometres. After a change, run: gmsh -2 vicinity.geo
 
 width = 3;
-distance = 0.8;                 // From the injector to the near probe.
+distance = 0.5;                 // From the injector to the near probe.
 lead = 0.2; lead_length = 0.2;
 far = 0.35; near = 0.07;        // Sizes of the triangles.
 
