@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -138,6 +140,17 @@ def _families(sweep: Sweep, x: str) -> dict[str, Array]:
     return labelled
 
 
+def _style(*places: tuple[int, int]) -> dict[str, Any]:
+    """Takes two places as (index, count). Colours tell the larger count apart, and marks the smaller."""
+    (few, _), (many, count) = sorted(places, key=lambda place: place[1])
+    return {
+        "color": f"C{many}" if count <= 10 else colormaps["viridis"](0.9 * many / (count - 1)),
+        "linestyle": ("-", "--", ":", "-.")[few % 4],
+        "marker": "os^vD"[few % 5],
+        "markersize": 3.5,
+    }
+
+
 def draw_sweep(
     sweep: Sweep, patterns: Sequence[str], x: str | None, resistances: Sequence[Sequence[str]]
 ) -> Figure:
@@ -149,32 +162,31 @@ def draw_sweep(
     elif x not in sweep.varied:
         raise InputError(f"{x} was not varied; choose among {', '.join(sweep.varied)}")
 
-    groups: _Groups = {}
+    groups = []
     for plus, minus, source in resistances:
         unit = sweep.units["current"].replace("A", "Ω").replace("/", " ")
-        label = f"(V({plus}) − V({minus})) / I({source})"
-        groups.setdefault(("resistance", unit), []).append((label, sweep.resistance(plus, minus, source)))
-    groups |= (
+        label = f"({plus} − {minus}) / {source}"
+        groups.append((("resistance", unit), [(label, sweep.resistance(plus, minus, source))]))
+    chosen = (
         _grouped(table, sweep.units, patterns)
         if patterns or groups
         else _telling(table, sweep.units, driven=True)
     )
+    groups += chosen.items()
 
     families = _families(sweep, x)
     positions, x_unit = table[x], sweep.units[x]
     if positions.dtype.kind != "U" and np.isinf(positions).any():  # No axis reaches that far.
         positions, x_unit = np.array([with_unit(value, x_unit) for value in positions]), ""
     panels = []
-    for (name, unit), columns in groups.items():
+    for (name, unit), columns in groups:
         curves = []
         for index, (label, values) in enumerate(columns):
             for number, (family, rows) in enumerate(families.items()):
-                style = {
-                    "marker": ".",
-                    "color": f"C{number if len(families) > 1 else index}",
-                    "linestyle": "" if positions.dtype.kind == "U" else ("-", "--", "-.", ":")[index % 4],
-                }
-                text = ", ".join(filter(None, [label, family]))
+                style = _style((index, len(columns)), (number, len(families)))
+                if positions.dtype.kind == "U":
+                    style |= {"linestyle": "", "markersize": 6}
+                text = ", ".join(filter(None, [label, family.replace(" ", "\N{NO-BREAK SPACE}")]))
                 curves.append(
                     Curve(text, positions[rows], values[rows], style, status[rows] == "not_converged")
                 )

@@ -94,6 +94,8 @@ def scale_for(values: Array, unit: str) -> Scale:
 
 
 def with_unit(value: float, unit: str) -> str:
+    if value == 0:
+        return "0"
     scale = scale_of(value, unit)
     return f"{value / scale.factor:.4g} {scale.unit}".strip().replace("-", "−")
 

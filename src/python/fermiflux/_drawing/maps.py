@@ -35,15 +35,16 @@ class _Layer:
 def _views(mesh: Mesh, planes: Sequence[str]) -> list[View]:
     if mesh.dimension == 2:
         return [View(mesh, flat_section(mesh))]
-    middle = (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2
+    # Rounded, since the facets of a curved surface put the middle slightly off.
+    grain = 10 ** np.floor(np.log10(np.ptp(mesh.points, axis=0)) - 1.5)
+    middle = np.round((mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2 / grain) * grain
     views = []
     for plane in planes or "zyx":
         if (found := re.fullmatch(r"\s*([xyz])\s*(?:=(.*))?", plane)) is None:
             raise InputError(f'expected a plane such as "z" or "z=50 nm", not "{plane}"')
         normal = "xyz".index(found[1])
         position = float(middle[normal]) if found[2] is None else parse_quantity(found[2], "m")
-        shown = position if abs(position) > 1e-9 * np.ptp(mesh.points) else 0
-        caption = f"{found[1]} = {with_unit(shown, 'm')}"
+        caption = f"{found[1]} = {with_unit(position, 'm')}"
         views.append(
             View(mesh, slice_section(mesh, normal, position), caption, 600 if len(planes) == 1 else 400)
         )

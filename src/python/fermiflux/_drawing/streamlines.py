@@ -25,24 +25,35 @@ def sample(grid: Array, at: Array) -> Array:
     return np.where(inside, (1 - up) * below + up * above, np.nan)
 
 
+def _direction(flow: Array, at: Array) -> Array:
+    direction: Array = np.exp(1j * np.angle(sample(flow, at)))
+    return direction
+
+
 def _follow(flow: Array, seeds: Array) -> tuple[list[Array], Array]:
     """The path from each seed by the midpoint rule, and whether it came back."""
     paths = np.full((_MOST_STEPS, len(seeds)), np.nan, dtype=complex)
     paths[0] = seeds
-    closed = np.zeros(len(seeds), dtype=bool)
+    starts = _direction(flow, seeds)
+    headings, turns = starts.copy(), np.zeros(len(seeds))
+    is_back = np.zeros(len(seeds), dtype=bool)
     moving = np.arange(len(seeds))
     for step in range(1, _MOST_STEPS):
         here = paths[step - 1, moving]
-        first = np.exp(1j * np.angle(sample(flow, here)))
-        second = np.exp(1j * np.angle(sample(flow, here + _STEP / 2 * first)))
-        goes_on = (second / first).real > 0  # Not outside, and not turned around at a sink.
-        moving, there = moving[goes_on], (here + _STEP * second)[goes_on]
-        paths[step, moving] = there
-        closed[moving] = (step > 4) & (np.abs(there - seeds[moving]) < 1.5 * _STEP)
-        moving = moving[~closed[moving]]
+        heading = _direction(flow, here + _STEP / 2 * _direction(flow, here))
+        turn = np.angle(heading / headings[moving])
+        goes_on = np.abs(turn) < np.pi / 2  # Not outside, and not turned around at a sink.
+        moving, heading, here = moving[goes_on], heading[goes_on], here[goes_on]
+        paths[step, moving], headings[moving] = here + _STEP * heading, heading
+        turns[moving] += turn[goes_on]
+        # On coarse cells a loop may miss its seed, and would go on to fill the vortex with a spiral.
+        past_seed = (paths[step, moving] - seeds[moving]) / starts[moving]
+        is_near = (np.abs(past_seed) < _SPACING) & (past_seed.real > -_STEP)
+        is_back[moving] = is_near & (np.abs(turns[moving]) > np.pi)
+        moving = moving[~is_back[moving] & (np.abs(turns[moving]) < 3 * np.pi)]
         if not moving.size:
             break
-    return [path[np.isfinite(path)] for path in paths.T], closed
+    return [path[np.isfinite(path)] for path in paths.T], is_back
 
 
 def streamlines(flow: Array) -> list[Array]:
@@ -51,16 +62,14 @@ def streamlines(flow: Array) -> list[Array]:
     seeds = (columns + 1j * rows[:, None]).ravel()
     seeds = seeds[np.isfinite(sample(flow, seeds))]
     with np.errstate(invalid="ignore"):
-        (ahead, closed), (behind, _) = _follow(flow, seeds), _follow(-flow, seeds)
+        (ahead, is_back), (behind, _) = _follow(flow, seeds), _follow(-flow, seeds)
     lines: list[Array] = []
     room = np.full(len(seeds), np.inf)
     while room.max(initial=0) > 0.8 * _SPACING:
         seed = room.argmax() if lines else np.where(room > 0, np.abs(sample(flow, seeds)), -1).argmax()
-        line = (
-            np.append(ahead[seed], seeds[seed])
-            if closed[seed]
-            else np.append(behind[seed][:0:-1], ahead[seed])
-        )
+        line = ahead[seed] if is_back[seed] else np.append(behind[seed][:0:-1], ahead[seed])
+        if is_back[seed] and abs(line[-1] - line[0]) < 2 * _STEP:
+            line = np.append(line, line[0])
         room[seed] = 0
         if len(line) * _STEP > _SPACING:
             lines.append(line)

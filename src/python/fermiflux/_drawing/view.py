@@ -16,6 +16,8 @@ from .section import Section
 from .streamlines import sample, streamlines
 
 _CONTACT_COLOURS = ("#1b7837", "#762a83", "#b35806", "#01665e", "#c51b7d", "#4d4d4d")
+_WEAKEST = 1e-4  # Streamlines leave out a flow below this share of the strongest,
+_STEEPEST = 0.25  # and one whose part in the plane is below this share of that through it.
 _LONGEST = 8  # A longer device is drawn wider than it is.
 
 
@@ -45,7 +47,7 @@ class View:
         """Returns whether anything flows in the plane. Lines are wider where more does."""
         in_plane = vectors[:, list(self.section.axes)]
         largest = np.abs(vectors[self.section.cells]).max()
-        if not np.abs(in_plane[self.section.cells]).max() > 1e-4 * np.abs(vectors).max():
+        if not np.abs(in_plane[self.section.cells]).max() > _WEAKEST * np.abs(vectors).max():
             return False
         corners = np.stack([self._raster.at_corners(part / largest) for part in in_plane.T], axis=1)
         # Nothing passes a wall, although the cells beside it do not quite say so.
@@ -57,8 +59,10 @@ class View:
                 corners[ends] -= np.outer(corners[ends] @ normal, normal)
         u, v = map(self._raster.smooth, corners.T)
         speed, pixel = np.hypot(u, v), self._raster.pixel
-        flow = np.where(speed > 1e-6, u / pixel[0] + 1j * v / pixel[1], np.nan)
-        for line in streamlines(flow):
+        through = np.abs(self._raster.flat(vectors[:, 3 - sum(self.section.axes)])) / largest
+        is_shown = (speed > _WEAKEST) & (speed > _STEEPEST * through)
+        lines = streamlines(np.where(is_shown, u / pixel[0] + 1j * v / pixel[1], np.nan))
+        for line in lines:
             points = self._scale(self._raster.low + (np.stack([line.real, line.imag], axis=1) + 0.5) * pixel)
             widths = 0.45 + 1.1 * np.sqrt(np.nan_to_num(sample(speed, line)))
             pieces = list(np.stack([points[:-1], points[1:]], axis=1))
@@ -68,14 +72,14 @@ class View:
                 tail,
                 head,
                 arrowstyle="-|>",
-                mutation_scale=9,
+                mutation_scale=7 + 4 * widths[len(line) // 2],
                 color="0.15",
                 linewidth=0,
                 shrinkA=0,
                 shrinkB=0,
             )
             axes.add_patch(arrow).set_in_layout(False)
-        return True
+        return bool(lines)
 
     def _name_contact(self, axes: Axes, name: str, ends: Array, normals: Array, colour: str) -> None:
         middles = ends.mean(axis=1)
