@@ -12,7 +12,6 @@ import graphene
 import matplotlib.pyplot as plt
 import thermoelectric
 from common import Runs
-from PIL import Image  # type: ignore[import-untyped, unused-ignore]
 
 FIGURES = {
     "cross_plane": gold.cross_plane,
@@ -47,9 +46,6 @@ def main() -> None:
     for name in options.figures or FIGURES:
         path = options.output / f"paper_{name}.png"
         FIGURES[name](runs).savefig(path, dpi=110)
-        Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(
-            path, optimize=True
-        )  # A palette makes it small.
         print(path, flush=True)
     usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     print(f"CPU time: {sum(usage.ru_utime + usage.ru_stime for usage in usages):.0f} s")
