@@ -7,11 +7,11 @@ string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 # With Catch2 2, the main holds all of Catch2.
-set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-g0;-fno-sanitize=all")
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC FERMIFLUX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC fermiflux::runtime Catch2::Catch2)
+target_link_libraries(test_support PUBLIC fermiflux::mesh Catch2::Catch2)
 
 # Open MPI reads these; other implementations need no permission.
 set(mpi_environment
@@ -35,6 +35,7 @@ if(NOT FERMIFLUX_MPI)
   list(REMOVE_ITEM folders mpi)
 endif()
 
+add_custom_target(test_programs)
 foreach(folder IN LISTS folders)
   set(sources ${all_sources})
   list(FILTER sources INCLUDE REGEX "^${folder}/")
@@ -44,9 +45,12 @@ foreach(folder IN LISTS folders)
   endif()
   fermiflux_add_program(test_${folder} SOURCES ${sources} LIBRARIES test_support fermiflux::${layer}
                                                                     ${libraries_${layer}})
+  add_dependencies(test_programs test_${folder})
   if(folder IN_LIST folders_with_kernels)
     fermiflux_use_kokkos(test_${folder})
   endif()
+
+  fermiflux_compile_by_folder(test_${folder} ${sources})
 
   if(folder STREQUAL mpi)
     add_test(NAME mpi COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 4 ${MPIEXEC_PREFLAGS}
@@ -64,7 +68,16 @@ if(FERMIFLUX_MPI)
   list(APPEND python_environment FERMIFLUX_MPIEXEC=${MPIEXEC_EXECUTABLE} ${mpi_environment})
 endif()
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+if(FERMIFLUX_LIBRARY)
+  list(APPEND python_environment FERMIFLUX_BUILD=${PROJECT_BINARY_DIR} FERMIFLUX_CMAKE=${CMAKE_COMMAND})
+else()
+  list(FILTER scripts EXCLUDE REGEX ^install/)
+endif()
 foreach(script IN LISTS scripts)
   add_test(NAME ${script} COMMAND ${FERMIFLUX_PYTEST} -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${script})
-  set_tests_properties(${script} PROPERTIES ENVIRONMENT "${python_environment}" LABELS python)
+  set_tests_properties(${script} PROPERTIES ENVIRONMENT "${python_environment}" LABELS python
+                       ENVIRONMENT_MODIFICATION PYTHONPATH=path_list_prepend:${PROJECT_SOURCE_DIR}/src/python)
 endforeach()
+
+# The longest tests start first, so that no core waits for them at the end.
+set_tests_properties(validation cli/test_acceptance.py PROPERTIES COST 100)
