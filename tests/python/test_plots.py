@@ -155,8 +155,8 @@ def test_amplitude_and_phase():
 
 def test_names_stay_plain_text(box):
     written = []
-    for what in ("potential", "contacts.*.current"):
-        figure, file = fermiflux.plot(box, what), io.BytesIO()
+    for figure in (fermiflux.plot(box, lines="none"), fermiflux.plot(box, "contacts.*.current")):
+        file = io.BytesIO()
         with plt.rc_context({"svg.fonttype": "none"}):
             figure.savefig(file, format="svg")
         written.append({element.text for element in ElementTree.fromstring(file.getvalue()).iter()})
