@@ -3,11 +3,10 @@
 import importlib
 import tomllib
 
+import fermiflux
 import numpy as np
 import pytest
 from devices import EXAMPLES, FILM
-
-import fermiflux
 
 
 @pytest.fixture
