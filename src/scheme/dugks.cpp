@@ -255,7 +255,12 @@ std::vector<std::string> Dugks::results_of_step() const {
   return names;
 }
 
-void Dugks::forget_failures() const { upload(state_.failures.first, {FailureLog::none}); }
+void Dugks::forget_failures() {
+  upload(state_.failures.first, {FailureLog::none});
+  for (const auto& guesses : {state_.cell_multipliers, state_.face_multipliers, state_.boundary_multipliers})
+    upload(guesses, std::vector<ClosureVector>(guesses.size()));
+  for (const Floating& value : contacts_->floating()) value.in(contacts_->emitted[value.contact]) = 0;
+}
 
 std::vector<CellMoments> Dugks::measure() const {
   const Array<CellMoments> moments("cell moments", part_.owned);

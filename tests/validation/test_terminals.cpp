@@ -194,6 +194,14 @@ TEST_CASE("A given current finds the voltage that drives it, at full bias") {
   CHECK(found.current == Approx(expected.current).epsilon(1e-10));
 }
 
+TEST_CASE("A current that needs many kT is reached in stages, where marching would take for ever", "[slow]") {
+  Case bar = slab_of(gray(2, 1e-14), 1e-5, 100);
+  bar.momentum.azimuthal = 8;
+  bar.contacts[0].current = 0.02 / sheet_resistance(1e-14) / 1e-5;
+  bar.solver.max_steps = 200;
+  CHECK(converged(bar).readings.contacts[0].voltage > 0.015);
+}
+
 TEST_CASE("A contact that is to take out more electrons than reach it says so") {
   Case problem = slab_of(semiconductor(constant_time(1e-13)), 1e-7, 4);
   set_nodes(problem, 16, 4, 4);

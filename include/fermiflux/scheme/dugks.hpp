@@ -74,8 +74,8 @@ class Dugks {
 
   /// Over all ranks.
   [[nodiscard]] std::optional<Failure> first_failure() const;
-  /// The closures keep their first guesses.
-  void forget_failures() const;
+  /// Also forgets the first guesses of closures and contacts, which a failed state has spoilt.
+  void forget_failures();
   [[nodiscard]] const MomentumGrid& grid() const { return grid_; }
   [[nodiscard]] const Subdomain& part() const { return part_; }
   [[nodiscard]] const Discretisation& scheme() const { return scheme_; }

@@ -42,8 +42,8 @@ ImplicitSolve::ImplicitSolve(Device& device, const ImplicitPlan& plan)
   initial_size_ = anderson_.norm(x_);
   line_average_.apply(x_);
   if (!is_linear_) {
-    marched_ = allocate_amplitude("marched", 1, cells_, device.dugks.scheme().space);
-    combine(marched_, 1, x_, 0, x_, cells_);
+    sound_ = allocate_amplitude("sound state", 1, cells_, device.dugks.scheme().space);
+    combine(sound_, 1, x_, 0, x_, cells_);
   }
 
   const auto add = [this](const char* name, auto work) { graph.add({name, {}, {"iterate"}, at_once(work)}); };
@@ -75,8 +75,8 @@ bool ImplicitSolve::evaluate(const Amplitude& x, bool observe) {
   Dugks& dugks = device_.dugks;
   dugks.set_step(progress.steps + 1);
   // Cells feel the drive at the start of the step, and faces half a step later.
-  const std::array<double, 2> at_start{1, 0};
-  const std::array<double, 2> at_middle{std::cos(phase_ / 2), std::sin(phase_ / 2)};
+  const std::array<double, 2> at_start{ramp_.share(), 0};
+  const std::array<double, 2> at_middle{ramp_.share() * std::cos(phase_ / 2), std::sin(phase_ / 2)};
   for (int p = 0; p < x.parts; ++p) {
     std::vector<ContactDrive> drives = contact_drives(device_.problem, 0);
     for (ContactDrive& drive : drives) drive = at_middle[p] * drive;
@@ -91,12 +91,28 @@ bool ImplicitSolve::evaluate(const Amplitude& x, bool observe) {
               cells_);
   }
   if (!dugks.first_failure()) return true;
-  if (is_linear_ || &x == &marched_) device_.require_no_failure(progress);
+  if (is_linear_ || &x == &sound_) device_.require_no_failure(progress);
   dugks.forget_failures();
   return false;
 }
 
+void ImplicitSolve::retreat() {
+  if (!ramp_.retreat()) return plan_march();
+  combine(x_, 1, sound_, 0, sound_, cells_);
+  anderson_.forget();
+  best_residual_ = infinity;
+  step_of_best_ = progress.steps;
+}
+
+void ImplicitSolve::climb() {
+  combine(sound_, 1, x_, 0, x_, cells_);
+  ramp_.advance();
+  anderson_.forget();
+  best_residual_ = infinity;
+}
+
 void ImplicitSolve::plan_march() {
+  ramp_.abandon();
   march_length_ = std::max<std::int64_t>(2 * march_length_, std::llround(2 * device_.extent.counts.back()));
   steps_to_march_ = march_length_;
   // Marching has long since arrived by then, so more of it cannot help.
@@ -113,10 +129,10 @@ void ImplicitSolve::plan_march() {
 
 void ImplicitSolve::march() {
   for (std::int64_t step = 0; step < most_steps_at_once && steps_to_march_ > 0; ++step, --steps_to_march_) {
-    evaluate(marched_, false);
-    combine(marched_, 1, marched_, 1, residual_, cells_);
+    evaluate(sound_, false);
+    combine(sound_, 1, sound_, 1, residual_, cells_);
   }
-  combine(x_, 1, marched_, 0, marched_, cells_);
+  combine(x_, 1, sound_, 0, sound_, cells_);
   anderson_.forget();
   if (std::isinf(best_residual_)) step_of_best_ = progress.steps;
 }
@@ -124,10 +140,11 @@ void ImplicitSolve::march() {
 void ImplicitSolve::accept_next() {
   if (has_next_) std::swap(x_, residual_);
   has_next_ = false;
-  if (steps_to_march_ == 0 && evaluate(x_, true)) return;
-  if (steps_to_march_ == 0) plan_march();
+  for (; steps_to_march_ == 0; retreat()) {
+    if (evaluate(x_, true)) return;
+  }
   march();
-  evaluate(marched_, true);
+  evaluate(sound_, true);
 }
 
 void ImplicitSolve::accelerate() {
@@ -143,11 +160,15 @@ void ImplicitSolve::accelerate() {
       throw NumericalError("the iteration has diverged. Try solver.method = \"march\"");
     progress.residual = error > 0 ? std::min(1.0, error / std::max(sizes.image, initial_size_)) : 0;
   }
+  const bool is_in_full = ramp_.is_full();
   if (steps_to_march_ == 0) watch_progress();
+  if (!is_in_full) progress.residual = 1;
   update_progress();
 }
 
 void ImplicitSolve::watch_progress() {
+  constexpr double near_solution = 1e-2;
+  if (!ramp_.is_full() && progress.residual < 3 * near_solution) return climb();
   if (progress.residual < best_residual_ / 2) {
     best_residual_ = progress.residual;
     step_of_best_ = progress.steps;
@@ -158,9 +179,9 @@ void ImplicitSolve::watch_progress() {
     return;
   anderson_.forget();
   constexpr double rounding_noise = 1e-11;
-  constexpr double sound = 1e-2;
   if (is_linear_ || progress.residual < rounding_noise) return;
-  if (progress.residual < sound) combine(marched_, 1, x_, 0, x_, cells_);
+  if (is_astray_) return retreat();
+  if (progress.residual < near_solution) combine(sound_, 1, x_, 0, x_, cells_);
   plan_march();
 }
 
@@ -232,13 +253,13 @@ void ImplicitSolve::resume() {
 void ImplicitSolve::store_state() {
   const State& state = device_.dugks.state();
   combine(state.bar_plus, 1, x_.part[0], 0, x_.part[0], cells_);
-  combine(state.tilde, 1, is_linear_ ? x_.part[x_.parts - 1] : marched_.part[0], 0, x_.part[0], cells_);
+  combine(state.tilde, 1, is_linear_ ? x_.part[x_.parts - 1] : sound_.part[0], 0, x_.part[0], cells_);
 }
 
 void ImplicitSolve::load_state() {
   const State& state = device_.dugks.state();
   for (int p = 0; p < x_.parts; ++p) combine(x_.part[p], 1 - p, state.bar_plus, p, state.tilde, cells_);
-  if (!is_linear_) combine(marched_.part[0], 1, state.tilde, 0, state.tilde, cells_);
+  if (!is_linear_) combine(sound_.part[0], 1, state.tilde, 0, state.tilde, cells_);
 }
 
 }  // namespace fermiflux

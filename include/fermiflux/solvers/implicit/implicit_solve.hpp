@@ -7,6 +7,7 @@
 #include "fermiflux/solvers/implicit/anderson.hpp"
 #include "fermiflux/solvers/implicit/coarse_correction.hpp"
 #include "fermiflux/solvers/implicit/line_average.hpp"
+#include "fermiflux/solvers/implicit/ramp.hpp"
 #include "fermiflux/solvers/implicit/sweep.hpp"
 
 namespace fermiflux {
@@ -36,6 +37,8 @@ class ImplicitSolve final : public Driver {
  private:
   /// Sets residual_ to step(x) - x exp(i omega dt). False if some f has no equilibrium.
   bool evaluate(const Amplitude& x, bool observe);
+  void retreat();
+  void climb();
   void plan_march();
   void march();
   void accept_next();
@@ -48,9 +51,10 @@ class ImplicitSolve final : public Driver {
   bool is_linear_;
   double phase_;
   Amplitude x_, residual_;
-  /// Far from equilibrium the linear preconditioner can lead astray. The solve then takes steps in time from
-  /// this sound state, twice as many each time, and tries again.
-  Amplitude marched_;
+  /// Far from equilibrium the linear preconditioner can lead astray. The solve then goes back to this sound
+  /// state, and raises the drives more gently. Failing that, it takes steps in time, twice as many each time.
+  Amplitude sound_;
+  Ramp ramp_;
   std::int64_t march_length_ = 0;
   std::int64_t steps_to_march_ = 0;
   bool is_astray_ = false;
