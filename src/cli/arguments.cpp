@@ -134,6 +134,8 @@ Arguments parse_arguments(int argc, const char* const* argv) {
   add_commands(app, arguments);
 
   try {
+    if (argc > 1 && std::string_view(argv[1]) == "plot")
+      throw InputError("", "plots are drawn by the Python package: run python3 -m fermiflux plot DIR");
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) throw CLI::RequiredError("A command");
   } catch (const CLI::CallForHelp&) {

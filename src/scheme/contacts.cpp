@@ -70,6 +70,25 @@ std::vector<ContactFlow> Contacts::flows(const std::vector<BoundaryFlux>& fluxes
   return found;
 }
 
+ContactFlow Contacts::lacking_at(int contact, const ContactFlow& found) const {
+  const ContactFlow& wanted = drives_[contact].flow;
+  return {wanted.current - found.current, wanted.heat_current - found.heat_current};
+}
+
+std::vector<double> Contacts::shortfalls(const std::vector<BoundaryFlux>& fluxes) const {
+  const std::vector<ContactFlow> found = flows(fluxes, emitted);
+  std::vector<double> missing;
+  for (std::size_t k = 0; k < floating_.size(); ++k) {
+    const int c = floating_[k].contact;
+    ContactFlow lacking = lacking_at(c, found[c]);
+    // A contact's voltage comes just before its temperature.
+    if (k > 0 && floating_[k - 1].contact == c)
+      lacking.heat_current += emitted[c].potential * lacking.current;
+    missing.push_back(floating_[k].of(lacking));
+  }
+  return missing;
+}
+
 std::vector<ContactFlow> Contacts::preview(const std::vector<Departure>& trial) const {
   emit(trial);
   preview_boundary(scheme_, state_, floating_faces_, previewed_);
@@ -105,8 +124,7 @@ double Contacts::improve(std::vector<Departure>& trial, const std::vector<Contac
   for (const Floating& value : floating_) {
     const int c = value.contact;
     const auto& [by_voltage, by_temperature] = jacobians[c];
-    const ContactFlow lacking{drives_[c].flow.current - found[c].current,
-                              drives_[c].flow.heat_current - found[c].heat_current};
+    const ContactFlow lacking = lacking_at(c, found[c]);
     const auto determinant = [](const ContactFlow& a, const ContactFlow& b) {
       return a.current * b.heat_current - a.heat_current * b.current;
     };
@@ -129,7 +147,7 @@ double Contacts::improve(std::vector<Departure>& trial, const std::vector<Contac
 std::vector<Departure> Contacts::settle() const {
   constexpr int most_iterations = 300;
   std::vector<Departure> trial = emitted;
-  if (floating_.empty()) return trial;
+  if (floating_.empty() || is_held) return trial;
   std::vector<Jacobian> jacobians;
   double step = infinity;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {

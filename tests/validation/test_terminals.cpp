@@ -194,12 +194,25 @@ TEST_CASE("A given current finds the voltage that drives it, at full bias") {
   CHECK(found.current == Approx(expected.current).epsilon(1e-10));
 }
 
-TEST_CASE("A current that needs many kT is reached in stages, where marching would take for ever", "[slow]") {
+TEST_CASE("A current that needs many kT takes few iterations in a long device", "[slow]") {
   Case bar = slab_of(gray(2, 1e-14), 1e-5, 100);
   bar.momentum.azimuthal = 8;
-  bar.contacts[0].current = 0.02 / sheet_resistance(1e-14) / 1e-5;
-  bar.solver.max_steps = 200;
-  CHECK(converged(bar).readings.contacts[0].voltage > 0.015);
+  bar.contacts[0].current = 0.04 / sheet_resistance(1e-14) / 1e-5;
+  bar.solver.max_steps = 40;
+  CHECK(converged(bar).readings.contacts[0].voltage > 0.03);
+}
+
+TEST_CASE("A bias that leads the iteration astray is reached in stages", "[slow]") {
+  Case device = junction(gray(2, 1e-13), 8, 2);
+  device.momentum.azimuthal = 8;
+  device.contacts[0].voltage = 0.02;
+  device.solver.max_steps = 60;
+  Simulation simulation(make_plan(device), Communicator::self());
+  int in_stages = 0;
+  for (; !simulation.progress().finished; in_stages += simulation.progress().residual == 1 ? 1 : 0)
+    simulation.step();
+  CHECK(in_stages > 3);
+  CHECK(simulation.progress().converged);
 }
 
 TEST_CASE("A contact that is to take out more electrons than reach it says so") {

@@ -65,6 +65,12 @@ class Contacts {
   [[nodiscard]] std::vector<ContactFlow> flows(const std::vector<BoundaryFlux>& fluxes,
                                                const std::vector<Departure>& emitted) const;
 
+  /// For each floating value, what its flow falls short by. Heat is measured from the reference. Collective.
+  [[nodiscard]] std::vector<double> shortfalls(const std::vector<BoundaryFlux>& fluxes) const;
+
+  /// While set, floating values stay as they are, whatever flows.
+  bool is_held = false;
+
   /// During the last step; the first guess for the next.
   std::vector<Departure> emitted;
 
@@ -81,6 +87,7 @@ class Contacts {
   [[nodiscard]] std::vector<ContactFlow> preview(const std::vector<Departure>& trial) const;
   [[nodiscard]] std::vector<Jacobian> differentiate(const std::vector<Departure>& at,
                                                     const std::vector<ContactFlow>& found) const;
+  [[nodiscard]] ContactFlow lacking_at(int contact, const ContactFlow& found) const;
   /// Returns the size of the largest step, in units.
   double improve(std::vector<Departure>& trial, const std::vector<ContactFlow>& found,
                  const std::vector<Jacobian>& jacobians) const;

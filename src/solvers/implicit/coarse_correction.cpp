@@ -121,7 +121,8 @@ void CoarseCorrection::invert_diagonals(const CoarseMatrix& matrix, Complex phas
   }
 }
 
-std::vector<Complex> CoarseCorrection::solve_on_patches(const std::vector<Complex>& defects) {
+CoarseCorrection::Correction CoarseCorrection::solve_on_patches(const std::vector<Complex>& defects,
+                                                                const std::vector<double>& shortfalls) {
   const Subdomain& part = device_.dugks.part();
   const std::size_t modes = basis_->size();
   const std::size_t parts = is_complex_ ? 2 : 1;
@@ -143,32 +144,48 @@ std::vector<Complex> CoarseCorrection::solve_on_patches(const std::vector<Comple
     if (is_complex_) coarse[1] += share * function * defects[fine].imag();
   });
   device_.world.sum(values);
+  const std::size_t first_floating = values.size() - floating_count() * parts;
+  for (std::size_t k = 0; k < shortfalls.size(); ++k)
+    values[first_floating + k * parts] =
+        shortfalls[k] /
+        unit_of_flow(device_.extent, device_.dugks.grid().shells, device_.dugks.contacts().floating()[k]);
   device_.world.on_root([&] { factors_->solve(values); });
   device_.world.broadcast(values);
-  std::vector<Complex> corrections(defects.size());
+  Correction correction{std::vector<Complex>(defects.size()), {}};
+  for (std::size_t k = first_floating; k < values.size(); k += parts)
+    correction.floating.push_back(values[k]);
   for_each_term([&](std::size_t fine, const double* coarse, double function, double) {
-    corrections[fine] += function * Complex(coarse[0], is_complex_ ? coarse[1] : 0);
+    correction.amplitudes[fine] += function * Complex(coarse[0], is_complex_ ? coarse[1] : 0);
   });
-  return corrections;
+  return correction;
 }
 
-void CoarseCorrection::apply(const Amplitude& residual, const Amplitude& x) {
+CoarseCorrection::Correction CoarseCorrection::solve(const Amplitude& residual,
+                                                     const std::vector<double>& shortfalls) {
   const std::size_t modes = basis_->size();
   std::vector<Complex> defects(device_.dugks.part().owned * modes);
-  for (int p = 0; p < x.parts; ++p) {
+  for (int p = 0; p < residual.parts; ++p) {
     const std::vector<double> amplitudes = basis_->project(residual.part[p]);
     for (std::size_t i = 0; i < defects.size(); ++i)
       defects[i] += p == 0 ? Complex(amplitudes[i], 0) : Complex(0, amplitudes[i]);
   }
-  std::vector<Complex> corrections = solve_on_patches(defects);
+  Correction correction = solve_on_patches(defects, shortfalls);
+  // Beside a contact that has just moved, the Jacobi step would overshoot.
+  if (!shortfalls.empty()) return correction;
   // What is finer than a patch and coarser than a mean free path falls to a damped Jacobi step.
   constexpr double damping = 0.5;
   for (std::size_t first = 0; first * modes < inverse_diagonals_.size(); first += modes) {
     for (std::size_t column = first; column < first + modes; ++column) {
       for (std::size_t m = 0; m < modes; ++m)
-        corrections[first + m] += damping * inverse_diagonals_[column * modes + m] * defects[column];
+        correction.amplitudes[first + m] +=
+            damping * inverse_diagonals_[column * modes + m] * defects[column];
     }
   }
+  return correction;
+}
+
+void CoarseCorrection::add(const Correction& correction, const Amplitude& x) const {
+  const std::vector<Complex>& corrections = correction.amplitudes;
   for (int p = 0; p < x.parts; ++p) {
     std::vector<double> amplitudes(corrections.size());
     for (std::size_t i = 0; i < corrections.size(); ++i)

@@ -105,7 +105,7 @@ class Prober {
     return &response.amplitudes[linear_.part().local[stand_in(cell)] * modes_];
   }
 
-  /// A cell's part in the flow that decides a floating value, in units of the contact's ballistic flow.
+  /// A cell's part in the flow that decides a floating value.
   [[nodiscard]] double flow_from(const Response& response, int cell, const Floating& value) const {
     const EnergyShells& shells = linear_.grid().shells;
     double flow = 0;
@@ -115,10 +115,7 @@ class Prober {
       if (face.boundary != value.contact) continue;
       flow += face.area * value.of(inflow_of(shells, response.fluxes[boundary_places_.at(side.face)], 0));
     }
-    if (flow == 0) return 0;
-    return flow / (value.is_temperature ? shells.reference.energy_unit : si::elementary_charge) /
-           (device_.extent.contact_areas[value.contact] *
-            shells.thermal_sum([](const auto& node) { return node.speed; }));
+    return flow == 0 ? 0 : flow / unit_of_flow(device_.extent, shells, value);
   }
 
   [[nodiscard]] int index_of(int cell, int function, std::size_t mode) const {
@@ -236,6 +233,12 @@ class Prober {
 };
 
 }  // namespace
+
+double unit_of_flow(const Extent& extent, const EnergyShells& shells, const Floating& value) {
+  return (value.is_temperature ? shells.reference.energy_unit : si::elementary_charge) *
+         extent.contact_areas[value.contact] *
+         shells.thermal_sum([](const auto& node) { return node.speed; });
+}
 
 CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches) {
   return Prober(device, patches).probe();

@@ -60,11 +60,7 @@ ImplicitSolve::ImplicitSolve(Device& device, const ImplicitPlan& plan)
     combine(*image_, 1, *image_, 1, x_, cells_);
   });
   add("swept residual", [this] { is_astray_ = !evaluate(*image_, false); });
-  add("coarse correction", [this] {
-    if (is_astray_) return;
-    coarse_->apply(residual_, *image_);
-    line_average_.apply(*image_);
-  });
+  add("coarse correction", [this] { correct_coarsely(); });
   add("accelerate", [this] { accelerate(); });
   add("output", [this] {
     if (write_output) write_output({true, progress.finished});
@@ -145,6 +141,45 @@ void ImplicitSolve::accept_next() {
   }
   march();
   evaluate(sound_, true);
+}
+
+/// False, with nothing moved, if the changes are small enough to count as linear.
+bool ImplicitSolve::move_floating_values(const std::vector<double>& changes) {
+  Contacts& contacts = device_.dugks.contacts();
+  std::vector<Departure> moved = contacts.emitted;
+  double missed_energy = 0;
+  for (std::size_t k = 0; k < changes.size(); ++k) {
+    const Floating& value = contacts.floating()[k];
+    const double unit = value.unit(device_.dugks.grid().shells);
+    double& departure = value.in(moved[value.contact]);
+    missed_energy = std::max(missed_energy, std::abs(changes[k] * (departure / unit + changes[k] / 2)));
+    departure +=
+        unit * (value.is_temperature ? std::max(changes[k], -(1 + departure / unit) / 2) : changes[k]);
+  }
+  constexpr double harmless = 0.1;  // In (kT)^2, of which a cold contact's electrons have pi^2 / 6.
+  if (is_linear_ || missed_energy < harmless) return false;
+  contacts.emitted = moved;
+  return true;
+}
+
+// The energy that a contact emits is quadratic in its voltage. A linear correction that moves it by several
+// kT would leave f with less energy than it can have, so the contacts move first, and the true step is asked
+// again.
+void ImplicitSolve::correct_coarsely() {
+  if (is_astray_) return;
+  constexpr int most_moves = 12;
+  Contacts& contacts = device_.dugks.contacts();
+  CoarseCorrection::Correction correction = coarse_->solve(residual_);
+  for (int move = 0; move < most_moves && move_floating_values(correction.floating); ++move) {
+    anderson_.forget();
+    contacts.is_held = true;
+    is_astray_ = !evaluate(*image_, false);
+    contacts.is_held = false;
+    if (is_astray_) return;
+    correction = coarse_->solve(residual_, contacts.shortfalls(device_.dugks.last_exchange().fluxes));
+  }
+  coarse_->add(correction, *image_);
+  line_average_.apply(*image_);
 }
 
 void ImplicitSolve::accelerate() {

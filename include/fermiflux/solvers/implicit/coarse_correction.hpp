@@ -15,14 +15,21 @@ class CoarseCorrection {
   /// The step multiplies a harmonic state by `phase_factor`. A closed device keeps the totals of `initial`.
   CoarseCorrection(const Device& device, const Amplitude& initial, Complex phase_factor, int cells_per_patch);
 
-  /// Adds the correction for `residual` to `x`.
-  void apply(const Amplitude& residual, const Amplitude& x);
+  struct Correction {
+    std::vector<Complex> amplitudes;  ///< Of the modes in each owned cell.
+    std::vector<double> floating;     ///< The real change of each floating value, in its unit.
+  };
+
+  /// `shortfalls` are those of contacts that were moved and held after the sweep, or empty.
+  [[nodiscard]] Correction solve(const Amplitude& residual, const std::vector<double>& shortfalls = {});
+  void add(const Correction& correction, const Amplitude& x) const;
 
  private:
   /// Empties the matrix, to make room for its factors.
   void factorise(CoarseMatrix& matrix, Complex phase_factor);
   void invert_diagonals(const CoarseMatrix& matrix, Complex phase_factor);
-  [[nodiscard]] std::vector<Complex> solve_on_patches(const std::vector<Complex>& defects);
+  [[nodiscard]] Correction solve_on_patches(const std::vector<Complex>& defects,
+                                            const std::vector<double>& shortfalls);
   [[nodiscard]] std::vector<double> means(const std::vector<double>& amplitudes) const;
   [[nodiscard]] int floating_count() const {
     return static_cast<int>(device_.dugks.contacts().floating().size());

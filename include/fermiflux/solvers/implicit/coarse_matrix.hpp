@@ -23,6 +23,11 @@ struct CoarseMatrix {
   std::vector<double> border;
 };
 
+/// The unit of flow in the equation of a floating value: what its contact passes ballistically for a shift
+/// of 1.
+/// It is taken on the grid that found the flow, as the modes are.
+double unit_of_flow(const Extent& extent, const EnergyShells& shells, const Floating& value);
+
 /// Finds the matrix by taking steps from single modes in cells too far apart to meet, so that no second set
 /// of equations has to be kept in line with the scheme.
 CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches);

@@ -42,6 +42,8 @@ class ImplicitSolve final : public Driver {
   void plan_march();
   void march();
   void accept_next();
+  void correct_coarsely();
+  bool move_floating_values(const std::vector<double>& changes);
   void accelerate();
   void watch_progress();
   void update_progress();
