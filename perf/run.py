@@ -73,6 +73,10 @@ SOLVES = (
         for pattern in ("cross_plane_*.toml", "thermoelectric_*.toml")
         for case in sorted((CASES / "paper").glob(pattern))
     ),
+    *(
+        Workload(case.stem, case, tiny=("momentum.azimuthal=8", "solver.tolerance=0.5"))
+        for case in sorted((CASES / "devices").glob("*.toml"))
+    ),
 )
 
 

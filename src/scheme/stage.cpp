@@ -79,6 +79,9 @@ Stage make_stage(const MomentumGrid& grid, const CollisionModel& model, const Dr
           (drive.level[axis] + drive.tilt[axis] * node.energy) / model.dimension;
     }
   }
+  stage.shares_weights = std::all_of(shares.begin(), shares.end(), [](const auto& share) {
+    return std::abs(share.relaxing_test - share.conserving_test) <= 1e-15 * share.relaxing_test;
+  });
   stage.factors = to_device("stage factors", factors);
   stage.moment_weights = to_device("moment weights", weights);
   if (std::any_of(shares.begin(), shares.end(), [](const auto& share) { return share.turned != 0; }))

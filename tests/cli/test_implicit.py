@@ -1,5 +1,7 @@
 """Steady and harmonic solves as a user meets them."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from harness import SHEET, command, execute, history, needs_mpi, run, settings, snapshots, summary
@@ -84,3 +86,13 @@ def test_ranks_agree(out, mode):
 )
 def test_refusals(overrides, key):
     assert key in execute(command("check", SHEET, *settings(*overrides)), status=2).stderr
+
+
+def test_a_bias_that_leads_astray_is_reached_in_stages(out):
+    case = Path(__file__).parents[2] / "inputs/examples/hall_bar.toml"
+    bias = settings("material.temperature=100 K", "solver.response=nonlinear", "contact.source.voltage=36 mV")
+    grids = settings("momentum.azimuthal=8", "momentum.energies=24", "solver.max_steps=60")
+    run(out, *bias, *grids, case=case)
+    assert sum(row["residual"] == 1 for row in history(out)) > 3
+    contacts = summary(out)["contacts"]
+    assert contacts["source"]["current"] == pytest.approx(-contacts["drain"]["current"], rel=1e-5)

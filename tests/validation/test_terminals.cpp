@@ -202,19 +202,6 @@ TEST_CASE("A current that needs many kT takes few iterations in a long device", 
   CHECK(converged(bar).readings.contacts[0].voltage > 0.03);
 }
 
-TEST_CASE("A bias that leads the iteration astray is reached in stages", "[slow]") {
-  Case device = junction(gray(2, 1e-13), 8, 2);
-  device.momentum.azimuthal = 8;
-  device.contacts[0].voltage = 0.02;
-  device.solver.max_steps = 60;
-  Simulation simulation(make_plan(device), Communicator::self());
-  int in_stages = 0;
-  for (; !simulation.progress().finished; in_stages += simulation.progress().residual == 1 ? 1 : 0)
-    simulation.step();
-  CHECK(in_stages > 3);
-  CHECK(simulation.progress().converged);
-}
-
 TEST_CASE("A contact that is to take out more electrons than reach it says so") {
   Case problem = slab_of(semiconductor(constant_time(1e-13)), 1e-7, 4);
   set_nodes(problem, 16, 4, 4);

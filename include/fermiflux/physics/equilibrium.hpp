@@ -45,25 +45,28 @@ KOKKOS_FORCEINLINE_FUNCTION T isotropic_shift(const EnergyNode<T>& node, const E
   return equilibrium.level + equilibrium.tilt * node.energy;
 }
 
+inline constexpr double series_rounding = 5e-16;
 inline constexpr int no_series = -1;
 inline constexpr int always_full_order = 12;
 
-/// The order at which the Taylor series in a further shift of this size is exact to rounding, or no_series.
-/// The poles of the Fermi function are at least pi away.
-KOKKOS_INLINE_FUNCTION int series_order(double largest_shift, double pole_distance = 3.141592653589793) {
+/// The order at which the Taylor series in a further shift of this size leaves this error, relative to the
+/// shift, or no_series. The poles of the Fermi function are at least pi away.
+KOKKOS_INLINE_FUNCTION int series_order(double largest_shift, double tolerance = series_rounding,
+                                        double pole_distance = 3.141592653589793) {
   const double ratio = largest_shift / pole_distance;
   double remainder = ratio;
   for (int order = 1; order <= backend::max_series_order; ++order, remainder *= ratio) {
-    if (remainder < 5e-16) return order;
+    if (remainder < tolerance) return order;
   }
   return no_series;
 }
 
 /// A long series can be cut earlier where all energies are over 3 or 6 kT from the Fermi level, and so from
 /// the poles.
-KOKKOS_FORCEINLINE_FUNCTION int shortened_order(int order, double largest_shift, const Occupation& at) {
+KOKKOS_FORCEINLINE_FUNCTION int shortened_order(int order, double largest_shift, const Occupation& at,
+                                                double tolerance = series_rounding) {
   if (order <= always_full_order || lanes_above(at.slope, 0.045) != 0) return order;
-  return series_order(largest_shift, lanes_above(at.slope, 0.0024) != 0 ? 4.3 : 6.7);
+  return series_order(largest_shift, tolerance, lanes_above(at.slope, 0.0024) != 0 ? 4.3 : 6.7);
 }
 
 /// The Taylor coefficients of the excess in a further shift, up to `order` >= 1. They follow from f' = f (1 -

@@ -19,13 +19,13 @@ class EquilibriumTable {
       : scratch_(scratch), model_(model), first_row_(index * rows_for(model)) {}
 
   /// By the lanes of one thread.
-  KOKKOS_INLINE_FUNCTION void fill(const Team& team, const Stage& stage,
-                                   const ClosureVector& multipliers) const {
+  KOKKOS_INLINE_FUNCTION void fill(const Team& team, const Stage& stage, const ClosureVector& multipliers,
+                                   double tolerance = series_rounding) const {
     const Equilibrium u = relaxing_equilibrium(multipliers);
     const Equilibrium n = conserving_equilibrium(multipliers);
     const double largest_shift =
         model_.drift_axes == 0 || model_.linear ? 0 : ::sqrt(dot(n.drift, n.drift)) * model_.largest_momentum;
-    const int order = model_.drift_axes == 0 ? 0 : model_.linear ? 1 : series_order(largest_shift);
+    const int order = model_.drift_axes == 0 ? 0 : model_.linear ? 1 : series_order(largest_shift, tolerance);
     in_one_lane(team, [&] { header() = {n, order}; });
     across_lanes(team, model_.energies.packed.size(), [&](int e) FERMIFLUX_INLINE_LAMBDA {
       const EnergyNode<Pack>& node = model_.energies.packed(e);
@@ -34,7 +34,7 @@ class EquilibriumTable {
       constant = share.relaxed * occupation(node, isotropic_shift(node, u), model_.linear).excess;
       if (order < 1) return;
       const Occupation centre = occupation(node, isotropic_shift(node, n), model_.linear);
-      const int own_order = shortened_order(order, largest_shift, centre);
+      const int own_order = shortened_order(order, largest_shift, centre, tolerance);
       Pack terms[backend::max_series_order + 1];
       taylor_series(centre, own_order, terms);
       Pack factor = share.conserved;

@@ -54,7 +54,9 @@ struct PhaseSpace {
   }
   /// How many teams share a tile. Each leaves its own part of the moments of a face.
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int teams_per_tile() const {
-    return chunk_count() < backend::teams_per_tile ? chunk_count() : backend::teams_per_tile;
+    // The first test spares a CPU two divisions for each face.
+    return backend::teams_per_tile > 1 && chunk_count() < backend::teams_per_tile ? chunk_count()
+                                                                                  : backend::teams_per_tile;
   }
 };
 

@@ -65,7 +65,7 @@ class Profile {
     for (int j = 0; j < Length; ++j) values[j] = centre_[j];
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < Axes; ++axis) {
-      if (Axes == 3 && offset[axis] == 0) continue;  // Two times in three on a box.
+      if (Axes > 1 && offset[axis] == 0) continue;  // For all axes but one on a box.
       const double factor = offset[axis] * scales_[axis];
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) values[j] += factor * slopes_[axis][j];

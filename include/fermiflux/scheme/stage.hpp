@@ -25,7 +25,8 @@ struct Stage {
   Array<StageFactors> factors;
   /// For each energy, what a unit of f adds to the known side of each equation; n_drift serves all axes.
   Array<ClosureVector> moment_weights;
-  ClosureVector forcing;  ///< What the drive adds to it.
+  bool shares_weights = false;  ///< Those of U serve N too, as when the two rates are in proportion.
+  ClosureVector forcing;        ///< What the drive adds to it.
   /// In linear response, the multipliers for a unit on the known side of each equation.
   Array<ClosureVector> inverse;
 
@@ -54,6 +55,8 @@ class MomentSums {
     const ClosureVector* weights = &stage.moment_weights(run.energy);
     if (drift_axes == 0) {
       add_equations<ClosureVector::n_level, Length>(weights, values, tests);
+    } else if (stage.shares_weights) {
+      add_equations<ClosureVector::n_drift + 1, Length, ClosureVector::n_level>(weights, values, tests);
     } else {
       add_equations<ClosureVector::n_drift + 1, Length>(weights, values, tests);
     }
@@ -86,7 +89,8 @@ class MomentSums {
   }
 
  private:
-  template <int Equations, int Length>
+  /// Equations before `First` have the weights of those two places on.
+  template <int Equations, int Length, int First = 0>
   KOKKOS_FORCEINLINE_FUNCTION void add_equations(const ClosureVector* weights, const Pack (&values)[Length],
                                                  const Pack (&tests)[4]) {
     // Enough independent sums to hide the latency of the additions.
@@ -96,14 +100,14 @@ class MomentSums {
     for (int j = 0; j < Length; ++j) {
       const Pack value = values[j];
       FERMIFLUX_UNROLL
-      for (int i = 0; i < Equations; ++i) {
+      for (int i = First; i < Equations; ++i) {
         sums[j % strands][i] =
             j < strands ? weights[j].at[i] * value : sums[j % strands][i] + weights[j].at[i] * value;
       }
     }
     FERMIFLUX_UNROLL
     for (int i = 0; i < (Equations == 2 ? 2 : ClosureVector::size); ++i) {
-      const int sum = i < ClosureVector::n_drift ? i : ClosureVector::n_drift;
+      const int sum = i < First ? i + First : i < ClosureVector::n_drift ? i : ClosureVector::n_drift;
       sums_[i] += tests[i < ClosureVector::n_drift ? 0 : 1 + i - ClosureVector::n_drift] *
                   (strands == 2 ? sums[0][sum] + sums[strands - 1][sum] : sums[0][sum]);
     }

@@ -101,7 +101,7 @@ struct CellKernel {
     for_items(team, 0, faces, [&](int k) {
       const ClosureVector& multipliers =
           state.face_multipliers(scheme.tiling.cell_faces(first_face + k).face);
-      EquilibriumTable(tables, scheme.model, k).fill(team, scheme.at_faces, multipliers);
+      EquilibriumTable(tables, scheme.model, k).fill(team, scheme.at_faces, multipliers, face_tolerance);
     });
     synchronise(team);
     MomentSums sums{};
