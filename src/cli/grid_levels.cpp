@@ -13,10 +13,9 @@ namespace {
 using Span = std::vector<std::array<double, 2>>;
 
 Span snapped(Span span, Side side, const Box& box) {
-  auto interval = span.begin();
-  for (int axis = 0; axis < box.dimension && interval != span.end(); ++axis) {
-    if (axis == static_cast<int>(side) / 2) continue;
-    for (double& end : *interval++) end = cell_edge(box, axis, cells_below(box, axis, end));
+  for (std::size_t i = 0; i < span.size(); ++i) {
+    const int axis = axis_of_interval(side, i);
+    for (double& end : span[i]) end = cell_edge(box, axis, cells_below(box, axis, end));
   }
   return span;
 }

@@ -11,8 +11,6 @@
 namespace fermiflux {
 namespace {
 
-int axis_of(Side side) { return static_cast<int>(side) / 2; }
-
 std::string name_of(Side side) {
   return fmt::format("{}{}", "xyz"[axis_of(side)], static_cast<int>(side) % 2 == 0 ? "min" : "max");
 }
@@ -64,10 +62,9 @@ void BoxBoundaries::claim(int boundary, const std::string& key, const Placement&
   if (placement.sides.empty()) remainder_ = boundary;
   for (const Side side : placement.sides) {
     Claim wanted{boundary, key, side, {0, 0, 0}, box_.cells};
-    auto interval = placement.span.begin();
-    for (int axis = 0; axis < box_.dimension && interval != placement.span.end(); ++axis) {
-      if (axis == axis_of(side)) continue;
-      const auto [from, to] = *interval++;
+    for (std::size_t i = 0; i < placement.span.size(); ++i) {
+      const int axis = axis_of_interval(side, i);
+      const auto [from, to] = placement.span[i];
       wanted.low[axis] = snap(key, axis, from);
       wanted.high[axis] = snap(key, axis, to);
       if (wanted.low[axis] >= wanted.high[axis]) {

@@ -15,9 +15,10 @@ constexpr int influence = 3;
 std::vector<double*> span_ends(Case& problem, int axis) {
   std::vector<double*> ends;
   const auto add = [&](Placement& placement) {
-    if (placement.span.empty() || static_cast<int>(placement.sides.front()) / 2 == axis) return;
-    auto& interval = placement.span[axis > static_cast<int>(placement.sides.front()) / 2 ? axis - 1 : axis];
-    ends.insert(ends.end(), {&interval.front(), &interval.back()});
+    for (std::size_t i = 0; i < placement.span.size(); ++i) {
+      if (axis_of_interval(placement.sides.front(), i) == axis)
+        ends.insert(ends.end(), {&placement.span[i].front(), &placement.span[i].back()});
+    }
   };
   for (Contact& contact : problem.contacts) add(contact.placement);
   for (Wall& wall : problem.walls) add(wall.placement);
@@ -28,9 +29,7 @@ std::vector<double*> span_ends(Case& problem, int axis) {
 bool has_shared_span(const Case& problem) {
   const auto is_shared = [](const auto& boundary) {
     const std::vector<Side>& sides = boundary.placement.sides;
-    const auto turns = [&](Side side) {
-      return static_cast<int>(side) / 2 != static_cast<int>(sides.front()) / 2;
-    };
+    const auto turns = [&](Side side) { return axis_of(side) != axis_of(sides.front()); };
     return !boundary.placement.span.empty() && std::any_of(sides.begin(), sides.end(), turns);
   };
   return std::any_of(problem.contacts.begin(), problem.contacts.end(), is_shared) ||

@@ -6,7 +6,9 @@
 namespace fermiflux {
 
 ContactFlow inflow_of(const EnergyShells& shells, const BoundaryFlux& flux, double potential) {
-  return {si::elementary_charge * flux.particles, -heat_in(shells, flux.energy, flux.particles, potential)};
+  // Unlike a minus sign, the subtraction gives no negative zero.
+  return {si::elementary_charge * flux.particles,
+          0 - heat_in(shells, flux.energy, flux.particles, potential)};
 }
 
 Contacts::Contacts(const Case& problem, const Mesh& mesh, const std::vector<int>& faces,

@@ -37,9 +37,10 @@ void pour(const Beams& sources, const Beams& sinks, const Visit& visit) {
   double left = source->flux;
   for (const Beam& sink : sinks) {
     double wanted = sink.flux;
-    for (; wanted > left && source + 1 != sources.end(); left = (++source)->flux) {
+    while (wanted > left && source + 1 != sources.end()) {
       if (left > 0) visit(source->direction, sink.direction, left);
       wanted -= left;
+      left = (++source)->flux;
     }
     visit(source->direction, sink.direction, wanted);
     left -= wanted;

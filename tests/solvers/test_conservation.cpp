@@ -120,9 +120,16 @@ TEST_CASE("The reference equilibrium stays exactly as it is") {
 }
 
 TEST_CASE("Another equilibrium is kept to rounding, between matching contacts and all kinds of wall") {
-  for (const Case& device : {sample_slab(), sample_sheet(), sample_block()}) {
+  for (const Case& device : sample_devices()) {
     const double temperature = device.material.temperature;
     check_kept(device.title, in_equilibrium(device, 0.2 * temperature, si::boltzmann * temperature / charge));
+  }
+}
+
+TEST_CASE("Slanted walls and a magnetic field conserve particles and energy") {
+  for (Case device : {sample_wedge(), sample_shard()}) {
+    device.contacts.clear();
+    check_conserved(device.title, device, 8, 2);
   }
 }
 

@@ -8,6 +8,14 @@
 
 namespace fermiflux {
 
+inline int axis_of(Side side) { return static_cast<int>(side) / 2; }
+
+/// The axis of a span's interval: the intervals follow the axes along the side.
+inline int axis_of_interval(Side side, std::size_t interval) {
+  const auto axis = static_cast<int>(interval);
+  return axis < axis_of(side) ? axis : axis + 1;
+}
+
 /// The position of a cell edge along an axis; index runs from 0 to the count of cells.
 double cell_edge(const Box& box, int axis, int index);
 

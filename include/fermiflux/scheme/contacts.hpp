@@ -63,7 +63,7 @@ class Contacts {
 
   /// From the fluxes of all boundary faces. Collective.
   [[nodiscard]] std::vector<ContactFlow> flows(const std::vector<BoundaryFlux>& fluxes,
-                                               const std::vector<Departure>& emitted) const;
+                                               const std::vector<Departure>& departures) const;
 
   /// For each floating value, what its flow falls short by. Heat is measured from the reference. Collective.
   [[nodiscard]] std::vector<double> shortfalls(const std::vector<BoundaryFlux>& fluxes) const;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fermiflux/mesh/box.hpp"
+
 namespace fermiflux {
 
 /// One item for each line and column. It first gathers their sums, and is then run again to spread them.
@@ -28,10 +30,9 @@ std::array<bool, 3> uniform_axes(const Case& problem) {
   std::array<bool, 3> uniform = problem.mesh.periodic;
   const auto exclude_spanned = [&](const Placement& placement) {
     for (const Side side : placement.sides) {
-      auto interval = placement.span.begin();
-      for (int axis = 0; interval != placement.span.end(); ++axis) {
-        if (axis == static_cast<int>(side) / 2) continue;
-        const auto [from, to] = *interval++;
+      for (std::size_t i = 0; i < placement.span.size(); ++i) {
+        const int axis = axis_of_interval(side, i);
+        const auto [from, to] = placement.span[i];
         if (from > 0 || to < problem.mesh.size[axis]) uniform[axis] = false;
       }
     }
