@@ -19,8 +19,6 @@
 namespace fermiflux::cli {
 namespace {
 
-constexpr std::size_t largest_case_file = std::size_t{1} << 20U;
-
 bool have_same_columns(const Case& one, const Case& other) {
   const std::vector<ReportedValue> ours = reported_values(one);
   const std::vector<ReportedValue> theirs = reported_values(other);

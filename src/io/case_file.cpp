@@ -13,8 +13,6 @@ namespace {
 
 using input::Value;
 
-constexpr std::size_t largest_case_file = std::size_t{1024} * 1024;
-
 /// The child with the longest name that starts the dotted key, since a name may itself hold dots.
 const Value* leading_child(const Value& parent, std::string_view key) {
   const Value* best = nullptr;

@@ -30,10 +30,12 @@ int cell_holding(const Mesh& mesh, const Probe& probe) {
   // A curved boundary bulges beyond the faces that stand for it.
   constexpr double most_stretch = 1.5;
   if (nearest.first <= most_stretch) return nearest.second;
-  const Vector3& centre = mesh.centres[nearest.second];
+  const Vector3& centre = *std::min_element(
+      mesh.centres.begin(), mesh.centres.end(),
+      [&](const Vector3& a, const Vector3& b) { return norm(a - probe.at) < norm(b - probe.at); });
   throw InputError(
       "probe." + probe.name + ".at",
-      fmt::format("is outside the mesh, whose nearest part is about ({:.4g}) m; choose a point inside",
+      fmt::format("is outside the mesh, whose nearest cell is at ({:.4g}) m; choose a point inside",
                   fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", ")));
 }
 

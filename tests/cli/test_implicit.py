@@ -90,8 +90,8 @@ def test_refusals(overrides, key):
 
 def test_a_bias_that_leads_astray_is_reached_in_stages(out):
     case = Path(__file__).parents[2] / "inputs/examples/hall_bar.toml"
-    bias = settings("material.temperature=100 K", "solver.response=nonlinear", "contact.source.voltage=36 mV")
-    grids = settings("momentum.azimuthal=8", "momentum.energies=24", "solver.max_steps=60")
+    bias = settings("material.temperature=100 K", "solver.response=nonlinear", "contact.source.voltage=0.1 V")
+    grids = settings("momentum.azimuthal=8", "momentum.energies=32", "solver.max_steps=80")
     run(out, *bias, *grids, case=case)
     assert sum(row["residual"] == 1 for row in history(out)) > 3
     contacts = summary(out)["contacts"]

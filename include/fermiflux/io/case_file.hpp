@@ -15,6 +15,8 @@ struct NamedFiles;
 struct Value;
 }  // namespace input
 
+inline constexpr std::size_t largest_case_file = std::size_t{1} << 20U;  ///< In bytes.
+
 /// A case file with the command line's KEY=VALUE overrides applied. It remembers where each key was written.
 /// Its faults are thrown as InputError, with an empty key and a message that is already located.
 class CaseFile {
