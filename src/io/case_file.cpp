@@ -54,6 +54,7 @@ void CaseFile::read(const std::string& text, const std::vector<std::string>& ove
   try {
     input::read_table({*document_, "", files}, input::case_keys(problem_));
     input::check_case(problem_);
+    problem_.warnings = std::move(files.warnings);
   } catch (const InputError& error) {
     throw InputError("", locate(error.key(), error.what()));
   }

@@ -8,9 +8,10 @@
 #include "fermiflux/physics/band.hpp"
 #include "fermiflux/physics/energy_grid.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
-#include "fermiflux/scheme/phase_space.hpp"
+#include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/expected_bias.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
+#include "fermiflux/solvers/memory_plan.hpp"
 
 namespace fermiflux {
 namespace {
@@ -120,28 +121,6 @@ double longest_time_step(const Case& problem, const Extent& extent, const Energy
   return std::min(step, 2 * largest_phase * std::hypot(turning, damping) / (turning * turning));
 }
 
-double bytes_per_rank(const Plan& plan, int ranks) {
-  const double dimension = plan.problem.mesh.dimension;
-  const auto cells = static_cast<double>(plan.cells);
-  const double owned = cells / ranks;
-  const double ghosts =
-      ranks == 1 ? 0 : std::min(cells - owned, 4 * dimension * std::pow(owned, 1 - 1 / dimension));
-  const double row =
-      static_cast<double>(sizeof(Pack)) * PhaseSpace(plan.energies, plan.directions).row_length;
-  // Every rank holds the whole mesh; the tiles and the multipliers are its own.
-  double geometry = cells * (350 + 140 * dimension) +
-                    owned * (700 + dimension * (400.0 + sizeof(ClosureVector) * backend::teams_per_tile));
-  const double on_boundary =
-      2 * std::min(owned, owned / plan.extent.counts[dimension == 3 ? 0 : 1] * dimension);
-  // A slanted face has a stencil, a shape and, at a boundary, a rule of its own.
-  if (plan.problem.mesh_file)
-    geometry += owned * 1000 * (dimension - 1) + on_boundary * 250 * plan.directions;
-  const double face_rows =
-      plan.problem.drive.magnetic_field.value_or(0) != 0 ? dimension * owned + on_boundary : 0;
-  constexpr double program = 60e6;
-  return row * (2 * (owned + ghosts) + face_rows) + geometry + program;
-}
-
 void check_size(Plan& plan, int ranks) {
   if (plan.energies > most_energies) {
     throw InputError("momentum.energies",
@@ -177,7 +156,8 @@ Plan make_plan(const Case& problem, int ranks) {
   Plan plan;
   plan.problem = problem;
   plan.extent = measure_extent(problem);
-  plan.warnings = plan.extent.warnings;
+  plan.warnings = problem.warnings;
+  plan.warnings.insert(plan.warnings.end(), plan.extent.warnings.begin(), plan.extent.warnings.end());
   expect_biases(plan.problem, plan.extent);
   for (Contact& contact : plan.problem.contacts) {
     if (!contact.temperature && !contact.heat_current && problem.material.temperature > 0)
@@ -203,8 +183,8 @@ Plan make_plan(const Case& problem, int ranks) {
   plan.unknowns = plan.cells * plan.energies * plan.directions;
   plan.time_step = longest_time_step(problem, plan.extent, shells);
   check_size(plan, ranks);
-  if (is_implicit(problem.solver)) plan.implicit = make_implicit_plan(plan, shells, ranks);
-  plan.bytes_per_rank = bytes_per_rank(plan, ranks) + plan.implicit.bytes;
+  if (is_implicit(problem.solver)) require_single_steady_state(plan, shells);
+  plan_memory(plan, shells, ranks);
   return plan;
 }
 

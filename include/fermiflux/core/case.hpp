@@ -10,6 +10,7 @@
 
 #include "fermiflux/core/constants.hpp"
 #include "fermiflux/core/element_mesh.hpp"
+#include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/vector3.hpp"
 
 namespace fermiflux {
@@ -189,6 +190,7 @@ struct Case {
   SolverOptions solver;
   std::vector<Probe> probes;
   OutputOptions output;
+  std::vector<Warning> warnings;  ///< What the reader found doubtful in the files.
 };
 
 }  // namespace fermiflux

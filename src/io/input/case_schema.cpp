@@ -32,7 +32,7 @@ Keys band_keys(Band& band) {
       Key("units", tabulated.units, "Such as `[\"1/nm\", \"meV\"]`, with `\"\"` for a column to pass over.")
           .only_with("dispersion", {"table"})
           .by_default("those in the file's header"),
-      Key("file", tabulated.file, "A [table](#tables) of the energy against the wave number.")
+      Key("file", tabulated.file, "A [table](tables.md) of the energy against the wave number.")
           .only_with("dispersion", {"table"})
           .required(),
       Key("degeneracy", number(band.degeneracy, positive), "Spin times valley."),
@@ -63,7 +63,7 @@ Keys material_keys(Material& material) {
           "One table for each isotropic band. A time or a mean free path written as `{ value, at, exponent "
           "}` is "
           "value x (kinetic energy / at)^exponent, with an exponent from -10 to 10. `{ file }` reads it from "
-          "a [table](#tables).")
+          "a [table](tables.md).")
           .required(),
   };
 }
@@ -74,7 +74,7 @@ Keys mesh_keys(Case& problem) {
       Key("size", box_size(box, problem.material.dimension),
           "Of a box from the origin. No more of them than the material has dimensions.")
           .required(),
-      Key("file", mesh_path(problem.mesh_file), "A [Gmsh mesh](#mesh-files) in 2D or 3D.").instead_of("size"),
+      Key("file", mesh_path(problem.mesh_file), "A [Gmsh mesh](meshes.md) in 2D or 3D.").instead_of("size"),
       Key("unit", mesh_unit(problem.mesh_file), "What 1 means in the file's coordinates.")
           .only_with("file")
           .required(),

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "fermiflux/mesh/partition.hpp"
-#include "fermiflux/solvers/implicit_plan.hpp"
+#include "fermiflux/solvers/conserved.hpp"
 
 namespace fermiflux {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/excitation.hpp"
-#include "fermiflux/solvers/implicit_plan.hpp"
 
 namespace fermiflux {
 

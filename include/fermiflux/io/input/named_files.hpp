@@ -16,6 +16,7 @@ struct NamedFiles {
   std::filesystem::path folder;    ///< Relative paths start here.
   const Case* stand_in = nullptr;  ///< If set, no file is opened: each key takes what it has in this case.
   std::vector<PhysicalGroup> groups{};  ///< Those of the mesh, once it is read.
+  std::vector<Warning> warnings{};      ///< Readers add to them, and the plan passes them on.
 };
 
 /// The absolute path of the file that the entry names, which must exist.

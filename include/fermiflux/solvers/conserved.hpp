@@ -1,0 +1,24 @@
+// What a device conserves as a whole, and whether that leaves it a single steady state.
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/core/case.hpp"
+#include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/solvers/plan.hpp"
+
+namespace fermiflux {
+
+/// No contact has a given voltage, so the count of particles is that of the start.
+bool keeps_particles(const Case& problem);
+
+/// No contact has a given temperature, so the energy is that of the start.
+bool keeps_heat(const Case& problem);
+
+/// The axes along which nothing takes momentum out of the device.
+std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step);
+
+/// Throws InputError if a steady case has none, or many.
+void require_single_steady_state(const Plan& plan, const EnergyShells& shells);
+
+}  // namespace fermiflux
