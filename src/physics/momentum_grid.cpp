@@ -51,19 +51,12 @@ void add_window(const Case& problem, const Band& band, EnergyShells& shells) {
   if (!shells.linear) shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()) - 1);
 }
 
-void make_dimensionless(const Material& material, EnergyShells& shells) {
+void require_carriers(const Material& material, const EnergyShells& shells) {
   if (!(shells.thermal_states() > 1e-100)) {
     throw InputError(
         material.density ? "material.density" : "material.chemical_potential",
         "no band has carriers: the chemical potential lies too deep in the gap for this temperature. "
         "Check it against each band's edge and carrier");
-  }
-  shells.mean_energy = shells.thermal_mean([](const Node& node) { return node.energy; });
-  shells.momentum_unit =
-      std::sqrt(shells.thermal_mean([](const Node& node) { return node.momentum * node.momentum; }));
-  for (Node& node : shells.nodes) {
-    node.energy -= shells.mean_energy;
-    node.momentum /= shells.momentum_unit;
   }
 }
 
@@ -73,6 +66,15 @@ double coldness(const EnergyShells& shells) {
 }
 
 }  // namespace
+
+void EnergyShells::make_dimensionless() {
+  mean_energy = thermal_mean([](const Node& node) { return node.energy; });
+  momentum_unit = std::sqrt(thermal_mean([](const Node& node) { return node.momentum * node.momentum; }));
+  for (Node& node : nodes) {
+    node.energy -= mean_energy;
+    node.momentum /= momentum_unit;
+  }
+}
 
 EnergyShells make_energy_shells(const Case& problem) {
   EnergyShells shells;
@@ -87,7 +89,8 @@ EnergyShells make_energy_shells(const Case& problem) {
     }
     shells.bands.resize(shells.nodes.size(), band_index++);
   }
-  make_dimensionless(problem.material, shells);
+  require_carriers(problem.material, shells);
+  shells.make_dimensionless();
   return shells;
 }
 
@@ -154,45 +157,6 @@ DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive) {
         gradient.thermal[axis] * shells.mean_energy;
   }
   return gradient;
-}
-
-std::vector<CollisionWeights<double>> collision_weights(const EnergyShells& shells, double duration) {
-  const double mr = shells.thermal_sum([](const Node& node) { return node.mr_rate; });
-  const double mc = shells.thermal_sum([](const Node& node) { return node.mc_rate; });
-  std::vector<CollisionWeights<double>> shares;
-  shares.reserve(shells.nodes.size());
-  for (const Node& node : shells.nodes) {
-    const double kept = 1 / (1 + duration * total_rate(node));
-    shares.push_back(
-        {kept, kept * duration * node.mr_rate, kept * duration * node.mc_rate,
-         -kept * duration * node.speed * node.window, mr > 0 ? node.states * node.mr_rate / mr : 0,
-         mc > 0 ? node.states * node.mc_rate / mc : 0, kept * duration * node.cyclotron_frequency});
-  }
-  return shares;
-}
-
-std::vector<CollisionWeights<double>> without_turning(std::vector<CollisionWeights<double>> shares) {
-  for (CollisionWeights<double>& share : shares) share.turned = 0;
-  return shares;
-}
-
-double boundary_stiffness(const EnergyShells& shells, double duration) {
-  const auto relaxing_flux = [duration](const Node& node) {
-    return node.speed * (1 - 1 / (1 + duration * total_rate(node)));
-  };
-  return shells.thermal_sum(relaxing_flux) / shells.thermal_sum([](const Node& node) { return node.speed; });
-}
-
-std::vector<CollisionWeights<double>> boundary_shares(const EnergyShells& shells, double duration,
-                                                      double stiffness) {
-  std::vector<CollisionWeights<double>> shares = without_turning(collision_weights(shells, duration));
-  const double flux = shells.thermal_sum([](const Node& node) { return node.speed; });
-  for (std::size_t e = 0; e < shares.size(); ++e) {
-    for (double* test : {&shares[e].mr_test, &shares[e].mc_test}) {
-      if (*test > 0) *test += stiffness * (shells.nodes[e].states * shells.nodes[e].speed / flux - *test);
-    }
-  }
-  return shares;
 }
 
 }  // namespace fermiflux

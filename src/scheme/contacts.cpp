@@ -11,16 +11,12 @@ ContactFlow inflow_of(const EnergyShells& shells, const BoundaryFlux& flux, doub
           0 - heat_in(shells, flux.energy, flux.particles, potential)};
 }
 
-Contacts::Contacts(const Case& problem, const Mesh& mesh, const std::vector<int>& faces,
-                   const EnergyShells& shells, const Discretisation& scheme, const State& state,
-                   const Communicator& world)
+Contacts::Contacts(const Case& problem, const Discretisation& discretisation, const Communicator& world)
     : emitted(problem.contacts.size()),
-      shells_(shells),
-      scheme_(scheme),
-      state_(state),
+      shells_(discretisation.shells()),
       world_(world),
-      drives_(problem.contacts.size()),
-      previewed_("previewed fluxes", faces.size()) {
+      drives_(problem.contacts.size()) {
+  const std::vector<int>& faces = discretisation.boundary_index.global_faces;
   const auto count = static_cast<int>(problem.contacts.size());
   for (int contact = 0; contact < count; ++contact) {
     if (problem.contacts[contact].current) floating_.push_back({contact, false});
@@ -28,9 +24,9 @@ Contacts::Contacts(const Case& problem, const Mesh& mesh, const std::vector<int>
   }
 
   std::vector<BoundaryCell> floating_faces;
-  for (const BoundaryCell& cell : to_host(scheme.boundary.cells)) {
+  for (const BoundaryCell& cell : to_host(discretisation.boundary.cells)) {
     for (int place = cell.faces.begin; place < cell.faces.end; ++place) {
-      const Face& face = mesh.faces[faces[place]];
+      const Face& face = discretisation.mesh.faces[faces[place]];
       if (face.boundary >= count) continue;
       faces_.push_back({place, face.boundary, face.area});
       const Contact& contact = problem.contacts[face.boundary];
@@ -42,19 +38,11 @@ Contacts::Contacts(const Case& problem, const Mesh& mesh, const std::vector<int>
   floating_faces_ = to_device("floating faces", floating_faces);
 }
 
-void Contacts::drive(const std::vector<ContactDrive>& drives) {
+void Contacts::drive(const std::vector<ContactState>& drives) {
   drives_ = drives;
   const std::vector<Departure> before = emitted;
   for (std::size_t c = 0; c < drives.size(); ++c) emitted[c] = drives[c].emitted;
   for (const Floating& value : floating_) value.in(emitted[value.contact]) = value.in(before[value.contact]);
-  emit(emitted);
-}
-
-void Contacts::emit(const std::vector<Departure>& departures) const {
-  std::vector<Equilibrium> equilibria;
-  equilibria.reserve(departures.size());
-  for (const Departure& departure : departures) equilibria.push_back(to_equilibrium(shells_, departure));
-  upload(state_.emitted, equilibria);
 }
 
 std::vector<ContactFlow> Contacts::flows(const std::vector<BoundaryFlux>& fluxes,
@@ -91,14 +79,9 @@ std::vector<double> Contacts::shortfalls(const std::vector<BoundaryFlux>& fluxes
   return missing;
 }
 
-std::vector<ContactFlow> Contacts::preview(const std::vector<Departure>& trial) const {
-  emit(trial);
-  preview_boundary(scheme_, state_, floating_faces_, previewed_);
-  return flows(to_host(previewed_), trial);
-}
-
 // Within a step no contact feels another, so one trial serves them all.
-std::vector<Contacts::Jacobian> Contacts::differentiate(const std::vector<Departure>& at,
+std::vector<Contacts::Jacobian> Contacts::differentiate(const Preview& preview,
+                                                        const std::vector<Departure>& at,
                                                         const std::vector<ContactFlow>& found) const {
   const double nudge = shells_.linear ? 1 : 1e-6;
   std::vector<Jacobian> jacobians(at.size(), {{{1, 0}, {0, 1}}});
@@ -108,7 +91,7 @@ std::vector<Contacts::Jacobian> Contacts::differentiate(const std::vector<Depart
     std::vector<Departure> trial = at;
     for (const Floating& value : floating_)
       value.in(trial[value.contact]) += is_varied(value) ? nudge * value.unit(shells_) : 0;
-    const std::vector<ContactFlow> nudged = preview(trial);
+    const std::vector<ContactFlow> nudged = flows(preview(trial), trial);
     for (const Floating& value : floating_) {
       const int c = value.contact;
       if (!is_varied(value)) continue;
@@ -136,9 +119,7 @@ double Contacts::improve(std::vector<Departure>& trial, const std::vector<Contac
     if (!std::isfinite(step)) return infinity;
     largest = std::max(largest, std::abs(step));
     if (!shells_.linear) {
-      // A temperature may at most halve, and so stays positive.
-      const double limit =
-          value.is_temperature ? (1 + trial[c].temperature_change / value.unit(shells_)) / 2 : 2;
+      const double limit = value.is_temperature ? value.largest_fall(trial[c], shells_) : 2;
       step = std::clamp(step, -limit, limit);
     }
     value.in(trial[c]) += step * value.unit(shells_);
@@ -146,26 +127,21 @@ double Contacts::improve(std::vector<Departure>& trial, const std::vector<Contac
   return largest;
 }
 
-std::vector<Departure> Contacts::settle() const {
+std::optional<std::vector<Departure>> Contacts::settled(const Preview& preview) const {
   constexpr int most_iterations = 300;
   std::vector<Departure> trial = emitted;
-  if (floating_.empty() || is_held) return trial;
+  if (floating_.empty()) return trial;
   std::vector<Jacobian> jacobians;
   double step = infinity;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    const std::vector<ContactFlow> found = preview(trial);
-    if (iteration == 0 || (step > 1e-4 && !shells_.linear)) jacobians = differentiate(trial, found);
+    const std::vector<ContactFlow> found = flows(preview(trial), trial);
+    if (iteration == 0 || (step > 1e-4 && !shells_.linear)) jacobians = differentiate(preview, trial, found);
     step = improve(trial, found, jacobians);
     if (std::isinf(step)) break;
     // The first step leaves the error of the Jacobian, which would count against a small signal.
-    if (iteration > 0 && (step < 1e-8 || shells_.linear)) {
-      emit(trial);
-      return trial;
-    }
+    if (iteration > 0 && (step < 1e-8 || shells_.linear)) return trial;
   }
-  log_failure(state_.failures, FailureLog::at_contacts);
-  emit(emitted);
-  return emitted;
+  return std::nullopt;
 }
 
 }  // namespace fermiflux

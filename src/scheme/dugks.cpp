@@ -1,27 +1,23 @@
 #include "fermiflux/scheme/dugks.hpp"
 
 #include <algorithm>
-#include <utility>
 
-#include "fermiflux/runtime/environment.hpp"
+#include "fermiflux/scheme/row_algebra.hpp"
 
 namespace fermiflux {
 namespace {
 
-/// f + Q dt / 4 and f + Q dt / 2 for another dt.
-struct RescaleStep {
-  PackRows bar_plus, tilde;
-  double ratio;
-
-  KOKKOS_FUNCTION void operator()(std::int64_t i) const {
-    const Pack quarter = tilde.data()[i] - bar_plus.data()[i];
-    bar_plus.data()[i] += (ratio - 1) * quarter;
-    tilde.data()[i] += 2 * (ratio - 1) * quarter;
-  }
-};
-
-ClosureVector as_multipliers(const Equilibrium& at) {
-  return {{at.chemical, at.thermal, at.chemical, at.thermal, at.drift[0], at.drift[1], at.drift[2]}};
+State allocate_state(const Discretisation& discretisation, std::size_t contacts) {
+  const std::size_t cells = discretisation.part.owned;
+  const std::size_t on_boundary = discretisation.boundary_index.global_faces.size();
+  return {discretisation.allocate("f-bar-plus", discretisation.part.cells.size()),
+          discretisation.allocate("f-tilde", cells),
+          {"cell multipliers", cells},
+          {"face multipliers", discretisation.interior_index.global_faces.size()},
+          {"boundary multipliers", on_boundary},
+          {"boundary fluxes", on_boundary},
+          {"emitted", contacts},
+          {to_device("first failure", std::vector{FailureLog::none})}};
 }
 
 }  // namespace
@@ -39,159 +35,84 @@ Exchange combined(double a, Exchange first, double b, const Exchange& second) {
   return first;
 }
 
-Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owners, MomentumGrid grid,
-             const Communicator& world, const DugksOptions& options)
-    : grid_(std::move(grid)),
+Dugks::Dugks(const Case& problem, const Discretisation& discretisation, const Communicator& world,
+             double longest_step)
+    : state(allocate_state(discretisation, problem.contacts.size())),
+      contacts(problem, discretisation, world),
+      discretisation_(discretisation),
       world_(world),
-      stiffness_(boundary_stiffness(grid_.shells, options.longest_step / 4)) {
-  const SlopeStencils stencils(mesh);
-  const int threads = backend::on_gpu ? 1 : thread_count();
-  part_ =
-      make_subdomain(mesh, stencils, owners, {world.rank(), backend::tile_cells, threads, options.blocks});
-  scheme_.space =
-      PhaseSpace(static_cast<int>(grid_.shells.nodes.size()), static_cast<int>(grid_.directions.size()));
-  scheme_.model = make_momentum_tables(grid_);
-  scheme_.tiling = make_tiling(mesh, stencils, part_, problem.solver.limiter,
-                               backend::gpu_layout || options.team_size > 1, tiling_index_);
-  scheme_.boundary = make_boundary_faces(problem, mesh, part_, grid_.directions, stiffness_, boundary_index_);
-  if (turns()) scheme_.face_rows = make_face_rows(mesh, part_, interior_faces(), boundary_faces());
-  scheme_.drive = to_gradient(grid_.shells, problem.drive);
-  has_drive_ = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
-  scheme_.drive_scale = has_drive_ ? 1 : 0;
-  scheme_.team_size = options.team_size;
-  adopt_time_step(options.time_step);
-
-  std::vector<CollisionWeights<double>> plain;
-  const double states = grid_.shells.thermal_states();
-  for (const EnergyNode<double>& node : grid_.shells.nodes)
-    plain.push_back({1, 0, 0, 0, node.states / states, 0});
-  at_rest_ = stage_for(plain);
-  allocate_state(problem.contacts.size());
-  halo_.emplace(part_, world_, state_.bar_plus);
-  contacts_.emplace(problem, mesh, boundary_faces(), grid_.shells, scheme_, state_, world_);
-  add_tasks(streaming_, false);
+      operators_((discretisation.model->product ? make_callaway_operators : make_low_rank_operators)(
+          discretisation, to_gradient(discretisation.shells(), problem.drive), longest_step)),
+      halo_(discretisation.part, world, state.bar_plus),
+      previewed_("previewed fluxes", state.boundary_fluxes.size()) {
+  set_time_step(longest_step);
+  add_fluxes(streaming_);
+  add_cell_tasks(streaming_, [this](int block) { operators_->finish_fluxes(state, block, streamed_); });
 }
 
-void Dugks::allocate_state(std::size_t contacts) {
-  const std::size_t faces = interior_faces().size() + (turns() ? boundary_faces().size() : 0);
-  state_.face_rows = allocate_rows("f at faces", turns() ? faces : 0, scheme_.space.row_length);
-  state_.bar_plus = allocate_rows("f-bar-plus", part_.cells.size(), scheme_.space.row_length);
-  state_.tilde = allocate_rows("f-tilde", part_.owned, scheme_.space.row_length);
-  state_.cell_multipliers = Array<ClosureVector>("cell multipliers", part_.owned);
-  state_.face_multipliers = Array<ClosureVector>("face multipliers", faces);
-  state_.boundary_multipliers = Array<ClosureVector>("boundary multipliers", boundary_faces().size());
-  state_.cell_moments =
-      Array<ClosureVector>("cell moments", backend::fuse_cell_kernels && !turns() ? 0 : part_.owned);
-  state_.face_moments = Array<ClosureVector>("face moments", faces * scheme_.space.teams_per_tile());
-  state_.boundary_fluxes = Array<BoundaryFlux>("boundary fluxes", boundary_faces().size());
-  state_.emitted = Array<Equilibrium>("emitted", contacts);
-  state_.failures.first = to_device("first failure", std::vector{FailureLog::none});
-}
-
-Stage Dugks::stage_for(const std::vector<CollisionWeights<double>>& shares) const {
-  return make_stage(grid_, scheme_.model, scheme_.drive, shares);
-}
-
-CellPass Dugks::collision_pass(const PackRows& from) const {
-  CellPass pass;
-  pass.solve = pass.relax = true;
-  pass.from = from;
-  pass.finished = state_.tilde;
-  pass.closure = pass.shares = scheme_.in_cells;
-  return pass;
-}
-
-void Dugks::adopt_time_step(double time_step) {
-  scheme_.time_step = time_step;
-  const std::vector<CollisionWeights<double>> quarter = collision_weights(grid_.shells, time_step / 4);
-  scheme_.at_faces = stage_for(without_turning(quarter));
-  if (turns()) scheme_.at_face_rows = stage_for(quarter);
-  scheme_.at_boundaries = stage_for(boundary_shares(grid_.shells, time_step / 4, stiffness_));
-  scheme_.in_cells = stage_for(collision_weights(grid_.shells, time_step / 2));
+void Dugks::set_time_step(double time_step) {
+  if (time_step != time_step_) operators_->set_time_step(time_step);
+  time_step_ = time_step;
 }
 
 void Dugks::change_time_step(double time_step) {
-  launch_over("rescale the step", static_cast<std::int64_t>(state_.tilde.size()),
-              RescaleStep{state_.bar_plus, state_.tilde, time_step / scheme_.time_step});
-  adopt_time_step(time_step);
-}
-
-void Dugks::fill_with(const std::vector<Equilibrium>& initial) {
-  std::vector<ClosureVector> guesses;
-  std::transform(initial.begin(), initial.end(), std::back_inserter(guesses), as_multipliers);
-  upload(state_.cell_multipliers, guesses);
-
-  // tilde is zero, so relaxing it all the way to f0^MC writes the drifted equilibrium.
-  Discretisation drifting = scheme_;
-  drifting.model.drift_axes = grid_.angles.active_axes;
-  CellPass pass = collision_pass(state_.tilde);
-  pass.solve = false;
-  pass.shares =
-      stage_for(std::vector<CollisionWeights<double>>(grid_.shells.nodes.size(), {0, 0, 1, 0, 0, 0}));
-  pass.to_tilde = 1;
-  update_cells(drifting, state_, pass, {0, part_.owned});
+  // By eq. (8), tilde - bar_plus = Q dt / 4. It grows by the ratio, while f = 2 bar_plus - tilde stays.
+  const double ratio = time_step / time_step_;
+  const int cells = discretisation_.part.owned;
+  combine(state.tilde, 1, state.tilde, -1, state.bar_plus, cells);
+  combine(state.bar_plus, 1, state.bar_plus, ratio - 1, state.tilde, cells);
+  combine(state.tilde, 1, state.bar_plus, ratio, state.tilde, cells);
+  set_time_step(time_step);
 }
 
 void Dugks::start(const std::vector<Equilibrium>& initial) {
-  fill_with(initial);
-
-  // f-tilde = f - Q dt / 2. Where collisions are stiff, the trapezoidal rule would make that Q ring for many
-  // steps, so it fades out, by a factor that leaves the second order intact.
-  const double half_step = scheme_.time_step / 2;
-  const double stiffness = half_step * grid_.shells.thermal_mean(total_rate);
-  std::vector<CollisionWeights<double>> explicit_shares = collision_weights(grid_.shells, half_step);
-  for (CollisionWeights<double>& share : explicit_shares) {
-    share = {1,
-             share.relaxed / share.kept,
-             share.conserved / share.kept,
-             share.driven / share.kept,
-             0,
-             0,
-             share.turned};
-  }
-  CellPass pass = collision_pass(state_.tilde);
-  pass.closure = stage_for(collision_weights(grid_.shells, 0));
-  pass.shares = stage_for(explicit_shares);
-  pass.to_tilde = -1 / (1 + stiffness * stiffness);
-  update_cells(scheme_, state_, pass, {0, part_.owned});
-  update_cells(scheme_, state_, collision_pass(state_.tilde), {0, part_.owned});
+  operators_->start(state, initial);
+  collide(state.tilde);
 }
 
-void Dugks::relax(const PackRows& f_tilde, double drive) {
-  scheme_.drive_scale = has_drive_ ? drive : 0;
-  update_cells(scheme_, state_, collision_pass(f_tilde), {0, part_.owned});
-}
-
-void Dugks::stream(const PackRows& next_f_tilde, double drive) {
-  scheme_.drive_scale = has_drive_ ? drive : 0;
+void Dugks::stream(PackRows& next_f_tilde, FloatingContacts floating) {
   streamed_ = next_f_tilde;
+  floating_ = floating;
   streaming_.run();
 }
 
-void Dugks::forget_failures() {
-  upload(state_.failures.first, {FailureLog::none});
-  for (const auto& guesses : {state_.cell_multipliers, state_.face_multipliers, state_.boundary_multipliers})
-    upload(guesses, std::vector<ClosureVector>(guesses.size()));
-  for (const Floating& value : contacts_->floating()) value.in(contacts_->emitted[value.contact]) = 0;
+void Dugks::drive_contacts(const std::vector<ContactState>& drives) {
+  contacts.drive(drives);
+  emit(contacts.emitted);
 }
 
-std::vector<CellMoments> Dugks::measure() const {
-  const Array<CellMoments> moments("cell moments", part_.owned);
-  measure_cells(scheme_, state_, at_rest_, moments);
-  return to_host(moments);
+void Dugks::emit(const std::vector<Departure>& departures) {
+  std::vector<Equilibrium> equilibria;
+  for (const Departure& departure : departures)
+    equilibria.push_back(to_equilibrium(discretisation_.shells(), departure));
+  upload(state.emitted, equilibria);
+}
+
+std::vector<BoundaryFlux> Dugks::preview(const Array<BoundaryCell>& cells) {
+  operators_->preview_boundary(state, cells, previewed_);
+  return to_host(previewed_);
+}
+
+std::vector<Departure> Dugks::settle_contacts() {
+  const std::optional<std::vector<Departure>> found = contacts.settled([this](const auto& trial) {
+    emit(trial);
+    return preview(contacts.floating_faces());
+  });
+  if (!found) state.failures.record_from_host(FailureLog::at_contacts);
+  emit(found.value_or(contacts.emitted));
+  return found.value_or(contacts.emitted);
 }
 
 Exchange Dugks::next_exchange() {
-  halo_->exchange();
-  turn_boundary({0, static_cast<int>(boundary_faces().size())});
-  const std::vector<Departure> emitted = contacts_->settle();
-  const Array<BoundaryFlux> fluxes("next boundary fluxes", boundary_faces().size());
-  preview_boundary(scheme_, state_, scheme_.boundary.cells, fluxes);
-  return {to_host(fluxes), emitted};
+  halo_.exchange();
+  for (int block = 0; block < static_cast<int>(discretisation_.part.blocks.size()); ++block)
+    operators_->prepare_boundary(state, block);
+  const std::vector<Departure> emitted = settle_contacts();
+  return {preview(discretisation_.boundary.cells), emitted};
 }
 
-std::optional<Failure> Dugks::first_failure() const {
-  const std::int64_t code = to_host(state_.failures.first).front();
+std::optional<ClosureFailure> Dugks::first_failure() const {
+  const std::int64_t code = to_host(state.failures.first).front();
   const std::int64_t step = code / FailureLog::cell_range;
   // The largest of the negatives is the earliest step, and then the lowest cell.
   std::vector<double> earliest{code == FailureLog::none ? -infinity : -static_cast<double>(step)};
@@ -200,9 +121,16 @@ std::optional<Failure> Dugks::first_failure() const {
   const bool is_mine = code != FailureLog::none && -static_cast<double>(step) == earliest[0];
   const auto local = static_cast<int>(code % FailureLog::cell_range);
   std::vector<double> cell{-infinity};
-  if (is_mine) cell[0] = local == FailureLog::at_contacts ? -local : -part_.cells[local];
+  if (is_mine) cell[0] = local == FailureLog::at_contacts ? -local : -discretisation_.part.cells[local];
   world_.max(cell);
-  return Failure{static_cast<std::int64_t>(-earliest[0]), static_cast<int>(-cell[0])};
+  return ClosureFailure{static_cast<std::int64_t>(-earliest[0]), static_cast<int>(-cell[0])};
+}
+
+void Dugks::forget_failures() {
+  upload(state.failures.first, {FailureLog::none});
+  for (auto* guesses : {&state.cell_multipliers, &state.face_multipliers, &state.boundary_multipliers})
+    upload(*guesses, std::vector<ClosureVector>(guesses->size()));
+  for (const Floating& value : contacts.floating()) value.in(contacts.emitted[value.contact]) = 0;
 }
 
 }  // namespace fermiflux

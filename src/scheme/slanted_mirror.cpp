@@ -1,6 +1,6 @@
-// A mirror keeps the components of s along the wall, and the flux. So the outgoing and the incoming
-// directions are each lined up along the wall, and the flux of one line is poured into the other. That is
-// then corrected to be exact for the components themselves.
+// Eq. (16) for a mirror whose images fall between the directions. A mirror keeps the flux and the components
+// of s along the wall, so outgoing and incoming directions are matched by their cumulative flux in that
+// order.
 #include "fermiflux/scheme/slanted_mirror.hpp"
 
 #include <algorithm>
@@ -17,22 +17,21 @@ struct Beam {
   double flux;
 };
 using Beams = std::vector<Beam>;
-using Values = std::vector<double>;
 
 double total_flux(const Beams& beams) {
   return std::accumulate(beams.begin(), beams.end(), 0.0,
                          [](double sum, const Beam& beam) { return sum + beam.flux; });
 }
 
-void line_up(Beams& beams, const Values& position) {
+void sort_along(Beams& beams, const NodeValues& position) {
   std::stable_sort(beams.begin(), beams.end(), [&](const Beam& a, const Beam& b) {
     return position[a.direction] < position[b.direction];
   });
 }
 
-/// Calls visit(from, to, flux) for each stretch that two lines of the same total flux share.
+/// Calls visit(from, to, flux) for each stretch that two lists of the same total flux share.
 template <class Visit>
-void pour(const Beams& sources, const Beams& sinks, const Visit& visit) {
+void match_cumulative_flux(const Beams& sources, const Beams& sinks, const Visit& visit) {
   auto source = sources.begin();
   double left = source->flux;
   for (const Beam& sink : sinks) {
@@ -53,17 +52,17 @@ double mean(const Beams& beams, const std::function<double(int)>& value_of) {
   return sum / total_flux(beams);
 }
 
-double variance(const Beams& beams, const Values& position) {
+double variance(const Beams& beams, const NodeValues& position) {
   const double middle = mean(beams, [&](int d) { return position[d]; });
   return mean(beams, [&](int d) { return std::pow(position[d] - middle, 2); });
 }
 
 /// The lower and the upper half of the flux.
-std::array<Beams, 2> halves(Beams beams, const Values& position) {
-  line_up(beams, position);
+std::array<Beams, 2> halves(Beams beams, const NodeValues& position) {
+  sort_along(beams, position);
   const double half = total_flux(beams) / 2;
   std::array<Beams, 2> cut;
-  pour(beams, {{0, half}, {1, half}}, [&](int direction, int side, double flux) {
+  match_cumulative_flux(beams, {{0, half}, {1, half}}, [&](int direction, int side, double flux) {
     cut[side].push_back({direction, flux});
   });
   return cut;
@@ -71,15 +70,15 @@ std::array<Beams, 2> halves(Beams beams, const Values& position) {
 
 class MirrorBuilder {
  public:
-  MirrorBuilder(const std::vector<Direction<double>>& directions, const Vector3& normal,
+  MirrorBuilder(const std::vector<MomentumNode>& directions, const Vector3& normal,
                 const std::vector<bool>& outgoing)
       : outgoing_(outgoing), terms_(directions.size()) {
     const Vector3 level = std::abs(normal[2]) < 0.9 ? cross({0, 0, 1}, normal) : cross({1, 0, 0}, normal);
     const Vector3 first = 1 / norm(level) * level;
-    for (const Direction<double>& direction : directions) {
-      const Vector3 s = unit_vector(direction);
+    for (const MomentumNode& direction : directions) {
+      const Vector3& s = direction.velocity;
       const double cosine = std::abs(dot(s, normal));
-      flux_.push_back(cosine > grazing_cosine ? direction.weight * cosine : 0);
+      flux_.push_back(cosine > grazing_cosine ? direction.states * cosine : 0);
       along_[0].push_back(dot(s, first));
       along_[1].push_back(dot(s, cross(normal, first)));
     }
@@ -97,7 +96,7 @@ class MirrorBuilder {
     for (int count = 1; 2 * count < size(); count *= 2) {
       std::vector<std::array<Beams, 2>> halved;
       for (const auto& [sources, sinks] : patches) {
-        const Values& position = along_[longer_axis(sources, sinks)];
+        const NodeValues& position = along_[longer_axis(sources, sinks)];
         const std::array<Beams, 2> from = halves(sources, position);
         const std::array<Beams, 2> to = halves(sinks, position);
         halved.insert(halved.end(), {{from[0], to[0]}, {from[1], to[1]}});
@@ -107,37 +106,37 @@ class MirrorBuilder {
     for (const auto& [sources, sinks] : patches) match(sources, sinks, along_[longer_axis(sources, sinks)]);
   }
 
-  /// With M the pouring and P the projection on the components, the mirror is (1 - P) M (1 - P) + P.
-  void add_to(Reflection& reflection, double share) {
+  /// With M the matching and P the projection on the components, the mirror is (1 - P) M (1 - P) + P.
+  void add_to(FaceRule& rule, double share) {
     for (int d = 0; d < size(); ++d) {
       double received = 0;
       for (const MirrorTerm& term : terms_[d]) received += term.weight;
       for (MirrorTerm& term : terms_[d]) {
         term.weight /= received;
-        reflection.mirror[d].push_back({term.from, share * term.weight});
+        rule.mirror[d].push_back({term.from, share * term.weight});
       }
     }
-    const std::vector<Values> basis = orthonormal_components();
-    for (const Values& component : basis) {
-      ScatteringMode missed{Values(size()), Values(size())};
+    const std::vector<NodeValues> basis = orthonormal_components();
+    for (const NodeValues& component : basis) {
+      ScatteringMode missed{NodeValues(size()), NodeValues(size())};
       ScatteringMode restored = missed;
-      Values pulled_back(size());
+      NodeValues pulled_back(size());
       for (int d = 0; d < size(); ++d) {
         for (const MirrorTerm& term : terms_[d]) {
           missed.shape[d] -= share * term.weight * component[term.from];
           pulled_back[term.from] += flux_[d] * term.weight * component[d] / flux_[term.from];
         }
       }
-      for (const Values& other : basis) subtract_share(other, pulled_back);
+      for (const NodeValues& other : basis) subtract_share(other, pulled_back);
       for (int d = 0; d < size(); ++d) {
         if (outgoing_[d]) {
-          missed.probe[d] = flux_[d] * component[d];
-          restored.probe[d] = flux_[d] * (component[d] - pulled_back[d]);
+          missed.test[d] = flux_[d] * component[d];
+          restored.test[d] = flux_[d] * (component[d] - pulled_back[d]);
         } else {
           restored.shape[d] = share * component[d];
         }
       }
-      reflection.modes.insert(reflection.modes.end(), {missed, restored});
+      rule.modes.insert(rule.modes.end(), {missed, restored});
     }
   }
 
@@ -159,28 +158,30 @@ class MirrorBuilder {
                : 1;
   }
 
-  void match(Beams sources, Beams sinks, const Values& position) {
-    line_up(sources, position);
-    line_up(sinks, position);
-    pour(sources, sinks, [&](int from, int to, double flux) { terms_[to].push_back({from, flux}); });
+  void match(Beams sources, Beams sinks, const NodeValues& position) {
+    sort_along(sources, position);
+    sort_along(sinks, position);
+    match_cumulative_flux(sources, sinks, [&](int from, int to, double flux) {
+      terms_[to].push_back({from, flux});
+    });
   }
 
   /// Over the outgoing flux. For the components, the incoming flux gives the same, as -s is a direction too.
-  [[nodiscard]] double overlap(const Values& a, const Values& b) const {
+  [[nodiscard]] double overlap(const NodeValues& a, const NodeValues& b) const {
     double sum = 0;
     for (int d = 0; d < size(); ++d) sum += outgoing_[d] ? flux_[d] * a[d] * b[d] : 0;
     return sum;
   }
 
-  void subtract_share(const Values& unit, Values& values) const {
+  void subtract_share(const NodeValues& unit, NodeValues& values) const {
     const double share = overlap(unit, values);
     for (int d = 0; d < size(); ++d) values[d] -= share * unit[d];
   }
 
-  [[nodiscard]] std::vector<Values> orthonormal_components() const {
-    std::vector<Values> basis;
-    for (Values component : along_) {
-      for (const Values& earlier : basis) subtract_share(earlier, component);
+  [[nodiscard]] std::vector<NodeValues> orthonormal_components() const {
+    std::vector<NodeValues> basis;
+    for (NodeValues component : along_) {
+      for (const NodeValues& earlier : basis) subtract_share(earlier, component);
       const double length = std::sqrt(overlap(component, component));
       if (length < 1e-6) continue;  // Folded away.
       for (double& value : component) value /= length;
@@ -190,22 +191,22 @@ class MirrorBuilder {
   }
 
   const std::vector<bool>& outgoing_;
-  Values flux_;
-  std::array<Values, 2> along_;  ///< The components of s along the wall.
+  NodeValues flux_;
+  std::array<NodeValues, 2> along_;  ///< The components of s along the wall.
   std::vector<std::vector<MirrorTerm>> terms_;
 };
 
 }  // namespace
 
-void add_slanted_mirror(const std::vector<Direction<double>>& directions, int ring_length,
-                        const Vector3& normal, double share, Reflection& reflection) {
-  MirrorBuilder builder(directions, normal, reflection.outgoing);
-  if (normal[2] == 0) {
+void add_slanted_mirror(const std::vector<MomentumNode>& directions, int ring_length, double share,
+                        FaceRule& rule) {
+  MirrorBuilder builder(directions, rule.normal, rule.outgoing);
+  if (rule.normal[2] == 0) {
     builder.match_rings(ring_length);
   } else {
     builder.match_patches();
   }
-  builder.add_to(reflection, share);
+  builder.add_to(rule, share);
 }
 
 }  // namespace fermiflux

@@ -118,11 +118,11 @@ class TilingBuilder {
     const double sign = side.side == 0 ? 1 : -1;
     const auto [nx, ny, nz] = mesh_.outward_normal(side);
     const auto [x, y, z] = face.offsets[side.side];
-    const double source_gain = face.area / mesh_.volumes[face.cells[side.side]];
-    const double target_gain = face.area / mesh_.volumes[mesh_.beyond(side)];
+    const double over_source = face.area / mesh_.volumes[face.cells[side.side]];
+    const double over_target = face.area / mesh_.volumes[mesh_.beyond(side)];
     const auto [entry, is_new] =
-        known_shapes_.try_emplace({nx, ny, nz, x, y, z, sign, source_gain, target_gain}, count_of(shapes_));
-    if (is_new) shapes_.push_back({{nx, ny, nz}, {x, y, z}, -1e-9 * sign, source_gain, target_gain});
+        known_shapes_.try_emplace({nx, ny, nz, x, y, z, sign, over_source, over_target}, count_of(shapes_));
+    if (is_new) shapes_.push_back({{nx, ny, nz}, {x, y, z}, -1e-9 * sign, over_source, over_target});
     return entry->second;
   }
 

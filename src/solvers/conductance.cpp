@@ -2,26 +2,25 @@
 
 #include <algorithm>
 
-#include "fermiflux/solvers/implicit/implicit_solve.hpp"
+#include "fermiflux/solvers/simulation.hpp"
 
 namespace fermiflux {
 namespace {
 
-void solve_column(Device& device, ImplicitSolve& solver, std::size_t column, Conductance::Matrix& currents,
-                  Conductance::Matrix& heat_currents, Conductance& result) {
-  solver.start_over();
-  while (!solver.progress.finished) solver.step();
-  result.converged = result.converged && solver.progress.converged;
-  result.iterations += solver.progress.iterations;
-  result.residual = std::max(result.residual, solver.progress.residual);
+void solve_column(Simulation& simulation, const Case& driven, std::size_t column,
+                  Conductance::Matrix& currents, Conductance::Matrix& heat_currents, Conductance& result) {
+  simulation.start_over(driven);
+  while (!simulation.progress().finished) simulation.step();
+  result.converged = result.converged && simulation.progress().converged;
+  result.iterations += simulation.progress().iterations;
+  result.residual = std::max(result.residual, simulation.progress().residual);
 
-  for (const Part part : parts_of(device.problem)) {
-    const Exchange exchange = solver.exchange(part);
-    const std::vector<ContactFlow> flows = device.dugks.contacts().flows(exchange.fluxes, exchange.emitted);
-    const Complex phase = part == Part::real ? Complex(1, 0) : Complex(0, 1);
-    for (std::size_t row = 0; row < flows.size(); ++row) {
-      currents[row][column] += phase * flows[row].current;
-      if (!heat_currents.empty()) heat_currents[row][column] += phase * flows[row].heat_current;
+  for (const Part part : parts_of(driven)) {
+    const std::vector<ContactReading> contacts = simulation.readings(part).contacts;
+    const std::complex<double> phase(part == Part::real ? 1 : 0, part == Part::real ? 0 : 1);
+    for (std::size_t row = 0; row < contacts.size(); ++row) {
+      currents[row][column] += phase * contacts[row].current;
+      if (!heat_currents.empty()) heat_currents[row][column] += phase * contacts[row].heat_current;
     }
   }
 }
@@ -55,21 +54,19 @@ Conductance find_conductance(const Plan& plan, const Communicator& world,
   const double temperature = plan.problem.material.temperature;
   Conductance result;
   for (const Contact& contact : plan.problem.contacts) result.contacts.push_back(contact.name);
-  result.conductance.assign(count, std::vector<Complex>(count));
+  result.conductance.assign(count, std::vector<std::complex<double>>(count));
   if (temperature > 0) result.thermoelectric = result.peltier = result.thermal = result.conductance;
 
-  Device device(plan, world, {});
-  ImplicitSolve solver(device, plan.implicit);
+  Simulation simulation(plan, world);
   const std::size_t columns = (temperature > 0 ? 2 : 1) * count;
   for (std::size_t column = 0; column < columns; ++column) {
-    device.problem.contacts = plan.problem.contacts;
-    Contact& driven = device.problem.contacts[column % count];
+    Case driven = plan.problem;
     if (column < count) {
-      driven.voltage = 1;
-      solve_column(device, solver, column, result.conductance, result.peltier, result);
+      driven.contacts[column].voltage = 1;
+      solve_column(simulation, driven, column, result.conductance, result.peltier, result);
     } else {
-      driven.temperature = temperature + 1;
-      solve_column(device, solver, column - count, result.thermoelectric, result.thermal, result);
+      driven.contacts[column - count].temperature = temperature + 1;
+      solve_column(simulation, driven, column - count, result.thermoelectric, result.thermal, result);
     }
     if (after_column) after_column(static_cast<int>(column) + 1, static_cast<int>(columns));
   }

@@ -41,12 +41,12 @@ double waveform_value(const Waveform& waveform, double time) {
   }
 }
 
-std::vector<ContactDrive> contact_drives(const Case& problem, double time) {
-  std::vector<ContactDrive> drives;
+std::vector<ContactState> contact_drives(const Case& problem, double time) {
+  std::vector<ContactState> drives;
   drives.reserve(problem.contacts.size());
   for (const Contact& contact : problem.contacts) {
     drives.push_back(waveform_value(contact.waveform, time) *
-                     ContactDrive{departure_of(contact, problem.material),
+                     ContactState{departure_of(contact, problem.material),
                                   {contact.current.value_or(0), contact.heat_current.value_or(0)}});
   }
   return drives;

@@ -1,11 +1,14 @@
-#include "fermiflux/solvers/march.hpp"
-
+// The solvers that step in time.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "fermiflux/solvers/change_meter.hpp"
+#include "fermiflux/solvers/dugks_solver.hpp"
 #include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/steady_monitor.hpp"
+#include "fermiflux/solvers/time_grid.hpp"
 
 namespace fermiflux {
 namespace {
@@ -14,145 +17,189 @@ std::int64_t stride_between(double wanted, double least, double most) {
   return std::llround(std::clamp(wanted, least, most));
 }
 
+class March : public DugksSolver {
+ public:
+  March(const Domain& domain, double time_step)
+      : DugksSolver(domain, time_step), meter_(domain.shells, discretisation_.part.owned) {
+    dugks_.add_step(graph);
+    graph.add({"output", dugks_.results_of_step(), {"files", "messages"}, at_once([this] {
+                 ++progress.steps;
+                 moments_.clear();
+                 const DueOutput due = conclude_step();
+                 if (!due.history && !due.snapshot) return;
+                 require_no_failure();
+                 if (write_output) write_output(due);
+               })});
+    if (domain.execution.shuffle_seed != 0) graph.shuffle(domain.execution.shuffle_seed);
+    sample();
+  }
+
+  void step() final {
+    dugks_.state.failures.step = progress.steps + 1;
+    prepare_step();
+    graph.run();
+  }
+
+  std::vector<CellMoments> moments(Part /*part*/) final {
+    measure();
+    require_no_failure();
+    return moments_;
+  }
+
+  [[nodiscard]] std::size_t record_length() const final {
+    return DugksSolver::record_length() + ChangeMeter::Signature{}.size();
+  }
+  void archive_cell(Archive& numbers, int cell) final {
+    DugksSolver::archive_cell(numbers, cell);
+    for (double& value : meter_.last[discretisation_.part.local[cell]]) numbers(value);
+  }
+  void finish_restoring() final {
+    DugksSolver::finish_restoring();
+    moments_.clear();
+  }
+
+ protected:
+  /// The change of the fields since the last sample.
+  double sample() {
+    measure();
+    return meter_.sample(moments_, domain_.world);
+  }
+
+  const Case& problem_ = domain_.problem;
+  const double longest_step_ = domain_.plan.time_step;
+  ChangeMeter meter_;
+
+ private:
+  virtual void prepare_step() {}
+  /// Updates the progress once the step has been counted.
+  virtual DueOutput conclude_step() = 0;
+
+  void measure() {
+    if (moments_.empty()) moments_ = dugks_.measure();
+  }
+
+  std::vector<CellMoments> moments_;  ///< Empty once the state has changed.
+};
+
+TimeSegment segment_from(double time, const Plan& plan) {
+  return make_segment(time, next_stop(time, plan.problem.output.interval, plan.problem.solver.end_time),
+                      plan.time_step);
+}
+
+class TransientMarch final : public March {
+ public:
+  explicit TransientMarch(const Domain& domain) : March(domain, segment_from(0, domain.plan).step_length()) {
+    update_progress();
+  }
+
+ private:
+  void prepare_step() override {
+    if (segment_.taken == segment_.steps) {
+      segment_ = segment_from(progress.time, domain_.plan);
+      if (std::abs(segment_.step_length() / dugks_.time_step() - 1) > 1e-12)
+        dugks_.change_time_step(segment_.step_length());
+    }
+    emit_for_next_step();
+  }
+
+  void emit_for_next_step() {
+    dugks_.drive_contacts(contact_drives(problem_, progress.time + dugks_.time_step() / 2));
+  }
+
+  void update_progress() {
+    const double remaining = problem_.solver.end_time - progress.time;
+    progress.steps_left = remaining / dugks_.time_step();
+    progress.converged = remaining <= 0;
+    progress.finished = progress.converged || progress.steps >= problem_.solver.max_steps;
+  }
+
+  DueOutput conclude_step() override {
+    ++segment_.taken;
+    progress.time = segment_.time();
+    update_progress();
+    const bool at_stop = segment_.taken == segment_.steps || progress.finished;
+    if (!at_stop && progress.steps % sample_stride_ != 0) return {};
+    progress.residual = sample() / static_cast<double>(progress.steps - last_sample_);
+    last_sample_ = progress.steps;
+    return {true, at_stop};
+  }
+
+  /// Fluxes belong to the middles of steps. The mean of the last and the next belongs to the present.
+  Exchange exchange(Part /*part*/) override {
+    drives_ = contact_drives(problem_, progress.time);
+    emit_for_next_step();
+    const Exchange next = dugks_.next_exchange();
+    return progress.steps == 0 ? next : combined(0.5, next, 0.5, dugks_.last_exchange());
+  }
+
+  void archive_progress(Archive& numbers) override {
+    numbers(meter_.peak_signal, last_sample_, segment_.start, segment_.end, segment_.steps, segment_.taken);
+    if (!numbers.is_restoring()) return;
+    if (progress.time > problem_.solver.end_time) {
+      throw InputError("solver.end_time",
+                       fmt::format("the checkpoint is already at {:g} s. Set a later end, or start again "
+                                   "with --overwrite",
+                                   progress.time));
+    }
+    if (segment_.end != segment_from(progress.time, domain_.plan).end) segment_ = {};
+    update_progress();
+  }
+
+  TimeSegment segment_;
+  std::int64_t sample_stride_ = stride_between(problem_.solver.end_time / longest_step_ / 100, 1, 20);
+  std::int64_t last_sample_ = 0;
+};
+
+class SteadyMarch final : public March {
+ public:
+  explicit SteadyMarch(const Domain& domain) : March(domain, domain.plan.time_step) {}
+
+ private:
+  void update_progress() {
+    const SolverOptions& solver = problem_.solver;
+    progress.residual = monitor_.distance();
+    progress.steps_left = monitor_.samples_until(solver.tolerance) * static_cast<double>(sample_stride_);
+    progress.converged = progress.residual <= solver.tolerance && progress.residual < 1;
+    progress.finished = progress.converged || progress.steps >= solver.max_steps || monitor_.is_stalled();
+  }
+
+  DueOutput conclude_step() override {
+    const double before = progress.time;
+    progress.time = static_cast<double>(progress.steps) * longest_step_;
+    const bool is_sampled = progress.steps % sample_stride_ == 0;
+    if (is_sampled) monitor_.add(sample());
+    update_progress();
+    const double interval = problem_.output.interval;
+    return {is_sampled || progress.finished,
+            progress.finished || std::floor(progress.time / interval) > std::floor(before / interval)};
+  }
+
+  Exchange exchange(Part /*part*/) override { return dugks_.last_exchange(); }
+
+  void archive_progress(Archive& numbers) override {
+    SteadyMonitor::History history = monitor_.history;
+    numbers(meter_.peak_signal, sample_stride_, history.samples, history.smallest_change,
+            history.sample_of_smallest);
+    for (double& change : history.changes) numbers(change);
+    if (!numbers.is_restoring()) return;
+    monitor_ = SteadyMonitor(decay_steps_ / static_cast<double>(sample_stride_));
+    monitor_.history = history;
+    update_progress();
+  }
+
+  double decay_steps_ =
+      slowest_decay_time(problem_, domain_.plan.extent, discretisation_.model->space, longest_step_) /
+      longest_step_;
+  /// An odd stride also sees what alternates from step to step.
+  std::int64_t sample_stride_ = stride_between(decay_steps_ / 50, 20, 200) | 1;
+  SteadyMonitor monitor_{decay_steps_ / static_cast<double>(sample_stride_)};
+};
+
 }  // namespace
 
-March::March(Device& device) : Driver(device), meter_(device.dugks.grid().shells, device.dugks.part().owned) {
-  device.dugks.add_step(graph);
-  graph.add({"output", device.dugks.results_of_step(), {"files", "messages"}, [this] {
-               ++progress.steps;
-               moments_.clear();
-               const DueOutput due = conclude_step();
-               if (due.history || due.snapshot) {
-                 device_.require_no_failure(progress);
-                 if (write_output) write_output(due);
-               }
-               return TaskStatus::done;
-             }});
-  if (device.execution.shuffle_seed != 0) graph.shuffle(device.execution.shuffle_seed);
-  sample();
-}
-
-void March::step() {
-  device_.dugks.set_step(progress.steps + 1);
-  prepare_step();
-  graph.run();
-}
-
-void March::archive_cell(Archive& numbers, int cell) {
-  for (double& value : meter_.last[cell]) numbers(value);
-}
-
-std::vector<CellMoments> March::moments(Part /*part*/) {
-  if (moments_.empty()) moments_ = device_.dugks.measure();
-  return moments_;
-}
-
-double March::sample() { return meter_.sample(moments(Part::real), device_.world); }
-
-TransientMarch::TransientMarch(Device& device)
-    : March(device),
-      sample_stride_(stride_between(device.problem.solver.end_time / device.longest_step / 100, 1, 20)) {
-  update_progress();
-}
-
-void TransientMarch::prepare_step() {
-  if (segment_.taken == segment_.steps) {
-    const Case& problem = device_.problem;
-    const double stop = next_stop(progress.time, problem.output.interval, problem.solver.end_time);
-    segment_ = make_segment(progress.time, stop, device_.longest_step);
-    const double ratio = segment_.step_length() / device_.dugks.scheme().time_step;
-    if (std::abs(ratio - 1) > 1e-12) device_.dugks.change_time_step(segment_.step_length());
-  }
-  emit_for_next_step();
-}
-
-void TransientMarch::emit_for_next_step() {
-  device_.dugks.contacts().drive(
-      contact_drives(device_.problem, progress.time + device_.dugks.scheme().time_step / 2));
-}
-
-void TransientMarch::update_progress() {
-  const double remaining = device_.problem.solver.end_time - progress.time;
-  progress.steps_left = remaining / device_.dugks.scheme().time_step;
-  progress.converged = remaining <= 0;
-  progress.finished = progress.converged || progress.steps >= device_.problem.solver.max_steps;
-}
-
-DueOutput TransientMarch::conclude_step() {
-  ++segment_.taken;
-  progress.time = segment_.time();
-  update_progress();
-  const bool at_stop = segment_.taken == segment_.steps || progress.finished;
-  if (!at_stop && progress.steps % sample_stride_ != 0) return {};
-  progress.residual = sample() / static_cast<double>(progress.steps - last_sample_);
-  last_sample_ = progress.steps;
-  return {true, at_stop};
-}
-
-Exchange TransientMarch::exchange(Part /*part*/) {
-  // Fluxes belong to the middles of steps. The mean of the last and the next belongs to the present.
-  emit_for_next_step();
-  const Exchange next = device_.dugks.next_exchange();
-  return progress.steps == 0 ? next : combined(0.5, next, 0.5, device_.dugks.last_exchange());
-}
-
-void TransientMarch::archive(Archive& numbers) {
-  numbers(meter_.peak_signal, last_sample_, segment_.start, segment_.end, segment_.steps, segment_.taken);
-}
-
-void TransientMarch::resume() {
-  const Case& problem = device_.problem;
-  if (progress.time > problem.solver.end_time) {
-    throw InputError("solver.end_time",
-                     fmt::format("the checkpoint is already at {:g} s. Set a later end, or start again "
-                                 "with --overwrite",
-                                 progress.time));
-  }
-  if (segment_.end != next_stop(progress.time, problem.output.interval, problem.solver.end_time))
-    segment_ = {};
-  update_progress();
-}
-
-SteadyMarch::SteadyMarch(Device& device)
-    : March(device),
-      decay_steps_(
-          slowest_decay_time(device.problem, device.extent, device.dugks.grid(), device.longest_step) /
-          device.longest_step),
-      // An odd stride also sees what alternates from step to step.
-      sample_stride_(stride_between(decay_steps_ / 50, 20, 200) | 1),
-      monitor_(decay_steps_ / static_cast<double>(sample_stride_)) {}
-
-void SteadyMarch::update_progress() {
-  const SolverOptions& solver = device_.problem.solver;
-  progress.residual = monitor_.distance();
-  progress.steps_left = monitor_.samples_until(solver.tolerance) * static_cast<double>(sample_stride_);
-  progress.converged = progress.residual <= solver.tolerance && progress.residual < 1;
-  progress.finished = progress.converged || progress.steps >= solver.max_steps || monitor_.is_stalled();
-}
-
-DueOutput SteadyMarch::conclude_step() {
-  const double before = progress.time;
-  progress.time = static_cast<double>(progress.steps) * device_.longest_step;
-  const bool is_sampled = progress.steps % sample_stride_ == 0;
-  if (is_sampled) monitor_.add(sample());
-  update_progress();
-  const double interval = device_.problem.output.interval;
-  return {is_sampled || progress.finished,
-          progress.finished || std::floor(progress.time / interval) > std::floor(before / interval)};
-}
-
-void SteadyMarch::archive(Archive& numbers) {
-  SteadyMonitor::History& history = monitor_.history;
-  numbers(meter_.peak_signal, sample_stride_, history.samples, history.smallest_change,
-          history.sample_of_smallest);
-  for (double& change : history.changes) numbers(change);
-}
-
-void SteadyMarch::resume() {
-  const SteadyMonitor::History history = monitor_.history;
-  monitor_ = SteadyMonitor(decay_steps_ / static_cast<double>(sample_stride_));
-  monitor_.history = history;
-  update_progress();
+std::unique_ptr<Solver> make_march(const Domain& domain) {
+  if (domain.problem.solver.mode == Mode::transient) return std::make_unique<TransientMarch>(domain);
+  return std::make_unique<SteadyMarch>(domain);
 }
 
 }  // namespace fermiflux

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "fermiflux/mesh/interpolation.hpp"
-#include "fermiflux/solvers/excitation.hpp"
 
 namespace fermiflux {
 namespace {
@@ -32,25 +31,26 @@ void add_state(double weight, const LocalState& state, double* numbers) {
 
 }  // namespace
 
-Observer::Observer(const Case& problem, const Mesh& mesh, const Dugks& dugks, const Communicator& world)
-    : problem_(problem),
-      mesh_(mesh),
-      dugks_(dugks),
-      shells_(dugks.grid().shells),
-      world_(world),
-      offset_(problem.solver.mode == Mode::harmonic ? ReferenceState{} : shells_.reference) {
-  const Subdomain& part = dugks.part();
+Observer::Observer(const Domain& domain, std::vector<int> cells)
+    : problem_(domain.problem),
+      mesh_(*domain.mesh),
+      shells_(domain.shells),
+      world_(domain.world),
+      cells_(std::move(cells)),
+      offset_(problem_.solver.mode == Mode::harmonic ? ReferenceState{} : shells_.reference) {
+  std::vector<int> places(mesh_.cell_count(), no_cell);
+  for (std::size_t place = 0; place < cells_.size(); ++place) places[cells_[place]] = static_cast<int>(place);
   const auto add_if_owned = [&](int cell, double weight) {
-    const int local = part.local[cell];
-    if (local != no_cell && local < part.owned) averages_.back().emplace_back(local, weight);
+    if (places[cell] != no_cell) averages_.back().emplace_back(places[cell], weight);
   };
-  for (const Probe& probe : problem.probes) {
+  for (const Probe& probe : problem_.probes) {
     averages_.emplace_back();
-    for (const auto& [cell, weight] : interpolation_weights(problem, mesh, probe)) add_if_owned(cell, weight);
+    for (const auto& [cell, weight] : interpolation_weights(problem_, mesh_, probe))
+      add_if_owned(cell, weight);
   }
   averages_.emplace_back();
-  const double volume = std::accumulate(mesh.volumes.begin(), mesh.volumes.end(), 0.0);
-  for (int cell = 0; cell < mesh.cell_count(); ++cell) add_if_owned(cell, mesh.volumes[cell] / volume);
+  const double volume = std::accumulate(mesh_.volumes.begin(), mesh_.volumes.end(), 0.0);
+  for (int cell = 0; cell < mesh_.cell_count(); ++cell) add_if_owned(cell, mesh_.volumes[cell] / volume);
 }
 
 LocalState Observer::departure_in(const CellMoments& moments) const {
@@ -62,7 +62,7 @@ LocalState Observer::departure_in(const CellMoments& moments) const {
   const double warming = shells_.linear ? 1 : 1 / (1 - moments.local.thermal);
   const double velocity_unit = warming * shells_.reference.energy_unit / shells_.momentum_unit;
   for (int axis = 0; axis < 3; ++axis) {
-    state.drift_velocity[axis] = velocity_unit * moments.momentum[axis] / moments.inertia;
+    state.drift_velocity[axis] = velocity_unit * moments.local.drift[axis];
     state.current_density[axis] = -si::elementary_charge * moments.particle_flux[axis];
     state.heat_flux[axis] =
         heat_in(shells_, moments.energy_flux[axis], moments.particle_flux[axis], local.potential);
@@ -77,8 +77,8 @@ LocalState Observer::completed(LocalState state, const Vector3& position, Part p
     const double distance = position[axis] - problem_.mesh.size[axis] / 2;
     state.potential -= problem_.drive.electric_field[axis] * distance;
     state.temperature += problem_.drive.temperature_gradient[axis] * distance;
-    state.density +=
-        reference.carrier_sign * shells_.thermal_states() * dugks_.scheme().drive.chemical[axis] * distance;
+    state.density += reference.carrier_sign * shells_.thermal_states() *
+                     to_gradient(shells_, problem_.drive).chemical[axis] * distance;
   }
   state.temperature += offset_.temperature;
   state.chemical_potential = offset_.chemical_potential - si::elementary_charge * state.potential;
@@ -86,27 +86,8 @@ LocalState Observer::completed(LocalState state, const Vector3& position, Part p
   return state;
 }
 
-std::vector<ContactReading> Observer::contact_readings(const Exchange& exchange, double time,
-                                                       Part part) const {
-  std::vector<Departure> emitted;
-  for (const ContactDrive& drive : contact_drives(problem_, time))
-    emitted.push_back(part == Part::real ? drive.emitted : Departure{});
-  for (const Floating& value : dugks_.contacts().floating())
-    value.in(emitted[value.contact]) = value.in(exchange.emitted[value.contact]);
-  const std::vector<ContactFlow> flows = dugks_.contacts().flows(exchange.fluxes, emitted);
-
-  std::vector<ContactReading> readings;
-  readings.reserve(flows.size());
-  for (std::size_t c = 0; c < flows.size(); ++c) {
-    readings.push_back({problem_.contacts[c].name, emitted[c].potential,
-                        offset_.temperature + emitted[c].temperature_change, flows[c].current,
-                        flows[c].heat_current});
-  }
-  return readings;
-}
-
-Readings Observer::readings(const std::vector<CellMoments>& moments, const Exchange& exchange, double time,
-                            Part part) const {
+Readings Observer::readings(const std::vector<CellMoments>& moments,
+                            const std::vector<ContactState>& contacts, Part part) const {
   std::vector<double> sums(averages_.size() * state_length);
   for (std::size_t a = 0; a < averages_.size(); ++a) {
     for (const auto& [cell, weight] : averages_[a])
@@ -114,7 +95,11 @@ Readings Observer::readings(const std::vector<CellMoments>& moments, const Excha
   }
   world_.sum(sums);
   Readings readings;
-  readings.contacts = contact_readings(exchange, time, part);
+  for (const auto& [emitted, flow] : contacts) {
+    readings.contacts.push_back({problem_.contacts[readings.contacts.size()].name, emitted.potential,
+                                 offset_.temperature + emitted.temperature_change, flow.current,
+                                 flow.heat_current});
+  }
   const double* next = sums.data();
   for (const Probe& probe : problem_.probes) {
     readings.probes.push_back({probe.name, completed(read_state(next), probe.at, part)});
@@ -128,7 +113,7 @@ std::vector<LocalState> Observer::fields(const std::vector<CellMoments>& moments
   constexpr std::size_t stride = 1 + state_length;
   std::vector<double> mine(moments.size() * stride);
   for (std::size_t local = 0; local < moments.size(); ++local) {
-    const int cell = dugks_.part().cells[local];
+    const int cell = cells_[local];
     mine[local * stride] = cell;
     add_state(1, completed(departure_in(moments[local]), mesh_.centres[cell], part),
               &mine[local * stride + 1]);

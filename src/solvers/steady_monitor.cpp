@@ -15,20 +15,19 @@ double headway(const Node& node, double rate) {
 }
 
 /// The time within which all but a negligible share of the carriers scatter or reach a boundary.
-double flight_time(const Case& problem, const MomentumGrid& grid) {
+double flight_time(const Case& problem, const MomentumSpace& space) {
   std::vector<std::pair<double, double>> rates;
-  for (const Node& node : grid.shells.nodes) {
-    for (const Direction<double>& direction : grid.directions) {
-      double rate = total_rate(node);
-      for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
-        const double crossings = node.speed / problem.mesh.size[axis];
-        rate += crossings * std::abs(direction.s[axis]) * headway(node, crossings);
-      }
-      rates.emplace_back(rate, node.states * node.window * direction.weight);
+  for (const MomentumNode& node : space.nodes) {
+    const Node& shell = space.shells.nodes[node.shell];
+    double rate = node.mr_rate + node.mc_rate;
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
+      const double size = problem.mesh.size[axis];
+      rate += std::abs(node.velocity[axis]) / size * headway(shell, shell.speed / size);
     }
+    rates.emplace_back(rate, node.states * node.window);
   }
   std::sort(rates.begin(), rates.end());
-  double negligible = std::min(problem.solver.tolerance, 1e-3) * grid.shells.thermal_states() / 10;
+  double negligible = std::min(problem.solver.tolerance, 1e-3) * space.shells.thermal_states() / 10;
   for (const auto& [rate, weight] : rates) {
     negligible -= weight;
     if (negligible < 0) return 1 / rate;
@@ -53,27 +52,27 @@ double escape_time(const Case& problem, const Extent& extent, double speed, doub
 }
 
 /// A current along a periodic axis decays only by MR collisions and at rough walls.
-double momentum_decay_time(const Case& problem, const MomentumGrid& grid, double speed) {
-  double rate = grid.shells.thermal_mean([](const Node& node) { return node.mr_rate; });
+double momentum_decay_time(const Case& problem, const MomentumSpace& space, double speed) {
+  double rate = space.shells.thermal_mean([](const Node& node) { return node.mr_rate; });
   const double wall_rate = speed / norm(problem.mesh.size);
   for (const Wall& wall : problem.walls) rate += (1 - wall.specularity) * wall_rate;
   const auto& periodic = problem.mesh.periodic;
   const bool can_coast =
       problem.contacts.empty() && (std::find(periodic.begin(), periodic.end(), true) != periodic.end() ||
-                                   grid.angles.active_axes > problem.mesh.dimension);
+                                   space.active_axes > problem.mesh.dimension);
   return can_coast && rate > 0 ? 1 / rate : 0;
 }
 
 }  // namespace
 
-double slowest_decay_time(const Case& problem, const Extent& extent, const MomentumGrid& grid,
+double slowest_decay_time(const Case& problem, const Extent& extent, const MomentumSpace& space,
                           double time_step) {
-  const EnergyShells& shells = grid.shells;
+  const EnergyShells& shells = space.shells;
   const double length = extent.length;
   const double speed = shells.thermal_mean([](const Node& node) { return node.speed; });
   const double diffusivity = shells.thermal_mean([&](const Node& node) {
     const double rate = total_rate(node) + node.speed / length;
-    return node.speed * node.speed / rate * headway(node, rate) / grid.angles.dimension;
+    return node.speed * node.speed / rate * headway(node, rate) / space.dimension;
   });
   // A quarter wave, as between one contact and a wall.
   const double diffusion = std::pow(2 * length / pi, 2) / diffusivity;
@@ -82,8 +81,8 @@ double slowest_decay_time(const Case& problem, const Extent& extent, const Momen
   const double ringing =
       time_step * time_step / 4 *
       (mean_rate + std::pow(shells.mean_cyclotron_frequency(), 2) / (mean_rate + speed / length));
-  return std::max({flight_time(problem, grid), diffusion, escape_time(problem, extent, speed, diffusivity),
-                   momentum_decay_time(problem, grid, speed), ringing});
+  return std::max({flight_time(problem, space), diffusion, escape_time(problem, extent, speed, diffusivity),
+                   momentum_decay_time(problem, space, speed), ringing});
 }
 
 void SteadyMonitor::add(double change) {

@@ -4,7 +4,8 @@
 #include <random>
 
 #include "fermiflux/physics/closure.hpp"
-#include "fermiflux/scheme/stage.hpp"
+#include "fermiflux/scheme/callaway/collision_tables.hpp"
+#include "fermiflux/scheme/discretisation.hpp"
 #include "support/cases.hpp"
 #include "support/figures.hpp"
 
@@ -13,14 +14,14 @@ using namespace fermiflux::testing;
 
 struct SolveOnce {
   MomentumTables model;
-  Stage stage;
+  CollisionTables collisions;
   ClosureVector known;
   Array<ClosureVector> result;
   Array<int> solved;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     ClosureVector multipliers;
-    const bool success = solve_closure(team, model, stage.shares.packed, {}, known, multipliers);
+    const bool success = solve_closure(team, model, collisions.weights.packed, {}, known, multipliers);
     in_one_lane(team, [&] {
       result(0) = multipliers;
       solved(0) = success ? 1 : 0;
@@ -57,7 +58,7 @@ class Trial {
     Case problem = box_of(materials[seed / 2 % 2], std::vector<double>(axes, 1), std::vector<int>(axes, 1));
     set_nodes(problem, 17 + seed % 7, dimension == 3 ? 8 : 0, dimension == 3 ? 12 : 32);
     grid_ = make_momentum_grid(problem);
-    shares_ = collision_weights(grid_.shells, 1e-13 * decades(-3, 2));
+    weights_ = implicit_weights(grid_.shells, 1e-13 * decades(-3, 2));
     model_ = make_momentum_tables(grid_);
     has_mr_ = std::isfinite(mr);
     amplitude = seed % 3 == 0 ? decades(-1, 0) : decades(-9, -1);
@@ -98,8 +99,8 @@ class Trial {
   /// Of each process, f0 less the part of f that the equilibria supply. The rest is kept x (f before).
   [[nodiscard]] double unsupplied(const ClosureVector& x, int process, int e, int d) const {
     const auto [u, n] = shifts(x, e, d);
-    return excess(e, process == 0 ? u : n) - shares_[e].relaxed * excess(e, u) -
-           shares_[e].conserved * excess(e, n);
+    return excess(e, process == 0 ? u : n) - weights_[e].mr_gain * excess(e, u) -
+           weights_[e].mc_gain * excess(e, n);
   }
 
   /// For each conserved quantity, its sum over value(process, e, d) / tau.
@@ -110,8 +111,8 @@ class Trial {
       const Node& node = grid_.shells.nodes[e];
       for (int d = 0; d < directions(); ++d) {
         const auto& [s, weight] = grid_.directions[d];
-        const double u = weight * shares_[e].mr_test * value(0, e, d);
-        const double n = weight * shares_[e].mc_test * value(1, e, d);
+        const double u = weight * weights_[e].mr_test * value(0, e, d);
+        const double n = weight * weights_[e].mc_test * value(1, e, d);
         const double p = n * node.momentum;
         const ClosureVector terms{{u, u * node.energy, n, n * node.energy, p * s[0], p * s[1], p * s[2]}};
         for (int i = 0; i < ClosureVector::size; ++i)
@@ -126,7 +127,7 @@ class Trial {
   /// From a guess of zero.
   [[nodiscard]] std::optional<ClosureVector> solve(const ClosureVector& known) const {
     const SolveOnce kernel{
-        model_, make_stage(grid_, model_, {}, shares_), known, {"result", 1}, {"solved", 1}};
+        model_, make_collision_tables(grid_, model_, {}, weights_), known, {"result", 1}, {"solved", 1}};
     launch({"solve once", 1, 1, 1}, kernel);
     if (to_host(kernel.solved)[0] == 0) return std::nullopt;
     return to_host(kernel.result)[0];
@@ -139,16 +140,16 @@ class Trial {
     return shift <= model_.isotropic_reach && series_order(shift) != no_series ? "series" : "direct";
   }
 
-  [[nodiscard]] int energies() const { return static_cast<int>(shares_.size()); }
+  [[nodiscard]] int energies() const { return static_cast<int>(weights_.size()); }
   [[nodiscard]] int directions() const { return static_cast<int>(grid_.directions.size()); }
-  [[nodiscard]] double kept(int e) const { return shares_[e].kept; }
+  [[nodiscard]] double kept(int e) const { return weights_[e].uncollided; }
 
   double amplitude = 0;
 
  private:
   std::mt19937_64 random_;
   MomentumGrid grid_;
-  std::vector<CollisionWeights<double>> shares_;
+  std::vector<CollisionWeights<double>> weights_;
   MomentumTables model_;
   bool has_mr_ = false;
 };

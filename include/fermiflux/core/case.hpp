@@ -110,6 +110,7 @@ struct Contact {
   std::string name;
   Placement placement;
   double voltage = 0;
+  double transmission = 1;            ///< The share of arriving carriers that it absorbs. It has no key.
   std::optional<double> temperature;  ///< The material's by default.
   Vector3 drift_velocity{};
   Waveform waveform;

@@ -25,6 +25,15 @@ class NumericalError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The makings of a NumericalError, for code that may yet recover.
+struct Failure {
+  std::string cause, advice;
+
+  [[noreturn]] void raise(const std::string& when) const {
+    throw NumericalError(cause + ", in " + when + ". " + advice);
+  }
+};
+
 /// Something that the user should know, but that does not stop the run.
 struct Warning {
   std::string key;

@@ -1,8 +1,8 @@
 // Averages of f0^MC over the directions, for a pack of energies. The Newton solve needs nothing else of it.
 #pragma once
 
-#include "fermiflux/physics/collision_model.hpp"
 #include "fermiflux/physics/equilibrium.hpp"
+#include "fermiflux/physics/momentum_tables.hpp"
 
 namespace fermiflux {
 
@@ -61,20 +61,20 @@ KOKKOS_FORCEINLINE_FUNCTION void add_direction(AngularMoments<Axes>& moments, co
 /// By summing over the directions: with both kinds of weights of a boundary, or, without them, into `full`
 /// alone.
 template <int Axes>
-KOKKOS_FORCEINLINE_FUNCTION void moments_by_sum(const MomentumTables& model, const EnergyNode<Pack>& node,
+KOKKOS_FORCEINLINE_FUNCTION void moments_by_sum(const MomentumTables& grid, const EnergyNode<Pack>& node,
                                                 const Equilibrium& equilibrium,
                                                 const BoundaryWeights* boundary, AngularMoments<Axes>& full,
                                                 AngularMoments<Axes>& missing) {
-  const Pack shift = isotropic_shift(node, equilibrium);
-  const int count = model.directions.single.size();
+  const int count = grid.directions.single.size();
   // In batches, so that the exponentials and each set of sums have the registers to themselves.
   constexpr int batch = backend::gpu_layout ? 1 : 16;
   for (int first = 0; first < count; first += batch) {
-    const Direction<double>* directions = &model.directions.single(first);
+    const Direction<double>* directions = &grid.directions.single(first);
     const int size = count - first < batch ? count - first : batch;
     Occupation f[batch];
     for (int d = 0; d < size; ++d)
-      f[d] = occupation(node, shift + node.momentum * dot(directions[d].s, equilibrium.drift), model.linear);
+      f[d] =
+          occupation(node, shift_of(node, equilibrium, dot(directions[d].s, equilibrium.drift)), grid.linear);
     for (int d = 0; d < size; ++d) {
       const auto& [s, weight] = directions[d];
       add_direction(full,

@@ -59,12 +59,12 @@ KOKKOS_FORCEINLINE_FUNCTION Step solve(const System<double, Axes>& system, const
   return step;
 }
 
-KOKKOS_INLINE_FUNCTION Step step_by_series(const Team& team, const MomentumTables& model,
-                                           const Array<CollisionWeights<Pack>>& shares,
+KOKKOS_INLINE_FUNCTION Step step_by_series(const Team& team, const MomentumTables& grid,
+                                           const Array<CollisionWeights<Pack>>& weights,
                                            const ClosureVector& known, const ClosureVector& multipliers,
                                            double drift, int order) {
   constexpr int first = ClosureVector::mc_drift;
-  const AlignedSystem system = linearise_by_series(team, model, shares, multipliers, drift, order);
+  const AlignedSystem system = linearise_by_series(team, grid, weights, multipliers, drift, order);
   double unit[3] = {1, 0, 0};
   for (int i = 0; drift > 1e-150 && i < 3; ++i) unit[i] = multipliers.at[first + i] * (1 / drift);
   ClosureVector known_along = known;
@@ -86,30 +86,29 @@ KOKKOS_INLINE_FUNCTION Step step_by_series(const Team& team, const MomentumTable
 }
 
 template <int Axes>
-KOKKOS_FUNCTION Step step_by_sums(const Team& team, const MomentumTables& model,
-                                  const Array<CollisionWeights<Pack>>& shares,
+KOKKOS_FUNCTION Step step_by_sums(const Team& team, const MomentumTables& grid,
+                                  const Array<CollisionWeights<Pack>>& weights,
                                   const BoundaryClosure& boundary, const ClosureVector& known,
                                   const ClosureVector& multipliers) {
-  return solve(linearise<Axes>(team, model, shares, boundary, multipliers), known, multipliers);
+  return solve(linearise<Axes>(team, grid, weights, boundary, multipliers), known, multipliers);
 }
 
 /// Takes the cheapest way that is exact.
-KOKKOS_INLINE_FUNCTION Step next_step(const Team& team, const MomentumTables& model,
-                                      const Array<CollisionWeights<Pack>>& shares,
+KOKKOS_INLINE_FUNCTION Step next_step(const Team& team, const MomentumTables& grid,
+                                      const Array<CollisionWeights<Pack>>& weights,
                                       const BoundaryClosure& boundary, const ClosureVector& known,
                                       const ClosureVector& multipliers) {
-  if (model.drift_axes == 0) return step_by_sums<0>(team, model, shares, boundary, known, multipliers);
+  if (grid.drift_axes == 0) return step_by_sums<0>(team, grid, weights, boundary, known, multipliers);
   const Equilibrium n = mc_equilibrium(multipliers);
   const double drift = ::sqrt(dot(n.drift, n.drift));
-  const double largest_shift = model.linear ? 0 : drift * model.largest_momentum;
-  const int order =
-      boundary.each == nullptr && model.ring_length == 0 && largest_shift <= model.isotropic_reach
-          ? series_order(largest_shift)
-          : no_series;
-  if (order != no_series) return step_by_series(team, model, shares, known, multipliers, drift, order);
-  if (model.drift_axes == 1) return step_by_sums<1>(team, model, shares, boundary, known, multipliers);
-  if (model.drift_axes == 2) return step_by_sums<2>(team, model, shares, boundary, known, multipliers);
-  return step_by_sums<3>(team, model, shares, boundary, known, multipliers);
+  const double largest_shift = grid.linear ? 0 : drift * grid.largest_momentum;
+  const int order = boundary.each == nullptr && grid.ring_length == 0 && largest_shift <= grid.isotropic_reach
+                        ? series_order(largest_shift)
+                        : no_series;
+  if (order != no_series) return step_by_series(team, grid, weights, known, multipliers, drift, order);
+  if (grid.drift_axes == 1) return step_by_sums<1>(team, grid, weights, boundary, known, multipliers);
+  if (grid.drift_axes == 2) return step_by_sums<2>(team, grid, weights, boundary, known, multipliers);
+  return step_by_sums<3>(team, grid, weights, boundary, known, multipliers);
 }
 
 /// `step_from` gives the Newton step from a set of multipliers.
@@ -135,12 +134,12 @@ KOKKOS_FORCEINLINE_FUNCTION bool newton(bool linear, double tolerance, ClosureVe
 
 /// Improves `multipliers` until the collisions conserve. `known` holds the moments of the part of f that
 /// does not depend on them. All lanes of one thread call this together. False on NaN or divergence.
-KOKKOS_INLINE_FUNCTION bool solve_closure(const Team& team, const MomentumTables& model,
-                                          const Array<CollisionWeights<Pack>>& shares,
+KOKKOS_INLINE_FUNCTION bool solve_closure(const Team& team, const MomentumTables& grid,
+                                          const Array<CollisionWeights<Pack>>& weights,
                                           const BoundaryClosure& boundary, const ClosureVector& known,
                                           ClosureVector& multipliers, double tolerance = cell_tolerance) {
-  return closure::newton(model.linear, tolerance, multipliers, [&](const ClosureVector& guess) {
-    return closure::next_step(team, model, shares, boundary, known, guess);
+  return closure::newton(grid.linear, tolerance, multipliers, [&](const ClosureVector& guess) {
+    return closure::next_step(team, grid, weights, boundary, known, guess);
   });
 }
 

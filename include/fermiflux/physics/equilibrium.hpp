@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fermiflux/core/pack.hpp"
-#include "fermiflux/physics/nodes.hpp"
+#include "fermiflux/physics/collision_weights.hpp"
 
 namespace fermiflux {
 
@@ -12,7 +12,7 @@ struct Occupation {
   Pack asymmetry;  ///< 1 - 2 f.
 };
 
-/// The equilibrium whose exponent is that of the reference less `shift`.
+/// Eq. (6): the equilibrium whose exponent is that of the reference less `shift`.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION Occupation occupation(const EnergyNode<T>& node, Pack shift, bool linear) {
   if (linear) return {node.window * shift, node.window - Pack{}, Pack{}};
@@ -39,10 +39,17 @@ KOKKOS_FORCEINLINE_FUNCTION Equilibrium mc_equilibrium(const ClosureVector& mult
           {drift[0], drift[1], drift[2]}};
 }
 
-/// The shift without the drift.
+/// Eq. (5), without the drift.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T isotropic_shift(const EnergyNode<T>& node, const Equilibrium& equilibrium) {
   return equilibrium.chemical + equilibrium.thermal * node.energy;
+}
+
+/// Eq. (5). `projection` is s . drift.
+template <class T, class Projection>
+KOKKOS_FORCEINLINE_FUNCTION Pack shift_of(const EnergyNode<T>& node, const Equilibrium& equilibrium,
+                                          Projection projection) {
+  return isotropic_shift(node, equilibrium) + node.momentum * projection;
 }
 
 inline constexpr double series_rounding = 5e-16;

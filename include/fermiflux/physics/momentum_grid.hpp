@@ -38,9 +38,12 @@ struct EnergyShells {
   [[nodiscard]] double mean_cyclotron_frequency() const {
     return thermal_mean([](const EnergyNode<double>& node) { return std::abs(node.cyclotron_frequency); });
   }
+
+  /// Takes nodes with energies from mu0 and momenta in SI units.
+  void make_dimensionless();
 };
 
-/// Phase space as data. Kernels know no band formulas.
+/// The product grid: the same directions in every shell.
 struct MomentumGrid {
   EnergyShells shells;
   DirectionOptions angles;
@@ -72,19 +75,5 @@ Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibriu
 double heat_in(const EnergyShells& shells, double energy, double particles, double potential);
 
 DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive);
-
-/// For collisions that act implicitly over the time `duration`.
-std::vector<CollisionWeights<double>> collision_weights(const EnergyShells& shells, double duration);
-
-std::vector<CollisionWeights<double>> without_turning(std::vector<CollisionWeights<double>> shares);
-
-/// The share of f that relaxes in that time, from 0 to 1.
-double boundary_stiffness(const EnergyShells& shells, double duration);
-
-/// At a contact or a rough wall, a cell that is many mean free paths wide cannot hold the boundary layer, and
-/// a closure that conserves the density would add a slip of the order of the cell. So the tests pass, with
-/// the stiffness, to those of the flux, which make the slip Marshak's.
-std::vector<CollisionWeights<double>> boundary_shares(const EnergyShells& shells, double duration,
-                                                      double stiffness);
 
 }  // namespace fermiflux

@@ -3,7 +3,9 @@
 #include <unordered_map>
 #include <vector>
 
-#include "fermiflux/scheme/dugks.hpp"
+#include "fermiflux/core/archive.hpp"
+#include "fermiflux/scheme/discretisation.hpp"
+#include "fermiflux/scheme/state.hpp"
 
 namespace fermiflux {
 
@@ -12,26 +14,21 @@ namespace fermiflux {
 /// boundary flux.
 class CellRecords {
  public:
-  CellRecords(const Dugks& dugks, const Mesh& mesh);
+  explicit CellRecords(const Discretisation& discretisation);
 
-  [[nodiscard]] std::size_t length() const { return length_; }
+  [[nodiscard]] std::size_t length() const;
 
   /// Call before saving or restoring.
-  void download();
-  void save(int local_cell, double* record);
-  void restore(int local_cell, const double* record);
+  void download(const State& state);
+  void archive(Archive& numbers, State& state, int local_cell);
   /// Call after restoring.
-  void upload_all() const;
+  void upload_to(State& state) const;
 
  private:
-  /// Calls copy(value in the record, value in the host's copy of the state) for all but f.
-  template <class Value, class Copy>
-  void visit_small_parts(int local_cell, Value* record, const Copy& copy);
+  void archive_row(Archive& numbers, PackRows& rows, int cell);
 
-  const Dugks& dugks_;
-  const Mesh& mesh_;
-  std::size_t nodes_;
-  std::size_t length_;
+  const Discretisation& discretisation_;
+  std::size_t most_sides_ = 0;
   std::unordered_map<int, int> face_places_;
   std::vector<Pack> row_;
   std::vector<ClosureVector> cell_multipliers_, face_multipliers_, boundary_multipliers_;

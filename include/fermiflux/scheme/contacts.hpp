@@ -1,28 +1,15 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <vector>
 
+#include "fermiflux/physics/contact_state.hpp"
 #include "fermiflux/runtime/communicator.hpp"
-#include "fermiflux/scheme/kernels.hpp"
+#include "fermiflux/scheme/discretisation.hpp"
+#include "fermiflux/scheme/state.hpp"
 
 namespace fermiflux {
-
-/// Into the device, in amperes and watts per metre of each axis that the mesh lacks.
-struct ContactFlow {
-  double current = 0;
-  double heat_current = 0;
-};
-
-/// What is given for a contact at one time: its voltage or its current, and its temperature or its heat
-/// current.
-struct ContactDrive {
-  Departure emitted;
-  ContactFlow flow;
-};
-
-inline ContactDrive operator*(double factor, const ContactDrive& drive) {
-  return {factor * drive.emitted, {factor * drive.flow.current, factor * drive.flow.heat_current}};
-}
 
 /// A voltage or a temperature that follows from a given flow.
 struct Floating {
@@ -41,51 +28,53 @@ struct Floating {
     return is_temperature ? shells.reference.temperature
                           : shells.reference.energy_unit / si::elementary_charge;
   }
+  /// In units. A temperature may at most halve in a step, and so stays positive.
+  [[nodiscard]] double largest_fall(const Departure& from, const EnergyShells& shells) const {
+    return is_temperature ? (1 + from.temperature_change / unit(shells)) / 2 : infinity;
+  }
 };
 
 /// What flows into the device through a unit area of a contact at this potential.
 ContactFlow inflow_of(const EnergyShells& shells, const BoundaryFlux& flux, double potential);
 
-/// What the contacts emit, and what flows through them.
+/// What the contacts emit, and what flows through them. Its const functions are collective.
 class Contacts {
  public:
-  /// `faces` are the global numbers of the scheme's boundary faces. Refers to all but `problem` and `faces`.
-  Contacts(const Case& problem, const Mesh& mesh, const std::vector<int>& faces, const EnergyShells& shells,
-           const Discretisation& scheme, const State& state, const Communicator& world);
+  /// The fluxes through the boundary in the next step, if the contacts were to emit this.
+  using Preview = std::function<std::vector<BoundaryFlux>(const std::vector<Departure>&)>;
 
-  void drive(const std::vector<ContactDrive>& drives);
+  Contacts(const Case& problem, const Discretisation& discretisation, const Communicator& world);
+
+  /// Floating values stay as they are.
+  void drive(const std::vector<ContactState>& drives);
 
   [[nodiscard]] const std::vector<Floating>& floating() const { return floating_; }
+  /// The faces of the contacts that have a floating value, each as a cell of its own.
+  [[nodiscard]] const Array<BoundaryCell>& floating_faces() const { return floating_faces_; }
 
-  /// Makes the contacts emit what gives the next step the wanted flows, and returns it. A contact that cannot
-  /// is logged as a failure. Needs the ghosts, and the boundary's face rows if there are any. Collective.
-  [[nodiscard]] std::vector<Departure> settle() const;
+  /// Newton's method for what the contacts must emit to have their given flows. Nothing if there is none.
+  [[nodiscard]] std::optional<std::vector<Departure>> settled(const Preview& preview) const;
 
-  /// From the fluxes of all boundary faces. Collective.
+  /// From the fluxes of all boundary faces.
   [[nodiscard]] std::vector<ContactFlow> flows(const std::vector<BoundaryFlux>& fluxes,
                                                const std::vector<Departure>& departures) const;
 
-  /// For each floating value, what its flow falls short by. Heat is measured from the reference. Collective.
+  /// For each floating value, what its flow falls short by. Heat is measured from the reference.
   [[nodiscard]] std::vector<double> shortfalls(const std::vector<BoundaryFlux>& fluxes) const;
-
-  /// While set, floating values stay as they are, whatever flows.
-  bool is_held = false;
 
   /// During the last step; the first guess for the next.
   std::vector<Departure> emitted;
 
  private:
   struct ContactFace {
-    int place;  ///< Among the scheme's boundary faces.
+    int place;  ///< Among the boundary faces of this rank.
     int contact;
     double area;
   };
   /// Of a contact's current and heat current, by its voltage and temperature in their units.
   using Jacobian = std::array<ContactFlow, 2>;
 
-  void emit(const std::vector<Departure>& departures) const;
-  [[nodiscard]] std::vector<ContactFlow> preview(const std::vector<Departure>& trial) const;
-  [[nodiscard]] std::vector<Jacobian> differentiate(const std::vector<Departure>& at,
+  [[nodiscard]] std::vector<Jacobian> differentiate(const Preview& preview, const std::vector<Departure>& at,
                                                     const std::vector<ContactFlow>& found) const;
   [[nodiscard]] ContactFlow lacking_at(int contact, const ContactFlow& found) const;
   /// Returns the size of the largest step, in units.
@@ -93,14 +82,11 @@ class Contacts {
                  const std::vector<Jacobian>& jacobians) const;
 
   const EnergyShells& shells_;
-  const Discretisation& scheme_;
-  const State& state_;
   Communicator world_;
   std::vector<Floating> floating_;
-  std::vector<ContactDrive> drives_;
+  std::vector<ContactState> drives_;
   std::vector<ContactFace> faces_;  ///< By global number, so that sums do not depend on the tiles.
   Array<BoundaryCell> floating_faces_;
-  Array<BoundaryFlux> previewed_;
 };
 
 }  // namespace fermiflux

@@ -13,7 +13,7 @@ struct Chunk {
 };
 
 /// How a cell's row stores f: by group of directions, then by energy, then by direction within the group.
-/// Geometry depends on the direction alone, so it is worked out once for a run of energies.
+/// Geometry depends on the direction alone, so it is worked out once for a strip of energies.
 struct PhaseSpace {
   int energies = 0;
   int directions = 0;
@@ -62,7 +62,7 @@ struct PhaseSpace {
 
 /// A pack of directions at `Length` consecutive energies.
 template <int Length>
-struct Run {
+struct Strip {
   static constexpr int length = Length;
   int group, lane, energy;
 
@@ -72,7 +72,7 @@ struct Run {
   }
 };
 
-/// The values of a run within a row.
+/// The values of a strip within a row.
 struct StripView {
   Pack* first;
   KOKKOS_FORCEINLINE_FUNCTION Pack& operator[](std::ptrdiff_t j) const {
@@ -82,19 +82,19 @@ struct StripView {
 
 template <class Rows, int Length>
 KOKKOS_FORCEINLINE_FUNCTION StripView values_of(const Rows& rows, int row, const PhaseSpace& space,
-                                                const Strip<Length>& run) {
-  return StripView{&rows(row, space.column(run.group, run.energy, run.lane))};
+                                                const Strip<Length>& strip) {
+  return StripView{&rows(row, space.column(strip.group, strip.energy, strip.lane))};
 }
 
 /// One core's loads alone cannot keep the memory busy, so each pass asks early for what the next needs.
 template <int Length>
-KOKKOS_FORCEINLINE_FUNCTION void prefetch_strip(const Pack* first, const Strip<Length>& /*run*/) {
+KOKKOS_FORCEINLINE_FUNCTION void prefetch_strip(const Pack* first, const Strip<Length>& /*strip*/) {
   constexpr int packs_per_line = sizeof(Pack) < 64 ? 64 / sizeof(Pack) : 1;
   FERMIFLUX_UNROLL
   for (int j = 0; j < Length; j += packs_per_line) prefetch(first + j);
 }
 
-/// Covers a range of energies with full runs, and what is left with shorter ones.
+/// Covers a range of energies with full strips, and what is left with shorter ones.
 template <class Body>
 KOKKOS_FORCEINLINE_FUNCTION void for_strips(int group, int lane, const IndexRange& energies,
                                             const Body& body) {
@@ -111,7 +111,7 @@ KOKKOS_FORCEINLINE_FUNCTION void for_strips(int group, int lane, const IndexRang
   for (; energy < energies.end; ++energy) body(Strip<1>{group, lane, energy});
 }
 
-/// For bodies that keep just one value for each energy, and so have the registers for runs twice as long.
+/// For bodies that keep just one value for each energy, and so have the registers for strips twice as long.
 template <class Body>
 KOKKOS_FORCEINLINE_FUNCTION void for_long_strips(int group, int lane, IndexRange energies, const Body& body) {
   if constexpr (constexpr int length = backend::long_strip_length; length > backend::strip_length) {

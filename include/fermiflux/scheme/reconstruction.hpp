@@ -1,33 +1,29 @@
+// From cells to their faces, and back.
 #pragma once
 
-#include "fermiflux/physics/collision_model.hpp"
-#include "fermiflux/scheme/phase_space.hpp"
-#include "fermiflux/scheme/tiling.hpp"
+#include "fermiflux/physics/equilibrium.hpp"
+#include "fermiflux/scheme/discretisation.hpp"
+#include "fermiflux/scheme/equations.hpp"
 
 namespace fermiflux {
 
-/// Half the harmonic mean of two slopes of the same sign, and otherwise zero.
-KOKKOS_FORCEINLINE_FUNCTION Pack half_van_leer(Pack behind, Pack ahead) {
-  const Pack product = behind * ahead;
-  return product > 1e-290 ? product * reciprocal(behind + ahead) : Pack{};
-}
-
-/// f-bar-plus of a run, as a linear function within a cell, moved along its characteristics by half a step.
+/// Eq. (9): f-bar-plus of a strip, as a linear function within a cell, moved along its characteristics by
+/// half a step.
 template <int Axes, int Length>
 class Profile {
  public:
-  KOKKOS_FORCEINLINE_FUNCTION Profile(const Tiling& tiling, const PhaseSpace& space,
-                                      const MomentumTables& model, const PackRows& bar_plus, int cell,
-                                      const Strip<Length>& run, double half_step) {
-    const StripView own = values_of(bar_plus, cell, space, run);
+  KOKKOS_FORCEINLINE_FUNCTION Profile(const PhaseGrid& grid, const PackRows& bar_plus, int cell,
+                                      const Strip<Length>& strip, double time_step) {
+    const Tiling& tiling = grid.tiling;
+    const StripView own = values_of(bar_plus, cell, grid.space, strip);
     // A stencil's first weight stays outside the sum, where it multiplies a scalar and not every value.
     const auto apply = [&](const Stencil& stencil, Pack(&sum)[Length]) FERMIFLUX_INLINE_LAMBDA {
-      const StripView first = values_of(bar_plus, stencil.first_cell, space, run);
+      const StripView first = values_of(bar_plus, stencil.first_cell, grid.space, strip);
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) sum[j] = own[j] - first[j];
       for (int k = stencil.others.begin; k < stencil.others.end; ++k) {
         const StencilTerm term = tiling.stencil_terms(k);
-        const StripView other = values_of(bar_plus, term.cell, space, run);
+        const StripView other = values_of(bar_plus, term.cell, grid.space, strip);
         FERMIFLUX_UNROLL
         for (int j = 0; j < Length; ++j) sum[j] += term.weight * (own[j] - other[j]);
       }
@@ -46,7 +42,8 @@ class Profile {
         for (int j = 0; j < Length; ++j) slope[j] = half_van_leer(slope[j], stencils[1].scale * other[j]);
       }
       scales_[axis] = stencils[0].scale;
-      travel[axis] = (half_step * scales_[axis]) * model.directions.packed(run.directions()).s[axis];
+      travel[axis] =
+          (time_step / 2 * scales_[axis]) * grid.momentum.directions.packed(strip.directions()).s[axis];
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) slopes_[axis][j] = slope[j];
     }
@@ -55,7 +52,7 @@ class Profile {
       Pack along_path = travel[0] * slopes_[0][j];
       FERMIFLUX_UNROLL
       for (int axis = 1; axis < Axes; ++axis) along_path += travel[axis] * slopes_[axis][j];
-      centre_[j] = own[j] - model.energies.single(run.energy + j).speed * along_path;
+      centre_[j] = upstream(own[j], along_path, grid.momentum.energies.single(strip.energy + j).speed);
     }
   }
 
@@ -66,9 +63,9 @@ class Profile {
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < Axes; ++axis) {
       if (Axes > 1 && offset[axis] == 0) continue;  // For all axes but one on a box.
-      const double factor = offset[axis] * scales_[axis];
+      const double distance = -offset[axis] * scales_[axis];
       FERMIFLUX_UNROLL
-      for (int j = 0; j < Length; ++j) values[j] += factor * slopes_[axis][j];
+      for (int j = 0; j < Length; ++j) values[j] = upstream(values[j], slopes_[axis][j], distance);
     }
   }
 
@@ -78,16 +75,42 @@ class Profile {
   double scales_[Axes];
 };
 
-/// Calls the body with the mesh's dimension as a constant, which keeps a profile in registers.
-template <class Body>
-KOKKOS_FORCEINLINE_FUNCTION void with_axes(const Tiling& tiling, const Body& body) {
-  if (tiling.dimension == 1) {
-    body(std::integral_constant<int, 1>{});
-  } else if (tiling.dimension == 2) {
-    body(std::integral_constant<int, 2>{});
+/// f-bar at one face. The mesh's dimension as a constant keeps the profile in registers.
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION void reconstruct(const PhaseGrid& grid, const PackRows& bar_plus, int cell,
+                                             const Strip<Length>& strip, double time_step,
+                                             const double (&offset)[3], Pack (&f_bar)[Length]) {
+  if (grid.tiling.dimension == 1) {
+    Profile<1, Length>(grid, bar_plus, cell, strip, time_step).evaluate(offset, f_bar);
+  } else if (grid.tiling.dimension == 2) {
+    Profile<2, Length>(grid, bar_plus, cell, strip, time_step).evaluate(offset, f_bar);
   } else {
-    body(std::integral_constant<int, 3>{});
+    Profile<3, Length>(grid, bar_plus, cell, strip, time_step).evaluate(offset, f_bar);
   }
+}
+
+/// The Courant factor of an entry of Tiling::cell_faces.
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION Pack courant_of(const PhaseGrid& grid, int cell_face, const Strip<Length>& strip,
+                                            double time_step) {
+  const OutletShape& shape = grid.tiling.shapes(grid.tiling.cell_faces(cell_face).shape);
+  return courant_factor(dot(grid.momentum.directions.packed(strip.directions()).s, shape.normal),
+                        shape.source_area_over_volume, time_step);
+}
+
+/// `f` comes as the sum over a cell's faces of the Courant factor times f there. It and `after` receive
+/// `before` less that outflow.
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION void take_outflow(const PhaseGrid& grid, int cell, const Strip<Length>& strip,
+                                              const PackRows& before, Pack (&f)[Length],
+                                              const PackRows& after) {
+  const StripView from = values_of(before, cell, grid.space, strip);
+  const StripView to = values_of(after, cell, grid.space, strip);
+  FERMIFLUX_UNROLL
+  for (int j = 0; j < Length; ++j)
+    f[j] = after_outflow(from[j], grid.momentum.energies.single(strip.energy + j).speed, f[j]);
+  FERMIFLUX_UNROLL
+  for (int j = 0; j < Length; ++j) to[j] = f[j];
 }
 
 }  // namespace fermiflux

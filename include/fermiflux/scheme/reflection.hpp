@@ -4,8 +4,9 @@
 
 namespace fermiflux {
 
-/// Adds what a wall sends back to a row that holds the outgoing f. Each energy is reflected on its own, so
-/// that walls are elastic. Only outgoing values are read, and only incoming ones change.
+/// The reflection of eq. (15). Adds what a boundary sends back to a row that holds the outgoing f. Each
+/// energy is reflected on its own, so that walls are elastic. Only outgoing values are read, and only
+/// incoming ones change.
 KOKKOS_INLINE_FUNCTION void reflect(const Team& team, const PhaseSpace& space, const BoundaryFaces& boundary,
                                     int rule, Pack* f) {
   const int* starts = &boundary.mirror_starts(static_cast<std::size_t>(rule) * space.directions);
@@ -26,11 +27,11 @@ KOKKOS_INLINE_FUNCTION void reflect(const Team& team, const PhaseSpace& space, c
     for (int mode = modes.begin; mode < modes.end; ++mode) {
       const ModeDirection<Pack>* weights =
           &boundary.modes(static_cast<std::size_t>(mode) * space.direction_packs());
-      Pack probed{};
+      Pack tested{};
       for_directions(team, shell, [&](int group, int lane) {
-        probed += weights[group * backend::lane_count + lane].probe * f[space.column(group, e, lane)];
+        tested += weights[group * backend::lane_count + lane].test * f[space.column(group, e, lane)];
       });
-      const double amplitude = lane_sum(team, probed);
+      const double amplitude = lane_sum(team, tested);
       for_directions(team, shell, [&](int group, int lane) {
         f[space.column(group, e, lane)] += amplitude * weights[group * backend::lane_count + lane].shape;
       });

@@ -33,8 +33,8 @@ struct OutletShape {
   /// Directions whose cosine exceeds this leave through the face. It is not quite zero, and opposite on the
   /// two sides, so that a direction within the face belongs to one of them whatever the rounding.
   double least_cosine = 0;
-  double source_gain = 0;  ///< Area over volume.
-  double target_gain = 0;
+  double source_area_over_volume = 0;
+  double target_area_over_volume = 0;
 };
 
 /// An interior face as a term in a cell's balance.

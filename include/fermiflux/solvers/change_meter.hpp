@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
+#include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/runtime/communicator.hpp"
-#include "fermiflux/scheme/kernels.hpp"
 
 namespace fermiflux {
 

@@ -4,13 +4,13 @@
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
-#include "fermiflux/scheme/contacts.hpp"
+#include "fermiflux/physics/contact_state.hpp"
 
 namespace fermiflux {
 
 double waveform_value(const Waveform& waveform, double time);
 
-std::vector<ContactDrive> contact_drives(const Case& problem, double time);
+std::vector<ContactState> contact_drives(const Case& problem, double time);
 
 Departure initial_departure(const Case& problem, const Vector3& position);
 

@@ -3,19 +3,20 @@
 #include <utility>
 #include <vector>
 
-#include "fermiflux/scheme/dugks.hpp"
-#include "fermiflux/solvers/results.hpp"
+#include "fermiflux/physics/contact_state.hpp"
+#include "fermiflux/solvers/domain.hpp"
 
 namespace fermiflux {
 
 /// Turns the moments of f into physical results.
 class Observer {
  public:
-  Observer(const Case& problem, const Mesh& mesh, const Dugks& dugks, const Communicator& world);
+  /// Moments will come for these cells.
+  Observer(const Domain& domain, std::vector<int> cells);
 
   /// The result is the same on every rank.
-  [[nodiscard]] Readings readings(const std::vector<CellMoments>& moments, const Exchange& exchange,
-                                  double time, Part part) const;
+  [[nodiscard]] Readings readings(const std::vector<CellMoments>& moments,
+                                  const std::vector<ContactState>& contacts, Part part) const;
 
   /// Of all cells, on rank 0.
   [[nodiscard]] std::vector<LocalState> fields(const std::vector<CellMoments>& moments, Part part) const;
@@ -25,14 +26,12 @@ class Observer {
   [[nodiscard]] LocalState departure_in(const CellMoments& moments) const;
   /// Adds the drive's share along periodic axes, and the reference unless the result is an amplitude.
   [[nodiscard]] LocalState completed(LocalState state, const Vector3& position, Part part) const;
-  [[nodiscard]] std::vector<ContactReading> contact_readings(const Exchange& exchange, double time,
-                                                             Part part) const;
 
   const Case& problem_;
   const Mesh& mesh_;
-  const Dugks& dugks_;
   const EnergyShells& shells_;
   Communicator world_;
+  std::vector<int> cells_;
   ReferenceState offset_;  ///< What results are measured from.
   /// For each probe, and last for the mean: owned cells and their weights.
   std::vector<std::vector<std::pair<int, double>>> averages_;

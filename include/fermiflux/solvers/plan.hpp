@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
@@ -8,6 +9,8 @@
 #include "fermiflux/mesh/extent.hpp"
 
 namespace fermiflux {
+
+struct KineticModel;
 
 /// Mean free paths of a band's thermally active carriers over the width of the device.
 struct KnudsenNumbers {
@@ -32,6 +35,7 @@ struct ImplicitPlan {
 struct Plan {
   /// With the node counts and the temperatures of contacts filled in. The material stays as given.
   Case problem;
+  std::shared_ptr<const KineticModel> model;  ///< Null for the bands and collisions of the case.
   Extent extent;
   double chemical_potential = 0;
   double density = 0;

@@ -30,6 +30,9 @@ struct DueOutput {
 
 /// One rank's share of a steady or harmonic state, in memory.
 struct Solution;
+struct Domain;
+class Observer;
+class Solver;
 
 /// A transient run, or the way to a steady or harmonic state. Every call that is not const is collective.
 class Simulation {
@@ -65,6 +68,9 @@ class Simulation {
   /// Takes the solution of a similar case as the first guess, before the first step. False, with nothing
   /// changed, if the grids differ or the result could depend on the guess.
   bool start_from(const Solution& guess);
+  /// For a linear steady or harmonic case: starts again from equilibrium, with the voltages and temperatures
+  /// of this case's contacts, and with all that was set up.
+  void start_over(const Case& driven);
 
   // A checkpoint is a short header and one record for each cell of mesh(). Neither depends on the ranks,
   // the blocks or the back end. Save and restore the header first, and then the records in order.
@@ -80,8 +86,9 @@ class Simulation {
   void restore_records(int first_cell, int count, const std::vector<double>& records);
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  std::unique_ptr<const Domain> domain_;
+  std::unique_ptr<Solver> solver_;
+  std::unique_ptr<const Observer> observer_;
 };
 
 }  // namespace fermiflux

@@ -5,12 +5,12 @@
 
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/mesh/extent.hpp"
-#include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/physics/kinetic_model.hpp"
 
 namespace fermiflux {
 
 /// A generous estimate of the longest time over which any departure from the steady state decays.
-double slowest_decay_time(const Case& problem, const Extent& extent, const MomentumGrid& grid,
+double slowest_decay_time(const Case& problem, const Extent& extent, const MomentumSpace& space,
                           double time_step);
 
 /// Bounds the distance to the steady state from the changes between evenly spaced samples. A mode that

@@ -52,17 +52,16 @@ std::vector<int> elimination_places(const SparseMatrix& matrix, const Patches& p
   return places;
 }
 
-std::vector<int> find_free_modes(const Device& device, const std::vector<SlowMode>& modes) {
-  if (!keeps_particles(device.problem) || device.problem.solver.mode == Mode::harmonic) return {};
-  const std::vector<int> axes =
-      frictionless_axes(device.problem, device.dugks.grid().shells, device.longest_step);
+std::vector<int> find_free_modes(const Domain& domain, const std::vector<SlowMode>& modes) {
+  if (!keeps_particles(domain.problem) || domain.problem.solver.mode == Mode::harmonic) return {};
+  const std::vector<int> axes = frictionless_axes(domain.problem, domain.shells, domain.plan.time_step);
   std::vector<int> free;
   for (int m = 0; m < static_cast<int>(modes.size()); ++m) {
     const SlowMode::Kind kind = modes[m].kind;
-    const bool coasts =
+    const bool is_frictionless =
         kind == SlowMode::Kind::momentum && std::count(axes.begin(), axes.end(), modes[m].axis) > 0;
-    if (kind == SlowMode::Kind::density || (kind == SlowMode::Kind::energy && keeps_heat(device.problem)) ||
-        coasts)
+    if (kind == SlowMode::Kind::density || (kind == SlowMode::Kind::energy && keeps_heat(domain.problem)) ||
+        is_frictionless)
       free.push_back(m);
   }
   return free;
@@ -70,22 +69,30 @@ std::vector<int> find_free_modes(const Device& device, const std::vector<SlowMod
 
 }  // namespace
 
-CoarseCorrection::CoarseCorrection(const Device& device, const Amplitude& initial, Complex phase_factor,
-                                   int cells_per_patch)
-    : device_(device), is_complex_(initial.parts == 2), patches_(make_patches(device.mesh, cells_per_patch)) {
-  CoarseMatrix matrix = probe_coarse_matrix(device, patches_);
-  basis_.emplace(device.dugks, matrix.modes, device.extent.length, 0);
-  free_modes_ = find_free_modes(device, basis_->modes());
+CoarseCorrection::CoarseCorrection(const Domain& domain, const Discretisation& discretisation,
+                                   std::vector<Floating> floating, const Amplitude& initial,
+                                   Complex phase_factor)
+    : domain_(domain),
+      part_(discretisation.part),
+      floating_(std::move(floating)),
+      is_complex_(initial.parts == 2) {
+  // Rank 0 holds the factors, so its memory decides.
+  std::vector<int> cells_per_patch{domain.plan.implicit.cells_per_patch};
+  domain.world.broadcast(cells_per_patch);
+  patches_ = make_patches(*domain.mesh, cells_per_patch[0]);
+  CoarseMatrix matrix = assemble_coarse_matrix(domain, discretisation, floating_, patches_);
+  basis_.emplace(discretisation, matrix.modes, domain.plan.extent.length, 0);
+  free_modes_ = find_free_modes(domain, basis_->modes());
   if (!free_modes_.empty()) totals_ = means(basis_->project(initial.part[0]));
-  if (cells_per_patch > 1) invert_diagonals(matrix, phase_factor);
+  if (cells_per_patch[0] > 1) invert_diagonals(matrix, phase_factor);
   factorise(matrix, phase_factor);
 }
 
 void CoarseCorrection::factorise(CoarseMatrix& matrix, Complex phase_factor) {
   std::vector<double> entries = list_entries(matrix, patches_, basis_->size());
   matrix = {};
-  if (device_.world.size() > 1) entries = device_.world.gather(entries);
-  device_.world.on_root([&] {
+  if (domain_.world.size() > 1) entries = domain_.world.gather(entries);
+  domain_.world.on_root([&] {
     SparseMatrix sparse;
     sparse.constraints = floating_count();
     sparse.size = patches_.function_starts.back() * basis_->size() + sparse.constraints;
@@ -123,15 +130,14 @@ void CoarseCorrection::invert_diagonals(const CoarseMatrix& matrix, Complex phas
 
 CoarseCorrection::Correction CoarseCorrection::solve_on_patches(const std::vector<Complex>& defects,
                                                                 const std::vector<double>& shortfalls) {
-  const Subdomain& part = device_.dugks.part();
   const std::size_t modes = basis_->size();
   const std::size_t parts = is_complex_ ? 2 : 1;
   std::vector<double> values((patches_.function_starts.back() * modes + floating_count()) * parts);
   const auto for_each_term = [&](const auto& visit) {
-    for (const int cell : part.owned_in_order) {
-      const int global = part.cells[cell];
+    for (const int cell : part_.owned_in_order) {
+      const int global = part_.cells[cell];
       const int patch = patches_.of_cell[global];
-      const double share = device_.mesh.volumes[global] / patches_.volumes[patch];
+      const double share = domain_.mesh->volumes[global] / patches_.volumes[patch];
       for (int a = 0; a < patches_.functions(patch); ++a) {
         double* coarse = &values[(patches_.function_starts[patch] + a) * modes * parts];
         for (std::size_t m = 0; m < modes; ++m)
@@ -143,14 +149,13 @@ CoarseCorrection::Correction CoarseCorrection::solve_on_patches(const std::vecto
     coarse[0] += share * function * defects[fine].real();
     if (is_complex_) coarse[1] += share * function * defects[fine].imag();
   });
-  device_.world.sum(values);
+  domain_.world.sum(values);
   const std::size_t first_floating = values.size() - floating_count() * parts;
   for (std::size_t k = 0; k < shortfalls.size(); ++k)
     values[first_floating + k * parts] =
-        shortfalls[k] /
-        unit_of_flow(device_.extent, device_.dugks.grid().shells, device_.dugks.contacts().floating()[k]);
-  device_.world.on_root([&] { factors_->solve(values); });
-  device_.world.broadcast(values);
+        shortfalls[k] / unit_of_flow(domain_.plan.extent, domain_.shells, floating_[k]);
+  domain_.world.on_root([&] { factors_->solve(values); });
+  domain_.world.broadcast(values);
   Correction correction{std::vector<Complex>(defects.size()), {}};
   for (std::size_t k = first_floating; k < values.size(); k += parts)
     correction.floating.push_back(values[k]);
@@ -163,7 +168,7 @@ CoarseCorrection::Correction CoarseCorrection::solve_on_patches(const std::vecto
 CoarseCorrection::Correction CoarseCorrection::solve(const Amplitude& residual,
                                                      const std::vector<double>& shortfalls) {
   const std::size_t modes = basis_->size();
-  std::vector<Complex> defects(device_.dugks.part().owned * modes);
+  std::vector<Complex> defects(part_.owned * modes);
   for (int p = 0; p < residual.parts; ++p) {
     const std::vector<double> amplitudes = basis_->project(residual.part[p]);
     for (std::size_t i = 0; i < defects.size(); ++i)
@@ -184,36 +189,35 @@ CoarseCorrection::Correction CoarseCorrection::solve(const Amplitude& residual,
   return correction;
 }
 
-void CoarseCorrection::add(const Correction& correction, const Amplitude& x) const {
+void CoarseCorrection::add(const Correction& correction, Amplitude& x) {
   const std::vector<Complex>& corrections = correction.amplitudes;
   for (int p = 0; p < x.parts; ++p) {
     std::vector<double> amplitudes(corrections.size());
     for (std::size_t i = 0; i < corrections.size(); ++i)
       amplitudes[i] = p == 0 ? corrections[i].real() : corrections[i].imag();
-    basis_->expand(amplitudes, x.part[p], 1);
+    basis_->add(amplitudes, x.part[p]);
   }
   if (!free_modes_.empty()) restore_totals(x.part[0]);
 }
 
 std::vector<double> CoarseCorrection::means(const std::vector<double>& amplitudes) const {
-  const Subdomain& part = device_.dugks.part();
   const double volume = std::accumulate(patches_.volumes.begin(), patches_.volumes.end(), 0.0);
   std::vector<double> sums(basis_->size());
-  for (const int cell : part.owned_in_order) {
+  for (const int cell : part_.owned_in_order) {
     for (std::size_t m = 0; m < sums.size(); ++m)
-      sums[m] += device_.mesh.volumes[part.cells[cell]] / volume * amplitudes[cell * sums.size() + m];
+      sums[m] += domain_.mesh->volumes[part_.cells[cell]] / volume * amplitudes[cell * sums.size() + m];
   }
-  device_.world.sum(sums);
+  domain_.world.sum(sums);
   return sums;
 }
 
-void CoarseCorrection::restore_totals(const PackRows& x) const {
+void CoarseCorrection::restore_totals(PackRows& x) {
   std::vector<double> amplitudes = basis_->project(x);
   const std::vector<double> found = means(amplitudes);
   std::vector<double> missing(found.size());
   for (const int mode : free_modes_) missing[mode] = totals_[mode] - found[mode];
   for (std::size_t i = 0; i < amplitudes.size(); ++i) amplitudes[i] = missing[i % missing.size()];
-  basis_->expand(amplitudes, x, 1);
+  basis_->add(amplitudes, x);
 }
 
 }  // namespace fermiflux

@@ -42,15 +42,16 @@ std::array<bool, 3> uniform_axes(const Case& problem) {
   return uniform;
 }
 
-LineAverage::LineAverage(const Case& problem, const Dugks& dugks, const Communicator& world) : world_(world) {
+LineAverage::LineAverage(const Domain& domain, const Discretisation& discretisation) : world_(domain.world) {
+  const Case& problem = domain.problem;
   const std::array<bool, 3> uniform = uniform_axes(problem);
   const std::array<int, 3>& counts = problem.mesh.cells;
   for (int axis = 0; axis < 3; ++axis) cells_per_line_ *= uniform[axis] ? counts[axis] : 1;
   if (cells_per_line_ == 1) return;
   std::vector<std::vector<int>> lines(counts[0] * counts[1] * counts[2] / cells_per_line_);
-  for (const int cell : dugks.part().owned_in_order) {
+  for (const int cell : discretisation.part.owned_in_order) {
     int line = 0;
-    int rest = dugks.part().cells[cell];
+    int rest = discretisation.part.cells[cell];
     for (int axis = 0; axis < 3; rest /= counts[axis++]) {
       if (!uniform[axis]) line = line * counts[axis] + rest % counts[axis];
     }
@@ -64,10 +65,10 @@ LineAverage::LineAverage(const Case& problem, const Dugks& dugks, const Communic
   }
   starts_ = to_device("line starts", starts);
   cells_ = to_device("line cells", cells);
-  sums_ = allocate_rows("line sums", lines.size(), dugks.scheme().space.row_length);
+  sums_ = discretisation.allocate("line sums", lines.size());
 }
 
-void LineAverage::apply(const Amplitude& values) const {
+void LineAverage::apply(Amplitude& values) {
   if (cells_per_line_ == 1) return;
   const auto items = static_cast<std::int64_t>(sums_.size());
   for (int p = 0; p < values.parts; ++p) {

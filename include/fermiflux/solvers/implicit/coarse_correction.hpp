@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "fermiflux/core/linear_algebra.hpp"
-#include "fermiflux/solvers/device.hpp"
 #include "fermiflux/solvers/implicit/coarse_matrix.hpp"
+#include "fermiflux/solvers/iteration/residual.hpp"
 
 namespace fermiflux {
 
@@ -13,7 +13,8 @@ namespace fermiflux {
 class CoarseCorrection {
  public:
   /// The step multiplies a harmonic state by `phase_factor`. A closed device keeps the totals of `initial`.
-  CoarseCorrection(const Device& device, const Amplitude& initial, Complex phase_factor, int cells_per_patch);
+  CoarseCorrection(const Domain& domain, const Discretisation& discretisation, std::vector<Floating> floating,
+                   const Amplitude& initial, Complex phase_factor);
 
   struct Correction {
     std::vector<Complex> amplitudes;  ///< Of the modes in each owned cell.
@@ -22,7 +23,7 @@ class CoarseCorrection {
 
   /// `shortfalls` are those of contacts that were moved and held after the sweep, or empty.
   [[nodiscard]] Correction solve(const Amplitude& residual, const std::vector<double>& shortfalls = {});
-  void add(const Correction& correction, const Amplitude& x) const;
+  void add(const Correction& correction, Amplitude& x);
 
  private:
   /// Empties the matrix, to make room for its factors.
@@ -31,12 +32,12 @@ class CoarseCorrection {
   [[nodiscard]] Correction solve_on_patches(const std::vector<Complex>& defects,
                                             const std::vector<double>& shortfalls);
   [[nodiscard]] std::vector<double> means(const std::vector<double>& amplitudes) const;
-  [[nodiscard]] int floating_count() const {
-    return static_cast<int>(device_.dugks.contacts().floating().size());
-  }
-  void restore_totals(const PackRows& x) const;
+  [[nodiscard]] int floating_count() const { return static_cast<int>(floating_.size()); }
+  void restore_totals(PackRows& x);
 
-  const Device& device_;
+  const Domain& domain_;
+  const Subdomain& part_;
+  std::vector<Floating> floating_;
   bool is_complex_;
   std::optional<ModeBasis> basis_;
   Patches patches_;

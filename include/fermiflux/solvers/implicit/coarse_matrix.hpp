@@ -2,7 +2,8 @@
 
 #include <vector>
 
-#include "fermiflux/solvers/device.hpp"
+#include "fermiflux/scheme/contacts.hpp"
+#include "fermiflux/solvers/domain.hpp"
 #include "fermiflux/solvers/implicit/modes.hpp"
 #include "fermiflux/solvers/implicit/patches.hpp"
 
@@ -30,6 +31,7 @@ double unit_of_flow(const Extent& extent, const EnergyShells& shells, const Floa
 
 /// Finds the matrix by taking steps from single modes in cells too far apart to meet, so that no second set
 /// of equations has to be kept in line with the scheme.
-CoarseMatrix probe_coarse_matrix(const Device& device, const Patches& patches);
+CoarseMatrix assemble_coarse_matrix(const Domain& domain, const Discretisation& fine,
+                                    const std::vector<Floating>& floating, const Patches& patches);
 
 }  // namespace fermiflux

@@ -2,20 +2,21 @@
 
 #include <array>
 
-#include "fermiflux/scheme/dugks.hpp"
-#include "fermiflux/solvers/implicit/amplitude.hpp"
+#include "fermiflux/scheme/discretisation.hpp"
+#include "fermiflux/solvers/domain.hpp"
+#include "fermiflux/solvers/iteration/residual.hpp"
 
 namespace fermiflux {
 
 /// The periodic axes along which no boundary changes, so that the steady state does not either.
 std::array<bool, 3> uniform_axes(const Case& problem);
 
-/// Averages over the uniform axes. A sweep cannot follow an electron round a period that is much shorter than
-/// its mean free path, but it need not if all iterates are uniform.
+/// Averages over the uniform axes. A transport sweep cannot follow an electron round a period that is much
+/// shorter than its mean free path, but it need not if all iterates are uniform.
 class LineAverage {
  public:
-  LineAverage(const Case& problem, const Dugks& dugks, const Communicator& world);
-  void apply(const Amplitude& values) const;
+  LineAverage(const Domain& domain, const Discretisation& discretisation);
+  void apply(Amplitude& values);
 
  private:
   Communicator world_;

@@ -2,8 +2,7 @@
 
 #include <vector>
 
-#include "fermiflux/scheme/dugks.hpp"
-#include "fermiflux/solvers/implicit/amplitude.hpp"
+#include "fermiflux/scheme/discretisation.hpp"
 
 namespace fermiflux {
 
@@ -15,29 +14,30 @@ struct SlowMode {
   int second_axis = 0;  ///< Of a stress.
 };
 
-/// An orthonormal basis of modes on one momentum grid.
+/// An orthonormal basis of modes on one set of nodes.
 class ModeBasis {
  public:
-  /// Takes those of the modes that add something to the ones before them. `length` caps the mean free path.
-  ModeBasis(const Dugks& dugks, const std::vector<SlowMode>& wanted, double length, double least_novelty);
+  /// Takes those of the modes that are independent of the ones before them, as in extend_basis. `length` caps
+  /// the mean free path.
+  ModeBasis(const Discretisation& discretisation, const std::vector<SlowMode>& wanted, double length,
+            double dependence_tolerance);
 
   [[nodiscard]] const std::vector<SlowMode>& modes() const { return modes_; }
   [[nodiscard]] int size() const { return static_cast<int>(modes_.size()); }
 
   /// The amplitudes in each owned cell.
-  [[nodiscard]] std::vector<double> project(const PackRows& f) const;
-  /// f = kept x f + the modes with these amplitudes.
-  void expand(const std::vector<double>& amplitudes, const PackRows& f, double kept) const;
+  std::vector<double> project(const PackRows& f);
+  /// Adds the modes with these amplitudes.
+  void add(const std::vector<double>& amplitudes, PackRows& f);
 
  private:
   std::vector<SlowMode> modes_;
-  int cells_;
   int team_size_;
   PackRows shapes_, tests_;
   Array<double> amplitudes_;
 };
 
-/// Angular harmonics up to the first, and the second too where MC collisions make a viscous fluid.
-std::vector<SlowMode> slow_modes(const Dugks& dugks);
+/// Angular harmonics up to the first, and the second too where collisions make a viscous fluid.
+std::vector<SlowMode> slow_modes(const KineticModel& model, int mesh_dimension);
 
 }  // namespace fermiflux

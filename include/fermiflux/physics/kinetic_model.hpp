@@ -1,0 +1,68 @@
+// The Boltzmann equation as data: nodes of momentum space, and the collisions of each region.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "fermiflux/physics/momentum_grid.hpp"
+
+namespace fermiflux {
+
+using NodeFunction = std::function<double(const MomentumNode&)>;
+using NodeValues = std::vector<double>;
+
+struct MomentumSpace {
+  EnergyShells shells;  ///< With the mean speed, momentum and rates of their nodes.
+  int dimension = 3;
+  int active_axes = 3;              ///< Further components are folded away, and zero in the nodes.
+  std::vector<MomentumNode> nodes;  ///< Shell by shell.
+
+  [[nodiscard]] NodeValues tabulate(const NodeFunction& function) const;
+  [[nodiscard]] double fastest_speed() const;
+};
+
+/// Every shell times every direction.
+MomentumSpace nodes_of(const MomentumGrid& grid);
+
+/// For linear response in any band. The nodes come shell by shell in SI units, with absolute energies and no
+/// window. At 0 K their `states` are per joule.
+MomentumSpace make_momentum_space(const ReferenceState& reference, int dimension,
+                                  std::vector<MomentumNode> nodes);
+
+/// Eq. (7): relaxes f at a rate towards the equilibrium that has the same sums of the invariants.
+struct CollisionTerm {
+  NodeFunction rate;
+  std::vector<NodeFunction> invariants;
+};
+using Collisions = std::vector<CollisionTerm>;
+
+/// 1, the energy, and the three components of the momentum.
+std::vector<NodeFunction> equilibrium_basis();
+
+Collisions callaway_collisions();
+
+double summed_rate(const Collisions& collisions, const MomentumNode& node);
+
+/// Sigma of eq. (17): the share of the flux that collides within the duration, from 0 to 1.
+double boundary_stiffness(const MomentumSpace& space, const Collisions& collisions, double duration);
+
+struct KineticModel {
+  MomentumSpace space;
+  std::vector<Collisions> regions;
+  std::function<int(const Vector3& position)> region_at = [](const Vector3&) { return 0; };
+  /// Set by callaway_model alone. It selects the fast kernels, which also take any bias and a magnetic field.
+  std::optional<MomentumGrid> product{};
+
+  /// Some term with a rate keeps more than particles and energy.
+  [[nodiscard]] bool is_fluid() const;
+};
+
+KineticModel callaway_model(const MomentumGrid& grid);
+
+/// Gram-Schmidt under the weights. Adds the function to the basis and returns true, unless less than
+/// `tolerance` of its square lies outside the basis.
+bool extend_basis(std::vector<NodeValues>& basis, NodeValues function, const NodeValues& weights,
+                  double tolerance);
+
+}  // namespace fermiflux

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+
+#include "fermiflux/physics/momentum_tables.hpp"
+#include "fermiflux/scheme/boundary_faces.hpp"
+#include "fermiflux/scheme/tiling.hpp"
+
+namespace fermiflux {
+
+/// Momentum space and the inside of the mesh, as every kernel reads them.
+struct PhaseGrid {
+  PhaseSpace space;
+  MomentumTables momentum;
+  Tiling tiling;
+  int team_size = 0;
+
+  /// One team for each row.
+  [[nodiscard]] Launch over_rows(const char* label, const IndexRange& rows,
+                                 const Scratch& scratch = {}) const {
+    return {label, rows.end - rows.begin, space.chunk_count(), team_size, scratch};
+  }
+};
+
+/// A model on one rank's share of a mesh. Nothing here changes once it is built.
+struct Discretisation {
+  /// Refers to the mesh. `owners` gives each cell's rank.
+  Discretisation(const Case& problem, const Mesh& whole_mesh, std::shared_ptr<const KineticModel> physics,
+                 const std::vector<int>& owners, int rank, int blocks, int team_size);
+
+  [[nodiscard]] const EnergyShells& shells() const { return model->space.shells; }
+  [[nodiscard]] IndexRange owned() const { return {0, part.owned}; }
+  [[nodiscard]] int region_of(int global_cell) const { return model->region_at(mesh.centres[global_cell]); }
+  [[nodiscard]] PackRows allocate(const std::string& label, std::size_t rows) const {
+    return allocate_rows(label, rows, grid.space.row_length);
+  }
+  /// One row in the layout of f for each table of the nodes.
+  [[nodiscard]] PackRows to_rows(const std::string& label, const std::vector<NodeValues>& tables,
+                                 double padding = 0) const;
+
+  const Mesh& mesh;
+  std::shared_ptr<const KineticModel> model;
+  std::vector<Direction<double>> directions;  ///< The host's copy of those in `grid`.
+  Subdomain part;
+  TilingIndex interior_index;
+  BoundaryIndex boundary_index;
+  PhaseGrid grid;
+  BoundaryFaces boundary;
+};
+
+MomentumTables make_momentum_tables(const MomentumGrid& grid);
+
+}  // namespace fermiflux

@@ -1,0 +1,54 @@
+// What a boundary does to the carriers that reach one of its faces.
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/physics/kinetic_model.hpp"
+
+namespace fermiflux {
+
+/// A direction this close to a wall counts as outgoing, and carries nothing to speak of.
+inline constexpr double grazing_cosine = 1e-12;
+
+/// A wall transmits nothing, and a contact everything.
+struct Surface {
+  double transmission = 0;
+  double specularity = 0;  ///< Of what is not transmitted.
+};
+
+/// f[to] receives weight x f[from].
+struct MirrorTerm {
+  int from = 0;
+  double weight = 0;
+};
+
+/// f[n] receives shape[n] x (the sum of test x f).
+struct ScatteringMode {
+  NodeValues test, shape;
+};
+
+/// Eq. (15): incoming f = (mirror + modes) outgoing f + transmission x f beyond the face.
+struct FaceRule {
+  Vector3 normal{};  ///< Outwards.
+  Surface surface;
+  std::vector<bool> outgoing;
+  std::vector<std::vector<MirrorTerm>> mirror;  ///< For each node; empty without a specular share.
+  std::vector<ScatteringMode> modes;
+
+  /// The outgoing values as they are, and what they reflect into the incoming ones.
+  [[nodiscard]] NodeValues reflected(const NodeValues& f) const;
+
+  /// A mirror is a plane of symmetry, so its closure is that of an interior face.
+  [[nodiscard]] bool is_mirror() const { return surface.transmission == 0 && surface.specularity == 1; }
+};
+
+/// It conserves the particles of each shell, and keeps an f that is the same on both sides and in all
+/// directions. A slanted mirror needs one shell, in rings of `ring_length`; any other needs the image of each
+/// node, and throws InputError without it.
+FaceRule make_face_rule(const std::vector<MomentumNode>& nodes, int ring_length, const Vector3& normal,
+                        const Surface& surface);
+
+/// The directions as one shell of unit speed and momentum, whose rule serves every shell of a product grid.
+std::vector<MomentumNode> unit_shell(const std::vector<Direction<double>>& directions);
+
+}  // namespace fermiflux

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "fermiflux/scheme/cell_records.hpp"
+#include "fermiflux/scheme/dugks.hpp"
+#include "fermiflux/solvers/solver.hpp"
+
+namespace fermiflux {
+
+/// What the solvers share that rest on DUGKS steps.
+class DugksSolver : public Solver {
+ public:
+  [[nodiscard]] std::vector<int> cells() const final;
+  std::vector<ContactState> contacts(Part part) final;
+  std::vector<Warning> warnings() final;
+  [[nodiscard]] double halo_bytes() const final { return dugks_.halo_bytes(); }
+
+  void archive(Archive& numbers) final;
+  [[nodiscard]] std::size_t record_length() const override { return records_.length(); }
+  void archive_cell(Archive& numbers, int cell) override;
+  void finish_restoring() override { records_.upload_to(dugks_.state); }
+
+ protected:
+  /// Leaves the state at the start of the case.
+  DugksSolver(const Domain& domain, double time_step);
+
+  /// Throws NumericalError if a closure has failed. Collective.
+  void require_no_failure() const;
+
+  const Domain& domain_;
+  const Discretisation discretisation_;
+  Dugks dugks_;
+  std::vector<ContactState> drives_;  ///< At the present time.
+
+ private:
+  virtual Exchange exchange(Part part) = 0;
+  /// When restoring, also fits the state to the end and the tolerance that the case has now.
+  virtual void archive_progress(Archive& numbers) = 0;
+  /// For a solver that keeps f outside the scheme's state: copies it there.
+  virtual void store_state() {}
+
+  CellRecords records_;
+};
+
+Failure describe(const ClosureFailure& failure, const Mesh& mesh);
+
+}  // namespace fermiflux

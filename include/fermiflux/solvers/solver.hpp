@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <vector>
+
+#include "fermiflux/core/archive.hpp"
+#include "fermiflux/physics/contact_state.hpp"
+#include "fermiflux/runtime/task_graph.hpp"
+#include "fermiflux/solvers/domain.hpp"
+
+namespace fermiflux {
+
+struct Solution {
+  virtual ~Solution() = default;
+};
+
+/// A method that takes a case from its initial state to the result. Simulation has the same functions for
+/// all of them, and says what they do. Every call that is not const is collective.
+class Solver {
+ public:
+  Solver() = default;
+  virtual ~Solver() = default;
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+
+  virtual void step() { graph.run(); }
+
+  /// The global numbers of this rank's cells, in the order of moments().
+  [[nodiscard]] virtual std::vector<int> cells() const = 0;
+  /// Of the present state. Throws NumericalError if that has failed.
+  virtual std::vector<CellMoments> moments(Part part) = 0;
+  virtual std::vector<ContactState> contacts(Part part) = 0;
+  virtual std::vector<Warning> warnings() { return {}; }
+  [[nodiscard]] virtual double halo_bytes() const { return 0; }
+
+  [[nodiscard]] virtual std::shared_ptr<const Solution> solution() const { return nullptr; }
+  virtual bool start_from(const Solution& /*guess*/) { return false; }
+  virtual void start_over(const std::vector<ContactState>& /*drives*/) {
+    throw std::logic_error("this solver cannot start over");
+  }
+
+  // A checkpoint passes through archive, then archive_cell for each of this rank's cells by its global
+  // number, and after restoring through finish_restoring.
+  virtual void archive(Archive& numbers) = 0;
+  [[nodiscard]] virtual std::size_t record_length() const = 0;
+  virtual void archive_cell(Archive& numbers, int cell) = 0;
+  virtual void finish_restoring() = 0;
+
+  Progress progress;
+  std::function<void(const DueOutput&)> write_output;
+  TaskGraph graph;
+};
+
+/// Each refers to the domain.
+std::unique_ptr<Solver> make_implicit_solver(const Domain& domain);
+std::unique_ptr<Solver> make_march(const Domain& domain);
+
+}  // namespace fermiflux

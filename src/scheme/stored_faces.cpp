@@ -1,0 +1,26 @@
+#include "fermiflux/scheme/stored_faces.hpp"
+
+#include <algorithm>
+
+namespace fermiflux {
+
+StoredFaces::StoredFaces(const Discretisation& discretisation, const std::vector<int>& global_faces)
+    : f(discretisation.allocate("f at faces", global_faces.size())) {
+  const Subdomain& part = discretisation.part;
+  std::vector<FaceEnds> all;
+  std::vector<int> beside;
+  for (const int index : global_faces) {
+    const Face& face = discretisation.mesh.faces[index];
+    FaceEnds& own = all.emplace_back();
+    std::copy(face.normal.begin(), face.normal.end(), own.normal);
+    for (const int side : {0, 1}) {
+      own.cells[side] = face.cells[side] == no_cell ? no_cell : part.local[face.cells[side]];
+      std::copy(face.offsets[side].begin(), face.offsets[side].end(), own.offsets[side]);
+    }
+    beside.push_back(own.cells[own.cells[0] < part.owned ? 0 : 1]);
+  }
+  ends = to_device("face ends", all);
+  cells = to_device("cells beside faces", beside);
+}
+
+}  // namespace fermiflux

@@ -1,0 +1,135 @@
+#include "fermiflux/solvers/dugks_solver.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/solvers/excitation.hpp"
+
+namespace fermiflux {
+
+/// One item for each cell and energy finds the largest |f| at that energy.
+struct LargestDepartureKernel {
+  PhaseSpace space;
+  PackRows f;
+  Array<double> largest;
+
+  KOKKOS_FUNCTION void operator()(std::int64_t item) const {
+    const auto energy = static_cast<int>(item % space.energies);
+    const double* row = doubles(&f(item / space.energies, 0));
+    double found = 0;
+    for (int d = 0; d < space.directions; ++d) found = ::fmax(found, ::fabs(row[space.offset(d, energy)]));
+    Kokkos::atomic_fetch_max(&largest(energy), found);
+  }
+};
+
+namespace {
+
+std::shared_ptr<const KineticModel> model_of(const Domain& domain) {
+  if (domain.plan.model) return domain.plan.model;
+  const DirectionOptions angles = direction_options(domain.problem);
+  return std::make_shared<KineticModel>(callaway_model({domain.shells, angles, make_directions(angles)}));
+}
+
+}  // namespace
+
+DugksSolver::DugksSolver(const Domain& domain, double time_step)
+    : domain_(domain),
+      discretisation_(domain.problem, *domain.mesh, model_of(domain), domain.owners, domain.world.rank(),
+                      domain.execution.blocks, domain.execution.team_size),
+      dugks_(domain.problem, discretisation_, domain.world, domain.plan.time_step),
+      drives_(contact_drives(domain.problem, 0)),
+      records_(discretisation_) {
+  std::vector<Equilibrium> initial;
+  for (const int cell : DugksSolver::cells())
+    initial.push_back(
+        to_equilibrium(domain.shells, initial_departure(domain.problem, domain.mesh->centres[cell])));
+  dugks_.set_time_step(time_step);
+  dugks_.start(initial);
+  dugks_.drive_contacts(drives_);
+}
+
+std::vector<int> DugksSolver::cells() const {
+  const Subdomain& part = discretisation_.part;
+  return {part.cells.begin(), part.cells.begin() + part.owned};
+}
+
+std::vector<ContactState> DugksSolver::contacts(Part part) {
+  const Exchange passed = exchange(part);
+  std::vector<Departure> emitted;
+  for (const ContactState& drive : drives_)
+    emitted.push_back(part == Part::real ? drive.emitted : Departure{});
+  for (const Floating& value : dugks_.contacts.floating())
+    value.in(emitted[value.contact]) = value.in(passed.emitted[value.contact]);
+  std::vector<ContactState> states;
+  for (const ContactFlow& flow : dugks_.contacts.flows(passed.fluxes, emitted))
+    states.push_back({emitted[states.size()], flow});
+  return states;
+}
+
+std::vector<Warning> DugksSolver::warnings() {
+  const std::vector<int>& cut_ends = domain_.shells.cut_ends;
+  if (cut_ends.empty()) return {};
+  store_state();
+  const PhaseSpace& space = discretisation_.grid.space;
+  const Array<double> on_device("largest departures", space.energies);
+  launch_over("largest departures", std::int64_t{discretisation_.part.owned} * space.energies,
+              LargestDepartureKernel{space, dugks_.state.bar_plus, on_device});
+  std::vector<double> largest = to_host(on_device);
+  domain_.world.max(largest);
+  double at_ends = 0;
+  for (const int end : cut_ends) at_ends = std::max(at_ends, largest[end]);
+  const double peak = *std::max_element(largest.begin(), largest.end());
+  if (!(at_ends > 1e-4 * peak)) return {};
+  return {{"momentum.energy_window",
+           fmt::format(
+               "at the ends of the energy window, f still departs from equilibrium by {:.1e} of its peak, so "
+               "the results miss some carriers. Widen the window",
+               at_ends / peak)}};
+}
+
+void DugksSolver::archive(Archive& numbers) {
+  if (!numbers.is_restoring()) {
+    require_no_failure();
+    store_state();
+  }
+  double time_step = dugks_.time_step();
+  numbers(time_step);
+  dugks_.set_time_step(time_step);
+  archive_progress(numbers);
+  Contacts& contacts = dugks_.contacts;
+  for (const Floating& value : contacts.floating()) numbers(value.in(contacts.emitted[value.contact]));
+  records_.download(dugks_.state);
+}
+
+void DugksSolver::archive_cell(Archive& numbers, int cell) {
+  records_.archive(numbers, dugks_.state, discretisation_.part.local[cell]);
+}
+
+void DugksSolver::require_no_failure() const {
+  const std::optional<ClosureFailure> failure = dugks_.first_failure();
+  if (!failure) return;
+  const double time =
+      progress.time - static_cast<double>(progress.steps - failure->step) * dugks_.time_step();
+  describe(*failure, *domain_.mesh)
+      .raise(fmt::format("step {} at t = {:.6g} s", failure->step, std::max(time, 0.0)));
+}
+
+Failure describe(const ClosureFailure& failure, const Mesh& mesh) {
+  if (failure.cell == FailureLog::at_contacts) {
+    return {"no voltage or temperature gives a contact its current or heat current",
+            "It may ask for more than reaches it. Try a weaker drive, or a wider momentum.energy_window"};
+  }
+  const Vector3& centre = mesh.centres[failure.cell];
+  return {fmt::format(
+              "f is not finite, or no equilibrium has its density and energy (the Newton solve failed), in "
+              "cell {} at ({:.6g}) m",
+              failure.cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", ")),
+          "Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or more "
+          "momentum.energies in a "
+          "wider momentum.energy_window"};
+}
+
+}  // namespace fermiflux

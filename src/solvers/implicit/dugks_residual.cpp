@@ -1,0 +1,59 @@
+#include "fermiflux/solvers/implicit/dugks_residual.hpp"
+
+#include <cmath>
+
+#include "fermiflux/solvers/dugks_solver.hpp"
+
+namespace fermiflux {
+namespace {
+
+PackRows metric_of(const Discretisation& discretisation) {
+  const double states = discretisation.shells().thermal_states();
+  const auto root = [&](const MomentumNode& node) { return std::sqrt(node.states / states); };
+  return discretisation.to_rows("metric", {discretisation.model->space.tabulate(root)});
+}
+
+}  // namespace
+
+DugksResidual::DugksResidual(const Domain& domain, const Discretisation& discretisation, Dugks& dugks,
+                             const std::vector<ContactState>& drives)
+    : mesh_(*domain.mesh),
+      dugks_(dugks),
+      drives_(drives),
+      space_{domain.plan.implicit.parts, discretisation.part.owned_in_order, metric_of(discretisation),
+             domain.world, domain.execution.team_size},
+      phase_(space_.parts == 2 ? 2 * pi * domain.problem.solver.frequency * dugks.time_step() : 0) {}
+
+std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, Amplitude& r,
+                                           FloatingContacts floating, Observation* observation) {
+  // Cells feel the drive at the start of the step, and faces half a step later.
+  const std::array<double, 2> at_start{strength, 0};
+  const std::array<double, 2> at_middle{strength * std::cos(phase_ / 2), strength * std::sin(phase_ / 2)};
+  for (int p = 0; p < x.parts; ++p) {
+    std::vector<ContactState> drives = drives_;
+    for (ContactState& drive : drives) drive = at_middle[p] * drive;
+    dugks_.drive_contacts(drives);
+    dugks_.state.drive = at_start[p];
+    dugks_.collide(x.part[p]);
+    if (observation != nullptr) observation->moments[p] = dugks_.measure();
+    dugks_.state.drive = at_middle[p];
+    dugks_.stream(r.part[p], floating);
+    if (observation != nullptr) observation->exchanges[p] = dugks_.last_exchange();
+    combine(r.part[p], 1, r.part[p], -std::cos(phase_), x.part[p], space_.rows());
+    if (x.parts == 2)
+      combine(r.part[p], 1, r.part[p], (p == 0 ? 1 : -1) * std::sin(phase_), x.part[1 - p], space_.rows());
+  }
+  const std::optional<ClosureFailure> failure = dugks_.first_failure();
+  if (!failure) return std::nullopt;
+  dugks_.forget_failures();
+  return describe(*failure, mesh_);
+}
+
+Exchange DugksResidual::exchange(Part part) const {
+  if (space_.parts == 1) return observed_.exchanges[0];
+  // It was found half a step after the state's own time.
+  const Complex back = std::polar(1.0, -phase_ / 2) * (part == Part::real ? 1 : Complex(0, -1));
+  return combined(back.real(), observed_.exchanges[0], -back.imag(), observed_.exchanges[1]);
+}
+
+}  // namespace fermiflux
