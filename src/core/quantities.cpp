@@ -30,8 +30,8 @@ Decimal consume_decimal(std::string_view& text) {
   if (whole.empty() && fraction.empty()) fail("it does not start with a finite number");
   number.mantissa += fmt::format("{}.{}", whole, fraction);
 
-  std::string_view rest = text;  // The e of "5eV" is not an exponent.
-  if (consume(rest, "e") || consume(rest, "E")) {
+  std::string_view rest = text;  // The e of "5eV" is not an exponent. Fortran writes d for e.
+  if (consume(rest, "e") || consume(rest, "E") || consume(rest, "d") || consume(rest, "D")) {
     const bool negative = consume_sign(rest);
     const std::string_view digits = consume_while(rest, is_digit);
     if (digits.empty()) return number;
@@ -58,7 +58,9 @@ Unit checked_unit(std::string_view text, const Quantity& quantity) {
   if (text.front() == '^' || text.find("10^") != std::string_view::npos) fail("powers of ten go as in 2e12");
   if (quantity.si_unit.empty()) fail("it takes no unit");
   const Unit unit = parse_unit(text);
-  if (unit.dimension != parse_unit(quantity.si_unit).dimension) fail("its unit is of another kind");
+  if (text == "C" && quantity.si_unit == "K") fail("C is the coulomb, and degrees Celsius are degC");
+  if (unit.dimension != parse_unit(quantity.si_unit).dimension)
+    fail(text.back() == 'S' ? "S is the siemens, and s the second" : "its unit is of another kind");
   return unit;
 }
 
@@ -71,11 +73,11 @@ double parse_plain(std::string_view text, const Quantity& quantity) {
     return negative ? -infinity : infinity;
   }
   const Decimal number = consume_decimal(text);
-  const std::optional<double> value =
-      to_si(number, text.empty() ? Unit{} : checked_unit(trimmed(text), quantity));
+  const Unit unit = text.empty() ? Unit{} : checked_unit(trimmed(text), quantity);
+  const std::optional<double> value = to_si(number, unit);
   if (!value) fail("it is too large or too small to be held");
   if (text.empty() && !quantity.si_unit.empty() && *value != 0) fail("it has no unit");
-  return *value;
+  return unit.is_celsius ? *value + quantity.zero_celsius : *value;
 }
 
 /// The shortest digits that give back value, divided by 10^decade.

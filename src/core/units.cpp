@@ -21,7 +21,7 @@ struct Symbol {
   bool takes_prefix = true;
 };
 
-constexpr std::array<Symbol, 16> symbols{{
+constexpr std::array<Symbol, 28> symbols{{
     {"m", {{1, 0, 0, 0, 0}}},
     {"g", {{0, 1, 0, 0, 0}, -3}},
     {"s", {{0, 0, 1, 0, 0}}},
@@ -35,6 +35,18 @@ constexpr std::array<Symbol, 16> symbols{{
     {"W", {{2, 1, -3, 0, 0}}},
     {"V", {{2, 1, -3, -1, 0}}},
     {"T", {{0, 1, -2, -1, 0}}},
+    {"G", {{0, 1, -2, -1, 0}, -4}},
+    {"Oe", {{0, 1, -2, -1, 0}, -4}},  // As the flux density that it makes in a vacuum.
+    {"Ry", {{2, 1, -2, 0, 0}, 0, si::hartree / 2}},
+    {"Ha", {{2, 1, -2, 0, 0}, 0, si::hartree}},
+    {"ohm", {{2, 1, -3, -2, 0}}},
+    {"S", {{-2, -1, 3, 2, 0}}},
+    {"F", {{-2, -1, 4, 2, 0}}},
+    {"Vs", {{2, 1, -2, -1, 0}}, false},
+    {"rad", {{0, 0, 0, 0, 0, 1}}},
+    {"deg", {{0, 0, 0, 0, 0, 1}, 0, pi / 180}, false},
+    {"degC", {{0, 0, 0, 0, 1}}, false},
+    {"bohr", {{1, 0, 0, 0, 0}, 0, si::bohr_radius}, false},
     {"angstrom", {{1, 0, 0, 0, 0}, -10}, false},
     {"min", {{0, 0, 1, 0, 0}, 0, 60}, false},
     {"h", {{0, 0, 1, 0, 0}, 0, 3600}, false},
@@ -55,19 +67,25 @@ constexpr std::array<std::pair<std::string_view, int>, 13> prefixes{{{"", 0},
                                                                      {"G", 9},
                                                                      {"T", 12}}};
 
-/// Typographic spellings and their ASCII forms. Micro and angstrom each have two code points.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 12> spellings{{{"\u00B5", "u"},
-                                                                                   {"\u03BC", "u"},
-                                                                                   {"\u00C5", "angstrom"},
-                                                                                   {"\u212B", "angstrom"},
-                                                                                   {"\u00B7", "*"},
-                                                                                   {"\u22C5", "*"},
-                                                                                   {"\u2212", "-"},
-                                                                                   {"\u207B", "-"},
-                                                                                   {"\u00B9", "1"},
-                                                                                   {"\u00B2", "2"},
-                                                                                   {"\u00B3", "3"},
-                                                                                   {"**", "^"}}};
+using Spelling = std::pair<std::string_view, std::string_view>;
+
+/// Replaced in this order. Micro, angstrom and ohm each have two code points.
+// clang-format off
+constexpr std::array<Spelling, 32> spellings{{
+    {"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00C5", "angstrom"}, {"\u212B", "angstrom"},
+    {"\u00B7", "*"}, {"\u22C5", "*"}, {"\u2212", "-"}, {"\u207B", "-"},
+    {"\u00B9", "1"}, {"\u00B2", "2"}, {"\u00B3", "3"}, {"**", "^"},
+    {"\u2103", "degC"}, {"\u00BA", "deg"}, {"\u00B0", "deg"}, {"deg C", "degC"},
+    {"\u03A9", "ohm"}, {"\u2126", "ohm"}, {"Ohm", "ohm"}, {"ohms", "ohm"},
+    {"ohm-c", "ohm c"}, {"ohm-m", "ohm m"}, {"ohm.", "ohm "}, {"ohmc", "ohm c"}, {"ohmm", "ohm m"},
+    {"ohm/square", "ohm"}, {"ohm/sq", "ohm"}, {"ohm/\u25A1", "ohm"},
+    {"/V s", "/Vs"}, {"/V*s", "/Vs"}, {"/V-s", "/Vs"}, {"/V.s", "/Vs"}}};
+
+/// In any letter case.
+constexpr std::array<Spelling, 7> other_names{{
+    {"ang", "angstrom"}, {"angstrom", "angstrom"}, {"bohr", "bohr"}, {"hartree", "Ha"},
+    {"ryd", "Ry"}, {"rydberg", "Ry"}, {"gauss", "G"}}};
+// clang-format on
 
 constexpr std::size_t longest_unit = 100;  // Bounds the depth of parentheses too.
 constexpr int largest_power = 999;
@@ -75,6 +93,9 @@ constexpr int largest_power = 999;
 [[noreturn]] void fail(const std::string& message) { throw InputError("", message); }
 
 Unit look_up(std::string_view name) {
+  for (const auto& [other_name, symbol] : other_names) {
+    if (lower_case(name) == other_name) name = symbol;
+  }
   std::vector<std::string> in_other_case;
   for (const auto& [prefix, decade] : prefixes) {
     for (const Symbol& symbol : symbols) {
@@ -170,7 +191,9 @@ Unit parse_unit(std::string_view text) {
   if (text.size() > longest_unit) fail("the unit is too long");
   std::string plain(text);
   for (const auto& [from, to] : spellings) plain = replaced(plain, from, to);
-  return UnitParser(plain).whole();
+  Unit unit = UnitParser(plain).whole();
+  unit.is_celsius = replaced(replaced(replaced(plain, " ", ""), "(", ""), ")", "") == "degC";
+  return unit;
 }
 
 }  // namespace fermiflux

@@ -82,6 +82,44 @@ TEST_CASE("Quantities are read as people type them", "[units]") {
   CHECK_FALSE(std::signbit(parse_quantity("-0 V", q::voltage)));
 }
 
+TEST_CASE("The units of laboratories and of ab initio codes have their CODATA values", "[units]") {
+  constexpr double ev = si::elementary_charge;
+  const Quantity capacitance{"", "", "A s/V", ""};
+  const Quantity conductivity{"", "", "A/(V m)", ""};
+  const std::vector<Spelling> spellings{{"500 G", q::magnetic_field, 0.05},
+                                        {"2 kG", q::magnetic_field, 0.2},
+                                        {"3 kOe", q::magnetic_field, 0.3},
+                                        {"2 GT", q::magnetic_field, 2e9},
+                                        {"1 Ry", q::energy, 13.605693123 * ev},
+                                        {"1 mHa", q::energy, 0.027211386246 * ev},
+                                        {"1 Hartree", q::energy, 27.211386246 * ev},
+                                        {"1 Bohr", q::length, 0.529177211e-10},
+                                        {"2 Ang^-1", q::wave_number, 2e10},
+                                        {"1.0d-02 eV", q::energy, 0.01 * ev},
+                                        {"1dm", q::length, 0.1},
+                                        {"90 deg", q::angle, pi / 2},
+                                        {"180\u00B0", q::angle, pi},
+                                        {"2 pF", capacitance, 2e-12},
+                                        {"2 mS/cm", conductivity, 0.2},
+                                        {"2 k\u03A9/sq", q::sheet_resistivity, 2e3},
+                                        {"2 \u00B5\u2126\u00B7cm", q::bulk_resistivity, 2e-8},
+                                        {"2 Ohm-cm", q::bulk_resistivity, 0.02},
+                                        {"2 m\u03A9cm", q::bulk_resistivity, 2e-5},
+                                        {"2 ohm m", q::bulk_resistivity, 2},
+                                        {"1400 cm^2/Vs", q::mobility, 0.14},
+                                        {"1400 cm\u00B2/V\u00B7s", q::mobility, 0.14},
+                                        {"1400 cm2 V-1 s-1", q::mobility, 0.14},
+                                        {"27 \u00B0C", q::temperature, 300.15},
+                                        {"0 degC", q::temperature, 273.15},
+                                        {"-196 deg C", q::temperature, 77.15},
+                                        {"5 \u2103", q::temperature_change, 5},
+                                        {"2 \u00B0C/mm", q::temperature_gradient, 2e3}};
+  for (const Spelling& spelling : spellings) {
+    CAPTURE(spelling.text);
+    CHECK_THAT(parse_quantity(spelling.text, spelling.quantity), WithinRel(spelling.value, 1e-9));
+  }
+}
+
 TEST_CASE("Doubtful quantities are refused with the cause and an example", "[units]") {
   const std::vector<Refusal> refusals{{"70", q::length, "no unit"},
                                       {"70 K", q::length, "another kind"},
@@ -108,7 +146,11 @@ TEST_CASE("Doubtful quantities are refused with the cause and an example", "[uni
                                       {"1 m)", q::length, "cannot read the unit"},
                                       {"1 m^1.5", q::length, "cannot read the unit"},
                                       {"1 ((((m^9)^9)^9)^9)", q::length, "too large"},
-                                      {"27 \u00B0C", q::temperature, "cannot read the unit"},
+                                      {"27 C", q::temperature, "degC"},
+                                      {"80 \u00B0F", q::temperature, "not a known unit"},
+                                      {"5 pS", q::time, "siemens"},
+                                      {"1 G Hz", q::frequency, "another kind"},
+                                      {"1 rad/ps", q::frequency, "another kind"},
                                       {"0.7 m", q::number, "takes no unit"}};
   for (const Refusal& refusal : refusals) {
     CAPTURE(refusal.text);
@@ -141,8 +183,9 @@ TEST_CASE("Quantities are printed in readable units", "[units]") {
 TEST_CASE("Any value is printed so that it reads back exactly", "[units]") {
   std::mt19937_64 random(1);
   std::uniform_real_distribution<double> mantissa(-2, 2);
-  const std::vector<Quantity> kinds{q::number,      q::length, q::time, q::energy, q::temperature_gradient,
-                                    q::bulk_density};
+  const std::vector<Quantity> kinds{
+      q::number,   q::length,          q::time, q::energy, q::temperature_gradient, q::bulk_density,
+      q::mobility, q::bulk_resistivity};
   for (int trial = 0; trial < 5000; ++trial) {
     const Quantity& quantity = pick(kinds, random);
     const double value = std::ldexp(mantissa(random), static_cast<int>(random() % 240) - 120);
