@@ -64,6 +64,19 @@ std::string convert(std::string& input, const char* from, const char* to) {
   return output;
 }
 
+std::string from_code_page(std::string bytes) {
+  std::string_view unmarked = bytes;
+  if (detect_encoding(unmarked) != "UTF-8"sv || unmarked.size() != bytes.size()) return bytes;
+  std::string undecoded = bytes;
+  convert(undecoded, "UTF-8", "UTF-32LE");
+  if (undecoded.empty() || bytes.find('\0') != std::string::npos) return bytes;
+  const auto is_unassigned = [](char c) {
+    return "\x81\x8D\x8F\x90\x9D"sv.find(c) != std::string_view::npos;
+  };
+  std::replace_if(bytes.begin(), bytes.end(), is_unassigned, '?');
+  return convert(bytes, "CP1252", "UTF-8");
+}
+
 }  // namespace
 
 std::string decode_text(std::string_view bytes, const std::string& name) {
@@ -116,7 +129,7 @@ std::string read_file(const std::filesystem::path& path, std::size_t max_bytes) 
 }
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
-  return decode_text(read_file(path, max_bytes), path.string());
+  return decode_text(from_code_page(read_file(path, max_bytes)), path.string());
 }
 
 }  // namespace fermiflux

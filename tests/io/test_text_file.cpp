@@ -62,6 +62,12 @@ TEST_CASE("A case file is read however it was saved", "[text][input]") {
   CHECK(to_toml(CaseFile(path).problem()) == to_toml(sample_case()));
   CHECK(CaseFile(path).locate("mesh.cells", "why") == path.string() + ":12: mesh.cells: why");
 
+  std::ofstream(path, std::ios::binary) << "# Mesure \xE0 27 \xB0, \x81\x8F\n"
+                                        << replaced(sample_text, " um", " \xB5m");
+  CHECK(to_toml(CaseFile(path).problem()) == to_toml(sample_case()));
+  std::ofstream(path, std::ios::binary) << replaced(sample_text, " um", " \xE6m");  // The micro of DOS.
+  CHECK_THROWS_WITH(CaseFile(path), ContainsSubstring("cannot read the unit"));
+
   std::ofstream(path) << sample_text << std::string(1 << 20, '\n');
   CHECK_THROWS_WITH(CaseFile(path), ContainsSubstring("larger than the limit of 1024 KiB"));
 }

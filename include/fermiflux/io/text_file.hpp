@@ -10,7 +10,7 @@
 namespace fermiflux {
 
 /// Valid UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16 or UTF-32 with any line ends.
-/// A legacy code page is refused at its first byte beyond ASCII, since nothing says which one it is.
+/// Anything else is refused at its first invalid byte.
 std::string decode_text(std::string_view bytes, const std::string& name);
 
 /// The bytes if they are UTF-8 on one line, and else with "?" for each that is not printable ASCII.
@@ -19,7 +19,8 @@ std::string as_utf8(std::string_view bytes);
 /// Reads a file or a pipe. It stops reading as soon as the size is exceeded.
 std::string read_file(const std::filesystem::path& path, std::size_t max_bytes);
 
-/// Reads and decodes.
+/// Reads and decodes. A file that is not Unicode is taken as Windows-1252: other code pages then garble free
+/// text, but their letters make neither a number nor a unit.
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes);
 
 }  // namespace fermiflux
