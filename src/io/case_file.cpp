@@ -7,6 +7,7 @@
 #include "fermiflux/io/input/case_schema.hpp"
 #include "fermiflux/io/input/named_files.hpp"
 #include "fermiflux/io/text_file.hpp"
+#include "fermiflux/physics/band_table.hpp"
 
 namespace fermiflux {
 namespace {
@@ -54,6 +55,9 @@ void CaseFile::read(const std::string& text, const std::vector<std::string>& ove
   try {
     input::read_table({*document_, "", files}, input::case_keys(problem_));
     input::check_case(problem_);
+    input::find_scattering_times(problem_.material);
+    for (Warning& doubt : input::doubts_about_bands(problem_.material))
+      files.warnings.push_back(std::move(doubt));
     problem_.warnings = std::move(files.warnings);
   } catch (const InputError& error) {
     throw InputError("", locate(error.key(), error.what()));
@@ -83,6 +87,19 @@ std::string to_toml(const Case& problem) {
   Case copy = problem;  // The schema binds to members that it can also read into.
   return input::format_document(input::write_table(input::case_keys(copy))) +
          input::checksum_comments(problem);
+}
+
+std::string reading_notes(const Case& problem) {
+  std::string text;
+  for (const NamedTable& table : tables_of(problem.material))
+    text += fmt::format("# {}: {}\n", table.key, table.curve->reading);
+  for (std::size_t index = 0; index < problem.material.bands.size(); ++index) {
+    const Band& band = problem.material.bands[index];
+    if (!band.mobility && !band.resistivity) continue;
+    text += fmt::format("# material.band.{}.{} gives tau_mr = {:.6g} ps\n", index,
+                        band.mobility ? "mobility" : "resistivity", band.relaxing.value / 1e-12);
+  }
+  return text.empty() ? text : '\n' + text;
 }
 
 }  // namespace fermiflux

@@ -29,7 +29,6 @@ Knot band_point(const Curve& band, double kinetic) {
 double scattering_value(const Curve& law, double kinetic) {
   const double log_energy = std::log(std::max(kinetic, 0.0));
   const Knot nearest = law.spline.at(log_energy);
-  const double beyond = std::clamp(log_energy - nearest.x, -30.0, 30.0);
   if (law.log_at_edge && log_energy < law.spline.first().x) {
     // The logarithm leaves its value at the edge as that power of the energy which meets the next row
     // smoothly.
@@ -37,7 +36,9 @@ double scattering_value(const Curve& law, double kinetic) {
     const double power = rise * nearest.slope > 0 ? std::min(nearest.slope / rise, 4.0) : 1;
     return std::exp(*law.log_at_edge + rise * std::exp(power * (log_energy - nearest.x)));
   }
-  return std::exp(nearest.y + std::clamp(nearest.slope, -4.0, 4.0) * beyond);
+  const double beyond = std::clamp(log_energy - nearest.x, -30.0, 30.0);
+  const Curve::Tail& tail = beyond < 0 ? law.below : law.above;
+  return std::exp(nearest.y + std::clamp(tail.exponent * beyond, -tail.reach, tail.reach));
 }
 
 std::vector<NamedTable> tables_of(const Material& material) {

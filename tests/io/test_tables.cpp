@@ -1,72 +1,27 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <functional>
 
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/table_file.hpp"
 #include "fermiflux/physics/band.hpp"
 #include "io/damage.hpp"
-#include "io/sample_case.hpp"
+#include "io/sample_tables.hpp"
 #include "support/catch.hpp"
-#include "support/figures.hpp"
 
 using namespace fermiflux;
-using testing::Largest;
-using testing::mev;
+using namespace fermiflux::testing;
 
 namespace {
 
-using Function = std::function<double(double)>;
 using Units = std::vector<std::string>;
-
-std::string rows_of(const Function& y, double from, double to, int rows, int digits = 17) {
-  std::string text;
-  for (int i = 0; i < rows; ++i) {
-    const double x = from + (to - from) * i / (rows - 1);
-    text += fmt::format("{:.{}g},{:.{}g}\n", x, digits, y(x), digits);
-  }
-  return text;
-}
-
-Band band_of(const std::string& rows) {
-  Band band;
-  band.dispersion = Dispersion::table;
-  band.table = std::make_shared<Curve>(input::read_band_curve({"a.csv", "k (1/nm),E (meV)\n" + rows}));
-  return band;
-}
-
-ScatteringLaw law_of(const std::string& rows) {
-  ScatteringLaw law;
-  law.table = std::make_shared<Curve>(
-      input::read_scattering_curve({"a.csv", "E (meV),tau (ps)\n" + rows}, quantities::time, "", nullptr));
-  return law;
-}
-
-double picoseconds(const ScatteringLaw& law, double energy) {
-  return 1e12 / scattering_rate({}, law, energy * mev);
-}
-
-/// Of the momentum and the speed, between two wave numbers.
-double band_error(const Band& band, const Function& energy, double from, double to) {
-  Largest error;
-  for (int i = 0; i <= 500; ++i) {
-    const double k = from * std::pow(to / from, i / 500.0);
-    const double slope = (energy(1.0001 * k) - energy(0.9999 * k)) / (0.0002 * k);
-    error.add(momentum(band, energy(k) * mev) / (si::hbar * k * 1e9) - 1);
-    error.add(speed(band, energy(k) * mev) * si::hbar / (slope * mev * 1e-9) - 1);
-  }
-  return error.value;
-}
-
-double parabola(double k) { return 568.654321 * k * k; }
 
 std::string outcome(const std::string& text, const Units& units = {}) {
   try {
     std::string rows;
     for (const auto& row :
-         input::read_columns({"a.csv", text, units}, quantities::wave_number, quantities::energy))
+         input::read_columns({"a.csv", text, units}, quantities::wave_number, quantities::energy).rows)
       rows += fmt::format("{:.9g} {:.9g}; ", row.x / 1e9, row.y / mev);
     return rows;
   } catch (const InputError& error) {
@@ -88,22 +43,28 @@ TEST_CASE("A table reads the same however it was saved", "[tables]") {
            "# k (1/nm), E (meV)\n0 0\n0.5 1.25\n1 5\n",
            ",energy_meV,note,k_per_nm,v (m/s)\n0,0,edge,0,0\n1,1.25,,0.5,7\n2,5,top,1,9\n",
            "Temperature,300\nk,E\n1/\u00C5,\u00B5eV\n0 , 0\n0.05 , 1250\n0.1 , 5000\n",
+           "k (10^9 1/m),E (1e-3 eV)\n0.0-100,0\n5.0d-01,1.25d0\n1,5\n",
+           "k (1/A),E (meV)\n0,0\n0.05,1.25\n0.1,5\n",
+           "# wave number (1/nm)   band energy (meV)\n0 0\n0.5 1.25\n1 5\n",
            "k / (1/nm),E in meV\n# made today, by hand\n0,0\n0.5,1.25\n1,5\n",
        }) {
     CAPTURE(text);
     CHECK(outcome(text) == expected);
   }
   CHECK(outcome("0,0\n0.5,1.25\n1,5\n", {"1/nm", "meV"}) == expected);
+  CHECK(outcome("k (m),E (eV)\n0,0\n0.25,1.25\n0.5,5\n", {"2 1/nm", "meV"}) == expected);
   CHECK(outcome("k,E1 (meV),E2 (meV)\n0,1,0\n0.5,1,1.25\n1,1,5\n", {"1/nm", "", "meV"}) == expected);
 }
 
 TEST_CASE("A table that leaves room for doubt is refused with its line", "[tables]") {
   const std::vector<std::array<const char*, 2>> faults{
-      {"k,E\n0,0\n1,5\n", ":1: no column has the unit of a wave number"},
-      {"# Band in meV, k in 1/nm\n# k,E\n0,0\n1,5\n", "no column has the unit"},
-      {"k (1/nm),E (MEV)\n0,0\n1,5\n", "no column has the unit of an energy"},
-      {"k (10^9 1/m),E (meV)\n0,0\n1,5\n", "no column has the unit of a wave number"},
-      {"k/2pi (1/nm),E (meV)\n0,0\n1,5\n", "no column has the unit of a wave number"},
+      {"k,E\n0,0\n1,5\n", ":1: column 1, \"k\", lacks the unit of a wave number"},
+      {"# Band in meV, k in 1/nm\n# k,E\n0,0\n1,5\n", "lacks the unit"},
+      {"k (1/nm),E (MEV)\n0,0\n1,5\n", "lacks the unit of an energy"},
+      {"a,b\n0,0\n1,5\n", "no column has the unit of a wave number"},
+      {"k (2pi/a),q (1/nm),E (meV)\n0,0,0\n1,2,5\n", "column 1, \"k (2pi/a)\", lacks the unit"},
+      {"band,k (1/nm),E (meV)\n1,0,0\n1,1,5\n2,0,0\n2,1,6\n", ":4: this row repeats line 2 with another"},
+      {"k/2pi (1/nm),E (meV)\n0,0\n1,5\n", "lacks the unit of a wave number"},
       {"k (1/nm),A (eV),B (eV)\n0,0,0\n1,5,6\n", "columns 2 and 3 both hold an energy"},
       {"k (1/nm),E (meV)\n0,0\n0,5,1,25\n", ":3: there are more numbers than the 2 columns"},
       {"k (1/nm),E (meV)\n0,O\n1,5\n2,9\n", ":2: \"O\" in column 2 is not a number"},
@@ -116,12 +77,11 @@ TEST_CASE("A table that leaves room for doubt is refused with its line", "[table
   };
   for (const auto& [text, cause] : faults)
     CHECK_THAT(outcome(text), StartsWith("a.csv:") && ContainsSubstring(cause));
-  CHECK_THAT(outcome("k,E (eV)\n0,0\n1,5\n", {"1/nm", "meV"}), ContainsSubstring("make the two agree"));
 
   CHECK_THROWS_WITH(band_of("0,0\n1,5\n2,4\n3,9\n"), StartsWith("a.csv:4: the energy turns back"));
   CHECK_THROWS_WITH(band_of("0,0\n1,0\n2,4\n"), StartsWith("a.csv:3: the energy is the same"));
-  CHECK_THROWS_WITH(band_of("0,0\n1,5\n1,6\n"), StartsWith("a.csv:4: line 3 has the same wave number"));
-  CHECK_THROWS_WITH(band_of("-1,5\n0,0\n1,5\n"), StartsWith("a.csv:2: the wave number is negative"));
+  CHECK_THROWS_WITH(band_of("0,0\n1,5\n2,20\n0,0\n1,15\n2,60\n"),
+                    ContainsSubstring("differ too much in energy"));
   CHECK_THROWS_WITH(band_of("1,-5\n2,3\n"), ContainsSubstring("without a row at wave number 0"));
   CHECK_THROWS_WITH(band_of("0,0\n1,nan\n"), StartsWith("a.csv:3: an energy of nan"));
   CHECK_THROWS_WITH(band_of("0,0\n0,0\n"), ContainsSubstring("at least two rows"));
@@ -161,7 +121,7 @@ TEST_CASE("Times reproduce power laws, reach their value at the edge, and never 
   for (const double exponent : {-1.5, -0.5, 0.0, 0.5, 2.0}) {
     const Function power = [=](double energy) { return 3 * std::pow(energy, exponent); };
     const ScatteringLaw law = law_of(rows_of(power, 0, 100, 4));
-    for (const double energy : {1e-4, 1.0, 40.0, 99.0, 300.0})
+    for (const double energy : {1e-4, 1.0, 40.0, 99.0, 130.0})
       power_error.add(picoseconds(law, energy) / power(energy) - 1);
   }
   CHECK(power_error.value < 1e-10);

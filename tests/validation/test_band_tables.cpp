@@ -20,8 +20,7 @@ Band tabulated(Band band) {
   band.effective_mass = 1;
   band.table = std::make_shared<Curve>(input::read_band_curve(file));
   band.relaxing = {};
-  band.relaxing.table =
-      std::make_shared<Curve>(input::read_scattering_curve(file, quantities::time, "", nullptr));
+  band.relaxing.table = std::make_shared<Curve>(input::read_scattering_curve(file, quantities::time, ""));
   return band;
 }
 

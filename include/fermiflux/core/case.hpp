@@ -25,6 +25,7 @@ struct ScatteringLaw {
   double at = 1;
   double exponent = 0;
   std::shared_ptr<const Curve> table{};  ///< Against the kinetic energy; it replaces the power law.
+  std::optional<double> table_edge{};    ///< The band's edge on the scale of the table's energies, if given.
 
   [[nodiscard]] bool is_off() const { return !table && value == infinity; }
 };
@@ -42,6 +43,9 @@ struct Band {
   Carrier carrier = Carrier::electron;
   ScatteringLaw relaxing;    ///< The paper's U.
   ScatteringLaw conserving;  ///< The paper's N.
+  /// What a case file gave in place of `relaxing`. Its reader sets that from them, and nothing else uses
+  /// them.
+  std::optional<double> mobility{}, resistivity{};
 };
 
 struct Material {

@@ -52,6 +52,10 @@ class CaseFile {
 /// are absolute, and comments at its end hold a checksum for each file.
 std::string to_toml(const Case& problem);
 
+/// TOML comments on the columns and units taken from each table, and the times that mobilities stand for.
+/// They stay out of to_toml, whose text a resumed sweep compares with the saved one.
+std::string reading_notes(const Case& problem);
+
 /// One line for each key in which two resolved cases differ, such as "mesh.cells was [40] and is now [80]".
 /// Keys that a restart may change are left out. Files count by their contents and not by their paths, and
 /// if any differ, only they are named. Throws InputError if the saved text is not a valid case.

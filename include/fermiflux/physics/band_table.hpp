@@ -1,4 +1,4 @@
-// Tabulated bands and scattering laws. Beyond their rows they go on smoothly and stay finite, for the search
+// Tabulated bands and scattering laws. Beyond their rows they go on and stay finite, for the search
 // for the chemical potential and for the far tails. require_tables_cover in band.hpp keeps carriers from
 // there.
 #pragma once
@@ -16,7 +16,7 @@ namespace fermiflux {
 /// last.
 Knot band_point(const Curve& band, double kinetic);
 
-/// The time or the mean free path. Power laws lead to the first row and from the last.
+/// The time or the mean free path. Beyond the rows it follows the curve's tails.
 double scattering_value(const Curve& law, double kinetic);
 
 struct NamedTable {

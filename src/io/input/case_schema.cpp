@@ -17,7 +17,7 @@ Field mesh_vector(Vector3& member, const Case& problem) {
   return vector(member, q::length, problem.mesh.dimension, "the mesh");
 }
 
-Keys band_keys(Band& band) {
+Keys band_keys(Band& band, const Material& material) {
   const BandTableFields tabulated = band_table(band);
   return {
       Key("dispersion", choice(band.dispersion, {"parabolic", "linear", "table"}),
@@ -42,6 +42,11 @@ Keys band_keys(Band& band) {
       Key("tau_mr", scattering_time(band.relaxing, band), "The time of momentum-relaxing (U) collisions.")
           .required(),
       Key("mfp_mr", mean_free_path(band.relaxing, band), "Their mean free path.").instead_of("tau_mr"),
+      Key("mobility", scalar(band.mobility, q::mobility, positive),
+          "Of this band in the bulk. It [sets a constant time](#mobility-and-resistivity).")
+          .instead_of("tau_mr"),
+      Key("resistivity", resistivity(band, material), "Of the bulk, likewise. The band must be the only one.")
+          .instead_of("tau_mr"),
       Key("tau_mc", scattering_time(band.conserving, band),
           "The time of momentum-conserving (N) collisions."),
       Key("mfp_mc", mean_free_path(band.conserving, band), "Their mean free path.").instead_of("tau_mc"),
@@ -59,7 +64,9 @@ Keys material_keys(Material& material) {
           .required(),
       Key("density", density(material), "Electrons minus holes; holes, if every band holds holes.")
           .instead_of("chemical_potential"),
-      Key("band", list_of_tables(material.bands, "material.band", band_keys),
+      Key("band",
+          list_of_tables(material.bands, "material.band",
+                         [&](Band& band) { return band_keys(band, material); }),
           "One table for each isotropic band. A time or a mean free path written as `{ value, at, exponent "
           "}` is "
           "value x (kinetic energy / at)^exponent, with an exponent from -10 to 10. `{ file }` reads it from "
@@ -238,7 +245,7 @@ Keys initial_keys(InitialState& initial, const Case& problem) {
       Key("shape", choice(initial.shape, {"uniform", "grating", "gaussian"}),
           "1; cos(2 pi sum of (x - centre) / wavelength); or exp(-r^2 / (2 width^2)) at a distance r from "
           "the centre."),
-      Key("temperature_change", scalar(initial.temperature_change, q::temperature), "An amplitude."),
+      Key("temperature_change", scalar(initial.temperature_change, q::temperature_change), "An amplitude."),
       Key("potential", scalar(initial.potential, q::voltage), "An amplitude."),
       Key("drift_velocity", material_vector(initial.drift_velocity, q::velocity, problem), "An amplitude.")
           .by_default("zero"),

@@ -5,6 +5,7 @@
 #include "fermiflux/io/input/named_files.hpp"
 #include "fermiflux/io/input/table_file.hpp"
 #include "fermiflux/io/text_file.hpp"
+#include "fermiflux/physics/band.hpp"
 
 namespace fermiflux::input {
 namespace {
@@ -21,7 +22,7 @@ Field column_units(const Table& table, const Units& units) {
       if (item.value.type != Value::Type::string) item.fail_expecting("a unit in quotes");
       const std::string& unit = units->emplace_back(trimmed(item.value.text));
       try {
-        if (!unit.empty()) parse_unit(unit);
+        if (!unit.empty()) check_column_unit(unit);
       } catch (const InputError& error) {
         item.fail(error.what());
       }
@@ -58,11 +59,16 @@ Field scattering_law(ScatteringLaw& law, const Band& band, bool is_mean_free_pat
   const Quantity& quantity = is_mean_free_path ? quantities::length : quantities::time;
   const Field plain = scalar(law.value, quantity, positive_or_infinite);
   const auto read_curve = [&law, &band, &quantity](const TableFile& file) {
-    return read_scattering_curve(file, quantity, &law == &band.relaxing ? "mr" : "mc", band.table.get());
+    std::optional<EnergyScale> scale;
+    if (band.table && band.table->path == file.name) scale = {band.table->edge, band.table->direction};
+    if (law.table_edge) scale = {*law.table_edge, orientation(band)};
+    return read_scattering_curve(file, quantity, &law == &band.relaxing ? "mr" : "mc", scale);
   };
   const auto keys = [=, &law] {
     const Units units = std::make_shared<Units::element_type>();
-    return Keys{Key("value", plain, "").required(), Key("units", column_units(law.table, units), ""),
+    return Keys{Key("value", plain, "").required(),
+                Key("units", column_units(law.table, units), ""),
+                Key("edge", scalar(law.table_edge, quantities::energy), ""),
                 Key("file", table_path(law.table, units, read_curve), "").instead_of("value"),
                 Key("at", scalar(law.at, quantities::energy, positive), "").only_with("value").required(),
                 Key("exponent", number(law.exponent, between(-10, 10)), "").only_with("value").required()};
@@ -71,26 +77,36 @@ Field scattering_law(ScatteringLaw& law, const Band& band, bool is_mean_free_pat
     law.is_mean_free_path = is_mean_free_path;
     if (entry.value.type != Value::Type::table) return plain.read(entry);
     read_table(entry, keys());
-    if (const Value* units = entry.value.find("units"); units != nullptr && !law.table)
-      entry[*units].fail("applies only with file; remove it");
+    for (const char* key : {"units", "edge"}) {
+      if (const Value* given = entry.value.find(key); given != nullptr && !law.table)
+        entry[*given].fail("applies only with file; remove it");
+    }
   };
   const auto write = [=, &law]() -> std::optional<Value> {
     if (law.is_mean_free_path != is_mean_free_path) return std::nullopt;
     if (!law.table && law.exponent == 0 && law.at == ScatteringLaw{}.at) return plain.write();
     return write_table(keys());
   };
-  return {plain.kind + ", or { value, at, exponent }, or { file, units }", read, write};
+  return {plain.kind + ", or { value, at, exponent }, or { file, units, edge }", read, write};
+}
+
+/// The material's dimension is known only once the keys before this one are read.
+Field by_dimension(const std::string& kind, std::optional<double>& member, const Material& material,
+                   const Quantity& sheet, const Quantity& bulk, Range range) {
+  const auto field = [&, range] { return scalar(member, material.dimension == 2 ? sheet : bulk, range); };
+  return {kind, [=](const Entry& entry) { field().read(entry); }, [=] { return field().write(); }};
 }
 
 }  // namespace
 
 Field density(Material& material) {
-  const auto in_dimension = [&material] {
-    return scalar(material.density,
-                  material.dimension == 2 ? quantities::sheet_density : quantities::bulk_density);
-  };
-  return {"a density per area (2D) or volume (3D)", [=](const Entry& entry) { in_dimension().read(entry); },
-          [=] { return in_dimension().write(); }};
+  return by_dimension("a density per area (2D) or volume (3D)", material.density, material,
+                      quantities::sheet_density, quantities::bulk_density, finite);
+}
+
+Field resistivity(Band& band, const Material& material) {
+  return by_dimension("a resistivity above 0, in ohm (2D) or ohm m (3D)", band.resistivity, material,
+                      quantities::sheet_resistivity, quantities::bulk_resistivity, positive);
 }
 
 BandTableFields band_table(Band& band) {

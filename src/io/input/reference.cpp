@@ -11,9 +11,9 @@ using input::Key;
 using input::Keys;
 
 std::string default_of(const Key& key, const Keys& keys) {
-  const Key* alternative = input::alternative_of(key, keys);
+  const std::vector<std::string> others = input::alternatives_of(key, keys);
   if (key.is_required)
-    return alternative == nullptr ? "required" : fmt::format("required, or `{}`", alternative->name);
+    return others.empty() ? "required" : fmt::format("required, or `{}`", fmt::join(others, "` or `"));
   if (!key.alternative.empty()) return fmt::format("instead of `{}`", key.alternative);
   if (!key.default_wording.empty()) return key.default_wording;
   return fmt::format("`{}`", input::format_value(key.field.write().value_or(input::Value{})));

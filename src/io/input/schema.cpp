@@ -45,10 +45,11 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
       fmt::format("unknown key; did you mean {}? The keys here are {}", *nearest, fmt::join(known, ", ")));
 }
 
-/// Nothing if it is unset, or if the key that stands instead of it is set.
+/// Nothing if it is unset, or if a key that stands instead of it is set.
 std::optional<Value> value_of(const Key& key, const Keys& keys) {
-  const Key* alternative = alternative_of(key, keys);
-  if (alternative != nullptr && key.alternative.empty() && alternative->field.write()) return std::nullopt;
+  for (const Key& other : keys) {
+    if (other.alternative == key.name && other.field.write()) return std::nullopt;
+  }
   return key.field.write();
 }
 
@@ -69,9 +70,10 @@ bool gives_way(const Value& given, const Value* other) {
 
 bool is_deselected_by_override(const Entry& table, const Value& given, const Key& key, const Keys& keys) {
   if (is_selected(key, keys)) return false;
-  const Key* rival = alternative_of(*find_key(keys, key.selector), keys);
-  return gives_way(given, table.value.find(key.selector)) ||
-         (rival != nullptr && gives_way(given, table.value.find(rival->name)));
+  std::vector<std::string> selectors = alternatives_of(*find_key(keys, key.selector), keys);
+  selectors.push_back(key.selector);
+  return std::any_of(selectors.begin(), selectors.end(),
+                     [&](const std::string& name) { return gives_way(given, table.value.find(name)); });
 }
 
 void read_key(const Entry& table, const Key& key, const Keys& keys) {
@@ -81,8 +83,10 @@ void read_key(const Entry& table, const Key& key, const Keys& keys) {
     table[*given].fail(fmt::format("applies only {}; remove it", key.scope()));
   }
 
-  const Key* alternative = alternative_of(key, keys);
-  if (const Value* rival = alternative == nullptr ? nullptr : table.value.find(alternative->name)) {
+  const std::vector<std::string> alternatives = alternatives_of(key, keys);
+  for (const std::string& name : alternatives) {
+    const Value* rival = table.value.find(name);
+    if (rival == nullptr) continue;
     if (given == nullptr || gives_way(*given, rival)) return;
     if (!gives_way(*rival, given))
       table[*rival].fail(fmt::format("give {} or {}, not both", key.name, rival->name));
@@ -92,7 +96,7 @@ void read_key(const Entry& table, const Key& key, const Keys& keys) {
     key.field.read(table[*given]);
   } else if (key.is_required) {
     const std::string instead =
-        alternative == nullptr ? "" : fmt::format(", or {} instead", alternative->name);
+        alternatives.empty() ? "" : fmt::format(", or {} instead", fmt::join(alternatives, " or "));
     throw InputError(table.key_of(key.name), fmt::format("is missing; give {}{}", key.field.kind, instead));
   } else if (key.fill_default) {
     try {
@@ -158,11 +162,13 @@ std::string Key::scope() const {
                      condition);
 }
 
-const Key* alternative_of(const Key& key, const Keys& keys) {
-  const auto found = std::find_if(keys.begin(), keys.end(), [&](const Key& other) {
-    return other.name == key.alternative || other.alternative == key.name;
-  });
-  return found == keys.end() ? nullptr : &*found;
+std::vector<std::string> alternatives_of(const Key& key, const Keys& keys) {
+  const auto place_of = [](const Key& one) { return one.alternative.empty() ? one.name : one.alternative; };
+  std::vector<std::string> names;
+  for (const Key& other : keys) {
+    if (other.name != key.name && place_of(other) == place_of(key)) names.push_back(other.name);
+  }
+  return names;
 }
 
 std::string one_of(const std::vector<std::string>& words) {

@@ -12,7 +12,14 @@ Keys case_keys(Case& problem);
 /// Checks what no single key shows. Throws InputError with the dotted key.
 void check_case(const Case& problem);
 
+/// Sets the U time of each band that gives its mobility or its resistivity.
+void find_scattering_times(Material& material);
+
+/// For band tables whose rounding or scatter matters at this material's temperature and filling.
+std::vector<Warning> doubts_about_bands(const Material& material);
+
 Field density(Material& material);
+Field resistivity(Band& band, const Material& material);
 Field scattering_time(ScatteringLaw& law, const Band& band);
 Field mean_free_path(ScatteringLaw& law, const Band& band);
 

@@ -47,9 +47,9 @@ struct Field {
 struct Key {
   Key(std::string key_name, Field key_field, std::string key_meaning);
 
-  /// It must be given wherever it applies, unless its alternative is.
+  /// It must be given wherever it applies, unless an alternative is.
   Key&& required() &&;
-  /// This key or that one may be given, but not both.
+  /// Of that key and all that stand instead of it, only one may be given.
   Key&& instead_of(std::string other) &&;
   /// It applies only if an earlier key of its table has one of these values, or any if none is listed.
   Key&& only_with(std::string key, std::vector<std::string> values = {}) &&;
@@ -76,8 +76,8 @@ struct Key {
   std::function<void()> fill_default;
 };
 
-/// The key that the given one stands for or that stands for it, or null.
-const Key* alternative_of(const Key& key, const Keys& keys);
+/// The names of the other keys that may take this one's place.
+std::vector<std::string> alternatives_of(const Key& key, const Keys& keys);
 
 /// "a", "b" or "c", with the quotes.
 std::string one_of(const std::vector<std::string>& words);

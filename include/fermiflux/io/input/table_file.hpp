@@ -2,7 +2,7 @@
 // name and the line in the message.
 #pragma once
 
-#include <array>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,27 +15,44 @@ namespace fermiflux::input {
 struct TableFile {
   std::string name;
   std::string text;  ///< As decode_text gives it.
-  /// The unit of each column, and "" for one to pass over. If there are none, the header must give them.
+  /// For each column its unit or a whole heading, and "" for one to pass over. They overrule the header.
   std::vector<std::string> units{};
 
   [[noreturn]] void fail(int line, const std::string& cause) const;
 };
 
+/// Throws the cause alone unless this can stand in TableFile::units.
+void check_column_unit(std::string_view text);
+
 struct TableRow {
   double x = 0;
   double y = 0;
   int line = 0;
+  double x_rounding = 0;  ///< What 1 in the last printed digit stands for.
+  double y_rounding = 0;
+  double count = 1;  ///< Of the file's rows that it averages.
 };
 
-/// Two columns in SI units, known by the kinds of their units. Of several for y, that with the hint in its
-/// name is taken. The rows are in the order of the file, and may hold infinities and NaN.
-std::vector<TableRow> read_columns(const TableFile& file, const Quantity& x, const Quantity& y,
-                                   std::string_view hint = {});
+struct TableColumns {
+  std::vector<TableRow> rows;  ///< In the order of the file. They may hold infinities and NaN.
+  std::string reading;         ///< The columns and units that were taken, in words.
+};
+
+/// Two columns in SI units, known by their units and names. Of several for y, that with the hint in its name
+/// is taken. A time may also come from a rate or a linewidth.
+TableColumns read_columns(const TableFile& file, const Quantity& x, const Quantity& y,
+                          std::string_view hint = {});
 
 Curve read_band_curve(const TableFile& file);
 
-/// The energies are kinetic ones, unless `band` comes from the same file and so says what they mean.
+/// A table's energy is edge + direction x kinetic energy.
+struct EnergyScale {
+  double edge = 0;
+  double direction = 1;
+};
+
+/// Without a scale, the energies are kinetic ones. With one, rows beyond the edge are passed over.
 Curve read_scattering_curve(const TableFile& file, const Quantity& quantity, std::string_view hint,
-                            const Curve* band);
+                            std::optional<EnergyScale> scale = {});
 
 }  // namespace fermiflux::input

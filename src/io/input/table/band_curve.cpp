@@ -1,54 +1,13 @@
-// From a table's rows to a smooth band or scattering law.
+// From a table's rows to a smooth band.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "fermiflux/core/checksum.hpp"
-#include "fermiflux/core/constants.hpp"
-#include "fermiflux/io/input/table_file.hpp"
+#include "band_fit.hpp"
 
 namespace fermiflux::input {
 namespace {
-
-using Rows = std::vector<TableRow>;
-
-/// Zero, or so far from overflow and underflow that products of a few such numbers are too.
-bool is_moderate(double value) { return value == 0 || (std::abs(value) > 1e-60 && std::abs(value) < 1e30); }
-
-void require_moderate(const TableFile& file, int line, double value, const Quantity& quantity) {
-  if (!is_moderate(value))
-    file.fail(line, fmt::format("{} of {:.3g} {} is out of range", quantity.name, value, quantity.si_unit));
-}
-
-/// Sorts by x, and keeps one of any rows that are the same.
-void put_in_order(const TableFile& file, Rows& rows, const char* x_name) {
-  std::stable_sort(rows.begin(), rows.end(), [](const TableRow& a, const TableRow& b) { return a.x < b.x; });
-  const auto is_repeat = [&](const TableRow& a, const TableRow& b) {
-    if (b.x - a.x > 1e-12 * b.x) return false;
-    if (a.y != b.y)
-      file.fail(b.line, fmt::format("line {} has the same {} with another value", a.line, x_name));
-    return true;
-  };
-  rows.erase(std::unique(rows.begin(), rows.end(), is_repeat), rows.end());
-}
-
-void require_two(const TableFile& file, const Rows& rows) {
-  if (rows.size() < 2) file.fail(rows.empty() ? 1 : rows.front().line, "a table needs at least two rows");
-}
-
-Curve curve_of(const TableFile& file, const Rows& rows, Spline spline) {
-  Curve curve{std::move(spline)};
-  Checksum sum;
-  for (const TableRow& row : rows) {
-    sum.add(row.x + 0.0);  // No negative zeros.
-    sum.add(row.y + 0.0);
-  }
-  curve.path = file.name;
-  curve.units = file.units;
-  curve.checksum = sum.value();
-  return curve;
-}
 
 /// Between close rows, the rounding of their digits would swamp the slope. So knots start 5% apart, and
 /// more rows join wherever the spline misses one by more than the rounding to six digits can explain.
@@ -78,72 +37,116 @@ Spline band_spline(const std::vector<Knot>& rows) {
   }
 }
 
-}  // namespace
+/// The band is isotropic, so a cut through its centre is folded. True if the rows lie on both sides.
+bool fold(Rows& rows) {
+  double lowest = 0;
+  double highest = 0;
+  for (const TableRow& row : rows) {
+    lowest = std::min(lowest, row.x);
+    highest = std::max(highest, row.x);
+  }
+  // Steps from -k to k may miss 0 by their rounding.
+  for (TableRow& row : rows) row.x = std::abs(row.x) < -1e-12 * lowest ? 0 : std::abs(row.x);
+  return lowest < 0 && highest > 0;
+}
 
-Curve read_band_curve(const TableFile& file) {
-  Rows rows = read_columns(file, quantities::wave_number, quantities::energy);
+/// The sign of the widest departure from the first row.
+double direction_of(const Rows& rows) {
+  double widest = 0;
   for (const TableRow& row : rows) {
-    require_moderate(file, row.line, row.x, quantities::wave_number);
-    require_moderate(file, row.line, row.y, quantities::energy);
-    if (row.x < 0)
-      file.fail(row.line, "the wave number is negative; the band is isotropic, so keep the rows from 0 up");
+    if (std::abs(row.y - rows.front().y) > std::abs(widest)) widest = row.y - rows.front().y;
   }
-  put_in_order(file, rows, "wave number");
-  require_two(file, rows);
-  const double edge = rows.front().x == 0 ? rows.front().y : 0;
-  const double direction = rows[1].y < rows[0].y ? -1 : 1;
+  return widest < 0 ? -1 : 1;
+}
+
+/// Through these energies at the rows' wave numbers. Rows where they fail to rise are left out.
+void shape(Curve& curve, const Rows& rows, const std::vector<double>& energies) {
+  curve.edge = rows.front().x == 0 ? energies.front() : 0;
   std::vector<Knot> knots;
-  for (const TableRow& row : rows) {
-    const double kinetic = direction * (row.y - edge);
-    if (!knots.empty() && kinetic <= knots.back().y) {
-      file.fail(row.line,
-                kinetic == knots.back().y
-                    ? "the energy is the same as in the row before, so the band is not strictly "
-                      "monotonic; give more digits or fewer rows"
-                    : "the energy turns back here, so the band is not monotonic; correct the row, or "
-                      "end the table before it");
-    }
-    knots.push_back({row.x, kinetic});
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const double kinetic = curve.direction * (energies[i] - curve.edge);
+    if (rows[i].x == 0 || kinetic > (knots.empty() ? 0 : knots.back().y))
+      knots.push_back({rows[i].x, kinetic});
   }
-  if (knots.front().x > 0 && knots.front().y <= 0) {
+  if (knots.size() < 2) return;
+  curve.spline = band_spline(knots);
+  curve.lowest = knots.front().y;
+  curve.highest = knots.back().y;
+}
+
+void require_monotonic(const TableFile& file, const Rows& rows, const BandFit& fit, double direction) {
+  double reached = direction * fit.energies.front();
+  for (std::size_t i = 1; i < rows.size(); ++i) {
+    const double rise = direction * fit.energies[i] - reached;
+    if (rise <= -3 * fit.noise[i]) {
+      file.fail(rows[i].line,
+                rise == 0 ? "the energy is the same as in the row before, so the band is not strictly "
+                            "monotonic; give more digits or fewer rows"
+                          : "the energy turns back here, so the band is not monotonic; correct the row, or "
+                            "keep one band from its centre to its first turn");
+    }
+    reached += std::max(rise, 0.0);
+  }
+  if (rows.front().x > 0 && direction * fit.energies.front() <= -3 * fit.noise.front()) {
     file.fail(
         rows.front().line,
         "without a row at wave number 0, energies count from the band edge, and this one lies beyond it; "
         "add that row");
   }
-  Curve curve = curve_of(file, rows, band_spline(knots));
-  curve.lowest = knots.front().y;
-  curve.highest = knots.back().y;
-  curve.edge = edge;
-  curve.direction = direction;
-  return curve;
 }
 
-Curve read_scattering_curve(const TableFile& file, const Quantity& quantity, std::string_view hint,
-                            const Curve* band) {
-  Rows rows = read_columns(file, quantities::energy, quantity, hint);
-  for (TableRow& row : rows) {
-    if (band != nullptr && band->path == file.name) row.x = band->direction * (row.x - band->edge);
-    require_moderate(file, row.line, row.x, quantities::energy);
-    if (row.x < 0)
-      file.fail(row.line,
-                "the energy is negative; give the kinetic energy, from the band's edge into the band");
-    if (row.x == 0 && (row.y == 0 || row.y == infinity)) continue;  // As a power law ends.
-    require_moderate(file, row.line, row.y, quantity);
-    if (row.y <= 0) file.fail(row.line, fmt::format("{} must be above 0", quantity.name));
+/// Notes how far the file's rows lie from the curve, and refuses those that cannot be of one band.
+void measure_scatter(const TableFile& file, const Rows& rows, Curve& curve) {
+  double scatter = 0;
+  double size = 0;
+  std::pair<double, int> worst{0, 1};
+  for (const TableRow& row : rows) {
+    const double kinetic = curve.spline.at(row.x).y;
+    const double residual = curve.direction * (row.y - curve.edge) - kinetic;
+    curve.residuals.push_back({kinetic, residual});
+    scatter += residual * residual;
+    size += kinetic * kinetic;
+    worst = std::max(worst, {std::abs(residual), row.line});
   }
-  put_in_order(file, rows, "energy");
-  Rows finite = rows;
-  if (!rows.empty() && (rows.front().y == 0 || rows.front().y == infinity)) finite.erase(finite.begin());
-  require_two(file, finite);
-  std::vector<Knot> knots;
-  for (const TableRow& row : finite) {
-    if (row.x > 0) knots.push_back({std::log(row.x), std::log(row.y)});
+  if (curve.highest > 0 && scatter < 0.3 * 0.3 * size) return;
+  file.fail(worst.second,
+            "rows of like wave number differ too much in energy to be averaged; keep those of one band, and "
+            "count the wave number from its centre");
+}
+
+}  // namespace
+
+Curve read_band_curve(const TableFile& file) {
+  TableColumns columns = read_columns(file, quantities::wave_number, quantities::energy);
+  for (const TableRow& row : columns.rows) {
+    require_moderate(file, row.line, row.x, quantities::wave_number);
+    require_moderate(file, row.line, row.y, quantities::energy);
   }
-  Curve curve = curve_of(file, rows, Spline(knots));
-  curve.lowest = rows.front().x;
-  curve.highest = rows.back().x;
-  if (finite.front().x == 0) curve.log_at_edge = std::log(finite.front().y);
+  const bool is_cut = fold(columns.rows);
+  Curve curve{Spline({Knot{}})};
+  sort_and_record(file, columns, curve);
+  Rows rows = merged(columns.rows, 1e-4);
+  require_two(file, rows);
+  curve.direction = direction_of(rows);
+  if (rows.size() < columns.rows.size()) curve.reading += "; rows of equal |k| are averaged";
+  if (is_cut && rows.front().x > 0) rows.insert(rows.begin(), {0, 0, rows.front().line, 0, 0, 0});
+
+  const BandFit fit = fit_band(rows);
+  shape(curve, rows, fit.energies);
+  require_monotonic(file, rows, fit, curve.direction);
+  measure_scatter(file, columns.rows, curve);
+  for (const std::vector<double>& energies : fit.other_energies) {
+    Curve other{curve.spline};
+    other.direction = curve.direction;
+    shape(other, rows, energies);
+    curve.other_fits.push_back(std::make_shared<const Curve>(std::move(other)));
+  }
+  if (!fit.other_energies.empty()) curve.reading += "; the band is fitted within their rounding and scatter";
+
+  // The printed edge stands where the fit bears it out. One of 0 is usually exact.
+  const double printed = rows.front().x == 0 ? rows.front().y : 0;
+  const double leeway = printed == 0 ? infinity : 1e-4 * si::elementary_charge;
+  if (std::abs(curve.edge - printed) <= std::min(3 * fit.noise.front(), leeway)) curve.edge = printed;
   return curve;
 }
 

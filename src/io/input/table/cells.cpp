@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <string>
 #include <utility>
 
+#include "fermiflux/core/constants.hpp"
 #include "fermiflux/core/strings.hpp"
 
 namespace fermiflux::input::csv {
@@ -80,11 +82,35 @@ std::optional<double> to_number(std::string_view cell) {
   consume(cell, "+");
   std::string text = replaced(cell, "\u2212", "-");
   std::replace(text.begin(), text.end(), ',', '.');
-  std::replace(text.begin(), text.end(), 'D', 'e');  // Fortran's exponent.
+  // Fortran writes 1.0d-02, and drops the letter before an exponent of three digits.
+  std::replace_if(
+      text.begin(), text.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  if (const std::size_t sign = text.find_last_of("+-");
+      sign != npos && sign + 4 == text.size() && text.find('.') < sign && is_digit(text[sign - 1]))
+    text.insert(sign, "e");
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
   return value;
+}
+
+std::vector<double> roundings_of(const std::vector<std::string_view>& cells) {
+  std::vector<double> leading;  // The place of each number's first digit.
+  double finest = infinity;
+  double most_digits = 0;
+  for (std::string_view cell : cells) {
+    const double size = std::abs(to_number(cell).value_or(0));
+    leading.push_back(std::isnormal(size) ? std::floor(std::log10(size) + 1e-14) : -infinity);
+    if (!std::isnormal(size)) continue;
+    cell.remove_prefix(cell.find_first_of("123456789"));
+    cell = cell.substr(0, cell.find_first_not_of("0123456789.,"));
+    const auto digits = static_cast<double>(std::count_if(cell.begin(), cell.end(), is_digit));
+    finest = std::min(finest, leading.back() + 1 - digits);
+    most_digits = std::max(most_digits, digits);
+  }
+  for (double& place : leading)
+    place = most_digits == 0 ? 0 : std::pow(10.0, std::max(finest, place + 1 - most_digits));
+  return leading;
 }
 
 std::vector<Row> split_rows(std::string_view text, char separator) {

@@ -25,8 +25,12 @@ struct Row {
   [[nodiscard]] std::size_t count_numbers() const;
 };
 
-/// With a decimal point or a decimal comma.
+/// With a decimal point or a decimal comma, and with Fortran's exponents.
 std::optional<double> to_number(std::string_view cell);
+
+/// For each number of a column, what 1 in its last digit stands for. Trailing zeros may have been dropped, so
+/// each counts as having as many decimals, or as many digits, as any other.
+std::vector<double> roundings_of(const std::vector<std::string_view>& cells);
 
 /// Leaves out rows without content.
 std::vector<Row> split_rows(std::string_view text, char separator);

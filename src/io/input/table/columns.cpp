@@ -1,26 +1,24 @@
-// Finds the numbers among a table's rows, and the wanted columns among its headings.
+// Finds the numbers among a table's rows, and reads those of two columns.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
 
+#include "column_choice.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/table_file.hpp"
-#include "fermiflux/io/text_file.hpp"
-#include "headings.hpp"
 
 namespace fermiflux::input {
 namespace {
 
+using csv::Column;
 using csv::Heading;
 using csv::Row;
-using Columns = std::array<std::size_t, 2>;
-
-double size_of(const Unit& unit) { return unit.factor * std::pow(10.0, unit.decade); }
-
-std::string shown(std::string_view cell) { return as_utf8(abridged(cell)); }
+using csv::shown;
+using Columns = std::array<Column, 2>;
 
 /// Removes and returns the rows from the first numbers to the last, and leaves those above them.
 std::vector<Row> take_body(std::vector<Row>& rows) {
@@ -38,42 +36,34 @@ std::vector<Row> take_body(std::vector<Row>& rows) {
   return body;
 }
 
-std::vector<Heading> with_given_units(const TableFile& file, std::vector<Heading> headings, int line) {
-  headings.resize(std::max(headings.size(), file.units.size()));
+/// A given unit replaces that of the heading, which keeps its name unless one is given too.
+void overrule(std::vector<Heading>& headings, const std::vector<std::string>& units) {
+  headings.resize(std::max(headings.size(), units.size()));
   for (std::size_t column = 0; column < headings.size(); ++column) {
-    std::optional<Unit> given;
-    if (column < file.units.size() && !file.units[column].empty()) given = parse_unit(file.units[column]);
-    const std::optional<Unit>& own = headings[column].unit;
-    if (given && own &&
-        (own->dimension != given->dimension || std::abs(size_of(*own) / size_of(*given) - 1) > 1e-9)) {
-      file.fail(line, fmt::format(R"(column {} is headed "{}", but units gives it "{}"; make the two agree)",
-                                  column + 1, shown(headings[column].text), file.units[column]));
+    Heading& heading = headings[column];
+    Heading given =
+        column < units.size() && !units[column].empty() ? csv::given_heading(units[column]) : Heading{};
+    given.is_given = true;
+    if (given.name.empty()) std::tie(given.name, given.text) = std::tie(heading.name, heading.text);
+    heading = std::move(given);
+  }
+}
+
+/// Rows of one energy are averaged, which would be wrong across temperatures, phonon modes or bands.
+void require_one_set(const TableFile& file, const std::vector<Row>& body,
+                     const std::vector<Heading>& headings, std::size_t x_column, bool is_band) {
+  for (std::size_t column = 0; column < headings.size(); ++column) {
+    if (column == x_column || !csv::labels_sets(headings[column], is_band)) continue;
+    std::map<std::string_view, const Row*> first_at;
+    for (const Row& row : body) {
+      const Row& first = *first_at.emplace(row.cell(x_column), &row).first->second;
+      if (row.cell(column) == first.cell(column)) continue;
+      file.fail(row.line,
+                fmt::format("this row repeats line {} with another \"{}\", so the table holds several sets "
+                            "of rows; keep one band and one temperature, and add up the rates of modes",
+                            first.line, shown(headings[column].text)));
     }
-    headings[column].unit = given;
   }
-  return headings;
-}
-
-std::string_view example_unit(const Quantity& quantity) {
-  return quantity.example.substr(quantity.example.find(' ') + 1);
-}
-
-/// Throws the cause alone.
-std::size_t find_column(const std::vector<Heading>& headings, const Quantity& quantity,
-                        std::string_view hint) {
-  std::vector<std::size_t> found;
-  std::vector<std::size_t> hinted;
-  for (std::size_t column = 0; column < headings.size(); ++column) {
-    const Heading& heading = headings[column];
-    if (!heading.unit || heading.unit->dimension != parse_unit(quantity.si_unit).dimension) continue;
-    found.push_back(column);
-    if (!hint.empty() && lower_case(heading.text).find(hint) != std::string::npos) hinted.push_back(column);
-  }
-  if (hinted.size() == 1) return hinted.front();
-  if (found.size() == 1) return found.front();
-  throw InputError("", found.empty() ? fmt::format("no column has the unit of {}", quantity.name)
-                                     : fmt::format("columns {} and {} both hold {}", found[0] + 1,
-                                                   found[1] + 1, quantity.name));
 }
 
 /// As "1,250" may be.
@@ -91,8 +81,8 @@ void require_one_decimal_mark(const TableFile& file, const std::vector<Row>& bod
   char mark = 0;
   bool is_surely_decimal = false;
   for (const Row& row : body) {
-    for (const std::size_t column : columns) {
-      const std::string_view cell = row.cell(column);
+    for (const Column& column : columns) {
+      const std::string_view cell = row.cell(column.index);
       const std::size_t at = cell.find_first_of(".,");
       if (at == std::string_view::npos) continue;
       if (mark == 0) std::tie(example, example_line, mark) = std::tuple(cell, row.line, cell[at]);
@@ -113,12 +103,12 @@ void require_one_decimal_mark(const TableFile& file, const std::vector<Row>& bod
   }
 }
 
-double read_cell(const TableFile& file, const Row& row, std::size_t column, const Unit& unit) {
-  const std::string_view cell = row.cell(column);
-  if (const std::optional<double> number = csv::to_number(cell)) return *number * size_of(unit);
-  file.fail(row.line, cell.empty()
-                          ? fmt::format("column {} is empty", column + 1)
-                          : fmt::format("\"{}\" in column {} is not a number", shown(cell), column + 1));
+double read_cell(const TableFile& file, const Row& row, const Column& column) {
+  const std::string_view cell = row.cell(column.index);
+  if (const std::optional<double> number = csv::to_number(cell)) return column.value(*number);
+  file.fail(row.line,
+            cell.empty() ? fmt::format("column {} is empty", column.index + 1)
+                         : fmt::format("\"{}\" in column {} is not a number", shown(cell), column.index + 1));
 }
 
 }  // namespace
@@ -127,8 +117,10 @@ void TableFile::fail(int line, const std::string& cause) const {
   throw InputError("", fmt::format("{}:{}: {}", name, line, cause));
 }
 
-std::vector<TableRow> read_columns(const TableFile& file, const Quantity& x, const Quantity& y,
-                                   std::string_view hint) {
+void check_column_unit(std::string_view text) { csv::given_heading(text); }
+
+TableColumns read_columns(const TableFile& file, const Quantity& x, const Quantity& y,
+                          std::string_view hint) {
   const char separator = csv::find_separator(file.text);
   std::vector<Row> above = csv::split_rows(file.text, separator);
   const std::vector<Row> body = take_body(above);
@@ -136,19 +128,16 @@ std::vector<TableRow> read_columns(const TableFile& file, const Quantity& x, con
     file.fail(1, "no row has two numbers with a comma, a semicolon, a tab or spaces between them");
   const int header_line = above.empty() ? body.front().line : above.back().line;
   std::vector<Heading> headings = csv::find_headings(above, separator, body.back().cells.size());
-  if (!file.units.empty()) headings = with_given_units(file, headings, header_line);
+  if (!file.units.empty()) overrule(headings, file.units);
 
   Columns columns{};
   try {
-    columns = {find_column(headings, x, {}), find_column(headings, y, hint)};
+    columns = csv::choose_columns(headings, body, x, y, hint);
   } catch (const InputError& error) {
-    file.fail(header_line,
-              fmt::format("{0}. Head two columns as in \"name ({1})\" and \"name ({2})\", minding the units' "
-                          "letter case, or list the units of all columns in the case, with \"\" for those to "
-                          "pass over: units = [\"{1}\", \"{2}\"]",
-                          error.what(), example_unit(x), example_unit(y)));
+    file.fail(header_line, error.what());
   }
   std::vector<TableRow> rows;
+  std::array<std::vector<std::string_view>, 2> cells;
   for (const Row& row : body) {
     if (csv::to_number(row.cell(headings.size()))) {
       file.fail(row.line,
@@ -156,12 +145,18 @@ std::vector<TableRow> read_columns(const TableFile& file, const Quantity& x, con
                             "with decimal commas, separate the columns by semicolons",
                             headings.size()));
     }
-    if (row.cell(columns[0]).empty() && row.cell(columns[1]).empty()) continue;
-    rows.push_back({read_cell(file, row, columns[0], *headings[columns[0]].unit),
-                    read_cell(file, row, columns[1], *headings[columns[1]].unit), row.line});
+    if (row.cell(columns[0].index).empty() && row.cell(columns[1].index).empty()) continue;
+    rows.push_back({read_cell(file, row, columns[0]), read_cell(file, row, columns[1]), row.line});
+    for (const int axis : {0, 1}) cells.at(axis).push_back(row.cell(columns.at(axis).index));
   }
   require_one_decimal_mark(file, body, columns, separator);
-  return rows;
+  require_one_set(file, body, headings, columns[0].index, x.si_unit == quantities::wave_number.si_unit);
+  const std::array roundings{csv::roundings_of(cells[0]), csv::roundings_of(cells[1])};
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    rows[i].x_rounding = roundings[0][i] * columns[0].unit_size;
+    rows[i].y_rounding = roundings[1][i] * columns[1].unit_size;
+  }
+  return {std::move(rows), columns[0].reading + "; " + columns[1].reading};
 }
 
 }  // namespace fermiflux::input

@@ -1,0 +1,56 @@
+// From a band's mobility or resistivity to its U time.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/io/input/case_schema.hpp"
+#include "fermiflux/physics/bulk_band.hpp"
+#include "fermiflux/physics/reference_state.hpp"
+
+namespace fermiflux::input {
+namespace {
+
+void require_own_current(const Material& material, const Band& band, const std::string& key) {
+  if (material.bands.size() == 1) return;
+  if (band.resistivity) {
+    throw InputError(key,
+                     "does not say how several bands share the current; give each its mobility or tau_mr");
+  }
+  if (band.conserving.is_off()) return;
+  throw InputError(
+      key,
+      "is ambiguous with several bands and N collisions, by which the bands drag each other; give "
+      "tau_mr or mfp_mr");
+}
+
+}  // namespace
+
+void find_scattering_times(Material& material) {
+  for (std::size_t index = 0; index < material.bands.size(); ++index) {
+    Band& band = material.bands[index];
+    if (!band.mobility && !band.resistivity) continue;
+    const std::string key =
+        fmt::format("material.band.{}.{}", index, band.mobility ? "mobility" : "resistivity");
+    require_own_current(material, band, key);
+    const double chemical_potential = make_reference_state(material).chemical_potential;
+    // The conductivity is proportional to the time, or nearly so with N collisions.
+    double tau = 1e-12;
+    double ratio = 0;
+    for (int step = 0; step < 200 && std::abs(ratio - 1) > 1e-12; ++step) {
+      const BulkResponse bulk = bulk_response(material, band, chemical_potential, tau);
+      ratio =
+          (band.mobility ? si::elementary_charge * bulk.carriers * *band.mobility : 1 / *band.resistivity) /
+          bulk.conductivity;
+      tau *= ratio;
+    }
+    if (!(std::abs(ratio - 1) < 1e-6 && std::isnormal(tau))) {
+      throw InputError(key,
+                       "gives no scattering time, as the band has no carriers; check the chemical potential "
+                       "against its edge, or give tau_mr");
+    }
+    band.relaxing = {false, tau};
+  }
+}
+
+}  // namespace fermiflux::input
