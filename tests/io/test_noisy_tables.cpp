@@ -108,6 +108,9 @@ TEST_CASE("Rounding and scatter draw a warning only where they matter", "[tables
   CHECK(warnings(rounded_rows(parabola, 0, 1, 300), "10 meV").empty());
   CHECK(warnings("0,0\n0.5,25\n1,100\n", "10 meV").empty());
   CHECK_THAT(warnings(rounded_rows(kane_band, 0, 1, 12, 0), "5 meV"), ContainsSubstring("Give more digits"));
+  const Function upper = [](double k) { return 300 + parabola(k); };
+  CHECK_THROWS_WITH(warnings(rows_of(parabola, 0, 2, 41) + rows_of(upper, 0, 2, 41), "200 meV"),
+                    ContainsSubstring("scatter by 150 meV"));
   const Function lopsided = [](double k) { return parabola(k) * (k < 0 ? 0.8 : 1.2); };
   CHECK_THAT(warnings(rows_of(lopsided, -1, 1, 41), "100 meV"), ContainsSubstring("one isotropic band"));
 }

@@ -40,6 +40,7 @@ TEST_CASE("Rates and linewidths give their time", "[tables]") {
            "E (meV),2*Im(Sigma) (meV)\n2,6.58212",
            "E (meV),Im \u03A3 (meV)\n2,-3.29106",
            "# it  ik  ibnd  E(ibnd)(eV)  Im(Sigma)(meV)\n1 1 1 0.002 3.29106",
+           "\u00C9nergie (meV),Dur\u00E9e (fs),DOS (states/eV)\n2,100,7",
            "E (meV),tau_Gamma (fs)\n2,100",
            "E (meV),rate (1/ps),tau (fs),tau_err (fs)\n2,10,100,3",
            "E (meV),tau_mr (10^-12 s),tau_mc (fs)\n2,0.1,5",
@@ -59,6 +60,7 @@ TEST_CASE("A time is never guessed, nor taken from another column", "[tables]") 
   const std::vector<std::array<const char*, 2>> faults{
       {"E (meV),rate (ps)\n2,10", "named as a rate"},
       {"E (meV),rate/ps\n2,10", "named as a rate"},
+      {"E (meV),events/ps\n2,10", "no column has the unit of a time"},
       {"E (meV),inv_tau_ps\n2,10", "named as a rate"},
       {"E,rate\nmeV,ps\n2,10", "named as a rate"},
       {"E (meV),linewidth (THz)\n2,10", "named as a rate"},

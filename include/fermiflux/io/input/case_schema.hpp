@@ -15,7 +15,8 @@ void check_case(const Case& problem);
 /// Sets the U time of each band that gives its mobility or its resistivity.
 void find_scattering_times(Material& material);
 
-/// For band tables whose rounding or scatter matters at this material's temperature and filling.
+/// For band tables whose rounding or scatter matters at this material's temperature and filling. Throws
+/// InputError where it leaves nothing of the band.
 std::vector<Warning> doubts_about_bands(const Material& material);
 
 Field density(Material& material);

@@ -70,16 +70,19 @@ std::vector<Warning> doubts_about_bands(const Material& material) {
     const double top = level + 5 * si::boltzmann * material.temperature;
     if (top == 0 || top > band.table->highest) continue;  // An empty band, or one that the plan refuses.
     const std::string key = fmt::format("material.band.{}.file", index);
+    const double scatter = scatter_below(*band.table, top);
+    const std::string about_scatter = fmt::format(
+        "where the carriers are, its rows scatter by {:.3g} meV about their average. Check that they are of "
+        "one isotropic band, and have enough digits",
+        1e3 * scatter / si::elementary_charge);
+    if (scatter > 0.5 * top) throw InputError(key, about_scatter);
     if (const double spread = spread_of_fits(material, index, level); spread > 0.02) {
       doubts.push_back(
           {key, fmt::format("the rounding or scatter of its rows leaves the conductivity or the Seebeck "
                             "coefficient uncertain by about {:.0f}%. Give more digits, or more rows",
                             100 * spread)});
-    } else if (const double scatter = scatter_below(*band.table, top); scatter > 0.05 * top) {
-      doubts.push_back(
-          {key, fmt::format("where the carriers are, its rows scatter by {:.2g} meV about their average, "
-                            "which is used. Check that they are of one isotropic band, with enough digits",
-                            1e3 * scatter / si::elementary_charge)});
+    } else if (scatter > 0.05 * top) {
+      doubts.push_back({key, about_scatter});
     }
   }
   return doubts;

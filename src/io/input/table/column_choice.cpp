@@ -52,6 +52,10 @@ std::optional<Column> as_source(const Heading& heading, std::size_t index, const
         index, unit_size, numerator, says == Says::half_width,
         fmt::format("column {}{} is {} in {}", index + 1, title, meaning, shown(heading.unit_text))};
   };
+  // "tau/ps" is in picoseconds, but "events/ps" may be per picosecond.
+  if (wanted.is(quantities::time) && says == Says::nothing && !heading.is_given && heading.name != "t" &&
+      heading.text == heading.name + "/" + heading.unit_text && has_unit_of(heading, "s"))
+    return std::nullopt;
   if (has_unit_of(heading, wanted.quantity.si_unit) && (wanted.is_for_band || !is_inverse_time(says)))
     return column(wanted.quantity.name, size);
   if (says == Says::wave_number && wanted.is(quantities::wave_number) && has_unit_of(heading, "1/A") &&

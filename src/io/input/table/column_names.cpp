@@ -26,9 +26,11 @@ std::string words_of(std::string_view name) {
     spelt = replaced(spelt, letter, word);
   std::string words = " ";
   for (const char c : spelt + ' ') {
+    if (is_continuation_byte(c)) continue;
+    const bool is_accented = c == '\xC3' || c == '\xC4' || c == '\xC5';
     const bool starts_word = c >= 'A' && c <= 'Z' && words.back() >= 'a';
-    if (starts_word || (!is_letter(c) && words.back() != ' ')) words += ' ';
-    if (is_letter(c)) words += c;
+    if (starts_word || (!is_letter(c) && !is_accented && words.back() != ' ')) words += ' ';
+    if (is_letter(c) || is_accented) words += is_accented ? 'x' : c;
   }
   return lower_case(words);
 }
@@ -41,9 +43,11 @@ std::string without_inversion(std::string_view name) {
     if (std::string_view after = rest; consume(after, numerator) && trimmed(after).substr(0, 1) == "/")
       rest = trimmed(after).substr(1);
   }
-  std::string plain(rest);
-  for (const char* power : {"^-1", "^{-1}", "^(-1)", "\u207B\u00B9"}) plain = replaced(plain, power, "");
-  return plain;
+  for (const std::string_view power : {"^-1", "^{-1}", "^(-1)", "\u207B\u00B9"}) {
+    if (rest.size() > power.size() && rest.substr(rest.size() - power.size()) == power)
+      rest.remove_suffix(power.size());
+  }
+  return std::string(rest);
 }
 
 }  // namespace
@@ -58,7 +62,7 @@ bool has_word(std::string_view name, std::string_view words) {
 }
 
 Says what_it_says(std::string_view name) {
-  if (has_word(name, "err error std stddev uncertainty index")) return Says::aside;
+  if (has_word(name, "err error std stddev uncertainty index dos weight")) return Says::aside;
   const std::string words = words_of(name);
   const std::string letters = replaced(words, " ", "");
   if (has_part(letters, {"imsig", "imagsig", "imself", "imagself", "imaginaryself", "halfwidth", "hwhm"}) ||
@@ -69,10 +73,11 @@ Says what_it_says(std::string_view name) {
   const bool is_inverse = without_inversion(name).size() < trimmed(name).size() ||
                           has_word(name, "inv inverse reciprocal invtau tauinv");
   const bool is_time = has_part(words, {" tau", "tau ", "time ", "times "});
-  const bool is_energy = has_word(name, "e en enk ek ekin eps epsilon energy energies");
+  const bool is_energy =
+      has_word(name, "e en enk ek ekin eps epsilon") || has_part(words, {"nergy", "nergi"});
   // Gamma is also the name of a valley, and "accurate" no rate.
   const bool is_plain = !is_time && !is_energy;
-  if (has_word(name, "rate rates") || (is_plain && has_part(words, {"rate ", "rates "})))
+  if (has_word(name, "rate rates") || (is_plain && has_part(words, {"rate ", "rates ", "collision freq"})))
     return is_inverse ? Says::time : Says::rate;
   if (has_word(name, "linewidth linewidths fwhm broadening") || (is_plain && has_word(name, "gamma width")))
     return is_inverse ? Says::time : Says::linewidth;

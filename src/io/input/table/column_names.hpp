@@ -14,7 +14,7 @@ enum class Says {
   rate,        ///< 1 / tau.
   linewidth,   ///< hbar / tau.
   half_width,  ///< hbar / (2 tau), the imaginary part of the self-energy.
-  aside,       ///< An index, or the error of another column.
+  aside,       ///< An index, a weight, or the error of another column.
 };
 
 Says what_it_says(std::string_view name);

@@ -56,10 +56,11 @@ Rows merged(const Rows& rows, double tolerance) {
 bool are_noise(const std::vector<double>& residuals, const std::vector<double>& slack) {
   std::vector<double> sums{0};
   std::partial_sum(residuals.begin(), residuals.end(), std::back_inserter(sums));
+  const double limit = 1 + std::sqrt(2 * std::log(std::max(100.0, static_cast<double>(residuals.size()))));
   for (std::size_t run = 1; run <= residuals.size(); run *= 2) {
     const auto length = static_cast<double>(run);
     for (std::size_t start = 0; start + run <= residuals.size(); ++start) {
-      const double allowed = std::max(4 / std::sqrt(length), slack.empty() ? 0 : slack[start + run / 2]);
+      const double allowed = std::max(limit / std::sqrt(length), slack.empty() ? 0 : slack[start + run / 2]);
       if (std::abs(sums[start + run] - sums[start]) > length * allowed) return false;
     }
   }

@@ -19,7 +19,7 @@ void sort_and_record(const TableFile& file, TableColumns& columns, Curve& curve)
 Rows merged(const Rows& rows, double tolerance);
 
 /// Whether residuals, in standard deviations, are mere noise: no run of m of them has a mean beyond
-/// 4 / sqrt(m), or beyond its `slack` if there is any.
+/// about 4 / sqrt(m), or beyond its `slack` if there is any.
 bool are_noise(const std::vector<double>& residuals, const std::vector<double>& slack = {});
 
 }  // namespace fermiflux::input

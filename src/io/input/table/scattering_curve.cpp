@@ -67,7 +67,9 @@ void add_knots(const Stretch& rows, const Stretch& all, bool is_scattered, std::
   constexpr double negligible = 1e-4;
   const auto [scatter, zigzags] = scatter_of(residuals);
   is_scattered = size >= 4 && scatter > negligible && (zigzags || (is_scattered && size < 24));
-  for (double& residual : residuals) residual /= std::max(scatter, negligible);
+  const double most = size < 16 ? infinity : 3;  // Among many rows, a lone outlier is no resonance.
+  for (double& residual : residuals)
+    residual = std::clamp(residual / std::max(scatter, negligible), -most, most);
 
   if (is_scattered && (rows.last - 1)->x - rows.first->x < 1 && are_noise(residuals)) {
     // The current goes with the mean of the times, and not with that of their logarithms.
