@@ -97,7 +97,7 @@ std::string reading_notes(const Case& problem) {
     const Band& band = problem.material.bands[index];
     if (!band.mobility && !band.resistivity) continue;
     text += fmt::format("# material.band.{}.{} gives tau_mr = {:.6g} ps\n", index,
-                        band.mobility ? "mobility" : "resistivity", band.relaxing.value / 1e-12);
+                        band.mobility ? "mobility" : "resistivity", band.mr.value / 1e-12);
   }
   return text.empty() ? text : '\n' + text;
 }

@@ -27,7 +27,7 @@ Quadrature fermi_window_rule(double level, double kt) {
 }  // namespace
 
 // Callaway's solution: with 1/tau = 1/tau_mr + 1/tau_mc, a unit force shifts the carriers' energy by
-// tau (v + u p / tau_mc), where the drift u is such that the N collisions keep the momentum.
+// tau (v + u p / tau_mc), where the drift u is such that the MC collisions keep the momentum.
 BulkResponse bulk_response(const Material& material, const Band& band, double chemical_potential,
                            double tau_mr) {
   const double level = kinetic_energy(band, chemical_potential);
@@ -37,19 +37,19 @@ BulkResponse bulk_response(const Material& material, const Band& band, double ch
   double lost = 0;
   for (const auto& [kinetic, weight] : rule) {
     response.carriers += weight * states_below(band, material.dimension, kinetic);
-    const double conserving = scattering_rate(band, band.conserving, kinetic);
+    const double mc = scattering_rate(band, band.mc, kinetic);
     const double p = momentum(band, kinetic);
-    const double share = weight * density_of_states(band, material.dimension, kinetic) * conserving /
-                         (conserving + 1 / tau_mr);
+    const double share =
+        weight * density_of_states(band, material.dimension, kinetic) * mc / (mc + 1 / tau_mr);
     gained += share * p * speed(band, kinetic);
     lost += share * p * p / tau_mr;
   }
   const double drift = lost > 0 ? gained / lost : 0;
   double flow = 0;
   for (const auto& [kinetic, weight] : rule) {
-    const double conserving = scattering_rate(band, band.conserving, kinetic);
+    const double mc = scattering_rate(band, band.mc, kinetic);
     const double v = speed(band, kinetic);
-    const double shift = (v + drift * momentum(band, kinetic) * conserving) / (conserving + 1 / tau_mr);
+    const double shift = (v + drift * momentum(band, kinetic) * mc) / (mc + 1 / tau_mr);
     const double part = weight * density_of_states(band, material.dimension, kinetic) * v * shift;
     flow += part;
     response.heat_per_carrier += part * (kinetic - level);

@@ -118,7 +118,7 @@ TEST_CASE("Rounding and scatter draw a warning only where they matter", "[tables
 TEST_CASE("Times may be against absolute energies, and the notes say what was taken", "[tables]") {
   const Case problem = case_with_table("ik,E (eV),rate (1/ps)\n1,5.9,7\n2,6.51,1\n3,6.51,1\n4,6.54,2\n",
                                        "tau_mr.file", {"material.band.0.tau_mr={edge='6.5 eV'}"});
-  CHECK(picoseconds(problem.material.bands[0].relaxing, 22.5) == Approx(1 / 1.5));
+  CHECK(picoseconds(problem.material.bands[0].mr, 22.5) == Approx(1 / 1.5));
   CHECK(problem_differences(to_toml(problem), problem).empty());
   CHECK(reading_notes(problem) ==
         "\n# material.band.0.tau_mr.file: column 2 \"E (eV)\" is an energy in eV; column 3 \"rate (1/ps)\" "

@@ -11,7 +11,7 @@ struct BulkResponse {
   double heat_per_carrier = 0;  ///< The mean distance of the current's carriers from the Fermi level.
 };
 
-/// With the band's own N collisions, and U collisions of this constant time.
+/// With the band's own MC collisions, and MR collisions of this constant time.
 BulkResponse bulk_response(const Material& material, const Band& band, double chemical_potential,
                            double tau_mr);
 

@@ -62,7 +62,7 @@ Field scattering_law(ScatteringLaw& law, const Band& band, bool is_mean_free_pat
     std::optional<EnergyScale> scale;
     if (band.table && band.table->path == file.name) scale = {band.table->edge, band.table->direction};
     if (law.table_edge) scale = {*law.table_edge, orientation(band)};
-    return read_scattering_curve(file, quantity, &law == &band.relaxing ? "mr" : "mc", scale);
+    return read_scattering_curve(file, quantity, &law == &band.mr ? "mr" : "mc", scale);
   };
   const auto keys = [=, &law] {
     const Units units = std::make_shared<Units::element_type>();

@@ -17,10 +17,10 @@ void require_own_current(const Material& material, const Band& band, const std::
     throw InputError(key,
                      "does not say how several bands share the current; give each its mobility or tau_mr");
   }
-  if (band.conserving.is_off()) return;
+  if (band.mc.is_off()) return;
   throw InputError(
       key,
-      "is ambiguous with several bands and N collisions, by which the bands drag each other; give "
+      "is ambiguous with several bands and MC collisions, by which the bands drag each other; give "
       "tau_mr or mfp_mr");
 }
 
@@ -34,7 +34,7 @@ void find_scattering_times(Material& material) {
         fmt::format("material.band.{}.{}", index, band.mobility ? "mobility" : "resistivity");
     require_own_current(material, band, key);
     const double chemical_potential = make_reference_state(material).chemical_potential;
-    // The conductivity is proportional to the time, or nearly so with N collisions.
+    // The conductivity is proportional to the time, or nearly so with MC collisions.
     double tau = 1e-12;
     double ratio = 0;
     for (int step = 0; step < 200 && std::abs(ratio - 1) > 1e-12; ++step) {
@@ -49,7 +49,7 @@ void find_scattering_times(Material& material) {
                        "gives no scattering time, as the band has no carriers; check the chemical potential "
                        "against its edge, or give tau_mr");
     }
-    band.relaxing = {false, tau};
+    band.mr = {false, tau};
   }
 }
 
