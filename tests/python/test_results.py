@@ -1,5 +1,6 @@
 """fermiflux.run and fermiflux.load."""
 
+import fcntl
 import json
 import os
 import pickle
@@ -7,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import fermiflux
@@ -15,6 +17,7 @@ import numpy as np
 import pytest
 from devices import COARSE, EXAMPLES, FILM, GRATING, ODD_NAME, ODD_TITLE, block, frame_mesh, program, sheet
 from fermiflux._program import find_program
+from fermiflux._toml import assignments, document
 
 
 def test_a_run_leaves_no_files_unless_asked(tmp_path, monkeypatch, capfd):
@@ -28,7 +31,7 @@ def test_a_run_leaves_no_files_unless_asked(tmp_path, monkeypatch, capfd):
     assert result.units["heat_current"] == result.units["heat_flux"] == "W/m^2"
     heat = result.summary["contacts"]["hot"]["heat_current"]
     assert heat == result.history["contacts.hot.heat_current"][-1]
-    assert result.fields["heat_flux"][:, 0] == pytest.approx(heat, rel=0.02)
+    assert result.fields["heat_flux"][:, 0] == pytest.approx(heat, rel=0.02, abs=0)
     assert pickle.loads(pickle.dumps(result)).fields["temperature"][0] == result.fields["temperature"][0]
 
     again = fermiflux.run(result.case, quiet=False)
@@ -91,7 +94,7 @@ def test_harmonic_results_are_complex(tmp_path):
     assert result.summary["contacts"]["re"]["current"] == result.history["contacts.re.current"][-1] == current
     assert current.imag != 0
     mean = result.fields["current_density"].mean(axis=(0, 1))
-    assert mean[0] == pytest.approx(result.summary["mean"]["current_density"][0], rel=1e-9)
+    assert mean[0] == pytest.approx(result.summary["mean"]["current_density"][0], rel=1e-9, abs=0)
     assert result.units["potential"] == "V"
 
 
@@ -193,3 +196,66 @@ def test_the_command_never_starts_itself(tmp_path):
     assert "cannot find the compiled program" in version().stderr
     assert "own script" in version(FERMIFLUX_BINARY=str(script)).stderr
     assert version(PATH=f"{tmp_path}:{tmp_path}/later").stdout.startswith("fermiflux ")
+
+
+@pytest.fixture
+def live(tmp_path):
+    """Yields a function that waits until a run in tmp_path has added some snapshots."""
+    overrides = assignments(COARSE | {"solver.end_time": "1 us", "solver.max_steps": 10**12})
+    words = [find_program(), "run", EXAMPLES / "thermal_grating.toml", "--output", tmp_path, "--quiet"]
+    xdmf = tmp_path / "fields.xdmf"
+
+    def snapshots():
+        return xdmf.read_text().count("<Time") if xdmf.exists() else 0
+
+    def wait_for(count):
+        wanted, deadline = snapshots() + count, time.monotonic() + 120
+        while snapshots() < wanted:
+            assert process.poll() is None
+            assert time.monotonic() < deadline
+            time.sleep(0.002)
+
+    with subprocess.Popen([*words, *(f"--set={word}" for word in overrides)]) as process:
+        try:
+            wait_for(3)
+            yield wait_for
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("locks", [False, True])
+def test_a_run_never_changes_a_file_under_its_reader(tmp_path, live, locks):
+    with (tmp_path / "fields.h5").open("rb") as stream:
+        if locks:
+            fcntl.flock(stream, fcntl.LOCK_SH)
+        before = stream.read()
+        live(4)
+        stream.seek(0)
+        assert stream.read() == before
+
+
+@pytest.mark.filterwarnings("ignore:the run in")
+def test_a_live_run_loads_again_and_again(tmp_path, live):
+    first = fermiflux.load(tmp_path)
+    for _ in range(5):
+        live(1)
+        later = fermiflux.load(tmp_path).snapshots
+        assert len(later) > len(first.snapshots)
+        assert np.array_equal(later[len(first.snapshots) - 1]["temperature"], first.fields["temperature"])
+
+
+@pytest.mark.parametrize("options", [{"mode": "r"}, {"mode": "r+"}, {"mode": "r", "locking": False}])
+def test_a_file_that_is_open_in_h5py_loads(tmp_path, box, options):
+    folder = shutil.copytree(box.directory, tmp_path / "copy")
+    with h5py.File(folder / "fields.h5", **options) as file:
+        assert np.array_equal(fermiflux.load(folder).fields["potential"], box.fields["potential"])
+        assert file.attrs["title"] == ODD_TITLE
+
+
+def test_a_stopped_solve_knows_its_case(tmp_path, box):
+    (tmp_path / "case.toml").write_text(document(box.case), encoding="utf-8")
+    assert program("run", tmp_path / "case.toml", "--output", tmp_path, "--walltime=1 us").returncode == 4
+    with pytest.warns(fermiflux.SolverWarning, match="unfinished"):
+        stopped = fermiflux.load(tmp_path)
+    assert (stopped.snapshots, stopped.case) == ((), box.case)
+    assert fermiflux.run(stopped.case, output=tmp_path, restart=True).converged

@@ -60,8 +60,9 @@ class Draft {
 
 void replace_file(const std::filesystem::path& path, std::string_view text);
 
-/// A file of entries that is never changed while visible. Two copies take turns, the hidden one catching up
-/// before each swap, so that an entry is written twice however long the file grows.
+/// A file of entries that never changes under a reader. Two copies take turns, the hidden one catching up
+/// before each swap, so that an entry is written twice however long the file grows. A copy that a reader
+/// still holds is left to it, and written anew.
 class GrowingFile {
  public:
   /// Brings the file at `path` up to date. It has the first `entries` entries, or does not exist yet.
@@ -76,6 +77,7 @@ class GrowingFile {
   Draft draft_;
   std::optional<std::size_t> visible_entries_;  ///< Empty until this object has published a version.
   std::optional<std::size_t> hidden_entries_;
+  bool has_leases_ = false;
 };
 
 }  // namespace fermiflux

@@ -1,9 +1,11 @@
 #include "fermiflux/io/safe_file.hpp"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
 #include <system_error>
 #include <utility>
 
@@ -20,6 +22,22 @@ fs::path hidden_beside(const fs::path& target, const char* suffix) {
 
 fs::path draft_path(const fs::path& target) { return hidden_beside(target, ".new"); }
 fs::path spare_path(const fs::path& target) { return hidden_beside(target, ".old"); }
+
+/// Linux grants a lease only on a file that nobody else has open. Network file systems may grant none.
+bool can_lease([[maybe_unused]] const OpenFile& file) {
+#if defined(F_SETLEASE)
+  // Whoever opens the file meanwhile sends us this signal, which unlike the default does no harm.
+  fcntl(file.descriptor(), F_SETSIG, SIGURG);
+  if (fcntl(file.descriptor(), F_SETLEASE, F_WRLCK) == 0)
+    return fcntl(file.descriptor(), F_SETLEASE, F_UNLCK) == 0;
+#endif
+  return false;
+}
+
+/// HDF5's readers hold a shared lock, unless they are told not to.
+bool is_locked_by_reader(const OpenFile& file) {
+  return flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
 
 }  // namespace
 
@@ -103,7 +121,16 @@ void replace_file(const fs::path& path, std::string_view text) {
 void GrowingFile::grow_to(std::size_t entries, const Extend& extend) {
   writing(path(), [&] {
     // If this fails, the hidden copy cannot be trusted again.
-    extend(draft_.path(), std::exchange(hidden_entries_, std::nullopt));
+    std::optional<std::size_t> present = std::exchange(hidden_entries_, std::nullopt);
+    std::optional<OpenFile> hidden;  // Its lock keeps out a reader that is just opening it.
+    if (present) {
+      hidden.emplace(draft_.path(), O_RDWR);
+      if (is_locked_by_reader(*hidden) || (has_leases_ && !can_lease(*hidden))) present.reset();
+    }
+    if (!present) fs::remove(draft_.path());
+    extend(draft_.path(), present);
+    hidden.reset();
+    if (!present) has_leases_ = can_lease(OpenFile(draft_.path(), O_RDWR));
     if (!visible_entries_) {
       draft_.publish();
     } else if (draft_.swap()) {

@@ -1,8 +1,11 @@
 """The results of one run."""
 
+import fcntl
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,8 +19,17 @@ from ._mesh import Mesh, read_mesh, shaped
 from ._readings import resistance
 
 
-def _open(path: Path) -> h5py.File:
-    return h5py.File(path, "r", locking=False)  # A lock could make a run that is under way fail.
+@contextmanager
+def _open(path: Path) -> Iterator[h5py.File]:
+    """HDF5 gets a stream, as it refuses a path that the user has open with other settings."""
+    while True:
+        with reading(path), path.open("rb") as stream:
+            with suppress(OSError):
+                fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)  # A run leaves a locked copy alone.
+            if os.path.samestat(os.fstat(stream.fileno()), path.stat()):  # Else the lock came too late.
+                with h5py.File(stream, "r") as file:
+                    yield file
+                return
 
 
 def _text(attribute: str | bytes) -> str:
@@ -46,7 +58,7 @@ class Snapshot(Mapping[str, Array]):
     @cached_property
     def _fields(self) -> Table:
         source = self._source
-        with reading(source.path), _open(source.path) as file:
+        with _open(source.path) as file:
             same = _text(file.attrs["input"]) == source.case_text and self._name in file
             if not same or _stamp(file[self._name]) != self._stamp:
                 raise InputError(f"another run has replaced {source.path}; load it again")
@@ -75,7 +87,8 @@ class Result:
     Attributes:
         directory: Where the files are; None if they were not kept.
         title: Of the case.
-        case: The case with every default filled in, which `run` accepts. Empty before the first snapshot.
+        case: The case with every default filled in, which `run` accepts. Empty before the first snapshot
+            or checkpoint.
         summary: summary.json, with arrays for vectors. Empty if the run is under way or has failed.
         history: The columns of history.csv, by name.
         snapshots: The fields in the order of time. All but the last are read when first used.
@@ -146,7 +159,7 @@ def read_result(directory: Path, temporary: bool = False) -> Result:
     mesh = None
     snapshots: list[Snapshot] = []
     if path.exists():
-        with reading(path), _open(path) as file:
+        with _open(path) as file:
             require_version(int(file.attrs["format_version"]), path)
             mesh = read_mesh(file["mesh"])
             source = _Source(path.absolute(), _text(file.attrs["input"]), mesh.shape)
@@ -155,6 +168,9 @@ def read_result(directory: Path, temporary: bool = False) -> Result:
             snapshots = [Snapshot(source, group) for group in groups]
             for name, rows in groups[-1].items():
                 units[re.sub("_(re|im)$", "", name)] = _text(rows.attrs["units"])
+    elif (directory / "checkpoint.h5").exists():
+        with _open(directory / "checkpoint.h5") as file:
+            case = tomllib.loads(_text(file.attrs["input"]))
     for snapshot in snapshots if temporary else snapshots[-1:]:
         len(snapshot)  # Reads it.
     title = summary.get("title", case.get("title", ""))
