@@ -79,11 +79,15 @@ def frame_mesh(folder):
     return write_gmsh(folder / "frame.msh", 2, cells, ends)
 
 
-def bar_mesh(folder):
+def bar_mesh(folder, mirrored=False):
     """Three cubes of side 2 along x: a hexahedron, five pyramids with two tetrahedra, and two wedges."""
 
     def cube(x):
-        return [(x + dx, y, z) for z in (0, 2) for dx, y in ((0, 0), (2, 0), (2, 2), (0, 2))]
+        return [
+            (x + dx, y, z)
+            for z in ((2, 0) if mirrored else (0, 2))
+            for dx, y in ((0, 0), (2, 0), (2, 2), (0, 2))
+        ]
 
     def pick(corners, *lists):
         return [[corners[int(digit)] for digit in digits] for digits in lists]

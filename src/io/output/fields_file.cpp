@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "fermiflux/core/config.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/io/case_file.hpp"
@@ -151,11 +153,19 @@ hdf5::Object FieldsFile::catch_up(const fs::path& path, std::optional<std::size_
 void FieldsFile::describe() {
   // The way to a steady state is counted in steps, which need not be steps in time.
   const bool transient = problem_.solver.mode == Mode::transient;
+  // ParaView's legacy reader takes times within 2.2e-16 for the same, and then shows no cells.
+  const auto are_close = [](const Stamp& one, const Stamp& next) { return next.time - one.time < 2.5e-16; };
+  const auto close = std::adjacent_find(snapshots_.begin(), snapshots_.end(), are_close);
+  const bool in_femtoseconds = close != snapshots_.end();
   const auto shown_time = [&](const Stamp& stamp) {
-    return transient ? stamp.time : static_cast<double>(stamp.step);
+    return transient ? stamp.time * (in_femtoseconds ? 1e15 : 1) : static_cast<double>(stamp.step);
   };
+  const char* unit = !transient ? "step" : in_femtoseconds ? "fs" : "s";
   xdmf_.grow_to(snapshots_.size(), [&](const fs::path& path, std::optional<std::size_t> present) {
-    std::string text = present ? "" : xdmf::header(fields_version, transient ? "s" : "step");
+    // A copy that ends before the second of the close pair is still in seconds.
+    if (transient && in_femtoseconds && present <= std::size_t(close - snapshots_.begin()) + 1)
+      present.reset();
+    std::string text = present ? "" : xdmf::header(fields_version, unit);
     for (std::size_t index = present.value_or(0); index < snapshots_.size(); ++index) {
       text += xdmf::grid(data_.path().filename().string(), snapshot_path(index),
                          shown_time(snapshots_[index]), mesh_, field_quantities(problem_));

@@ -13,11 +13,6 @@ std::vector<int> shape_code(Shape shape) {
   return {code};
 }
 
-/// Gmsh's order is VTK's, except that the first triangle of VTK's wedge faces outwards.
-int corner_at(Shape shape, int place) {
-  return shape == Shape::prism ? std::array{0, 2, 1, 3, 5, 4}.at(place) : place;
-}
-
 std::string data_item(const std::string& source, const char* type, int bytes, std::size_t rows,
                       std::size_t columns) {
   return fmt::format(
@@ -32,8 +27,8 @@ std::vector<int> topology(const Mesh& mesh) {
   auto corners = mesh.cell_points.begin();
   for (const Shape shape : mesh.shapes) {
     for (const int code : shape_code(shape)) list.push_back(code);
-    for (int place = 0; place < corner_count(shape); ++place)
-      list.push_back(corners[corner_at(shape, place)]);
+    // Gmsh's order is VTK's. Up to 9.6, VTK took the mirror image of a prism.
+    list.insert(list.end(), corners, corners + corner_count(shape));
     corners += corner_count(shape);
   }
   return list;
