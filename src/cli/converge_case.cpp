@@ -162,7 +162,7 @@ class Study {
     if (!levels.finer) {
       remark(levels.coarser ? "is estimated from a coarser grid alone, and so less surely"
                             : "is unknown, as neither a finer nor a coarser grid could be solved");
-    } else if (is_mesh && !levels.coarser) {
+    } else if (is_mesh && !levels.coarser && !is_bulk(plan_.problem)) {
       remark(plan_.problem.mesh_file
                  ? "assumes second order, which a mesh file has no coarser level to check"
                  : "assumes second order. To check that takes even counts of cells, spans on every other "

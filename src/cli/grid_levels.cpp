@@ -72,12 +72,21 @@ double step_taken(const Plan& plan) {
 
 /// The step that the Courant number alone would allow.
 double courant_step(Case problem) {
-  constexpr double tiny = 0x1p-40;
-  problem.solver.cfl *= tiny;
-  return make_plan(problem).time_step / tiny;
+  // Nothing else limits the step to a steady state, whose plan would take a tiny one for a lack of
+  // collisions.
+  const double share = problem.solver.mode == Mode::steady ? 1 : 0x1p-40;
+  problem.solver.cfl *= share;
+  return make_plan(problem).time_step / share;
 }
 
 }  // namespace
+
+bool is_bulk(const Case& problem) {
+  const Box& box = problem.mesh;
+  bool is_uniform = !problem.mesh_file;
+  for (int axis = 0; axis < box.dimension; ++axis) is_uniform &= box.periodic[axis] && box.cells[axis] == 1;
+  return is_uniform;
+}
 
 Case with_spans_on_edges(const Plan& plan) {
   Case problem = plan.problem;
@@ -112,7 +121,7 @@ std::optional<Case> with_mesh(const Plan& plan, Level level) {
   const bool is_limited = step < 0.999 * courant_step(plan.problem);
   if (level == Level::coarser) {
     if (step_taken(make_plan(problem)) < 1.5 * step) return {};
-  } else if (is_limited) {
+  } else if (is_limited || is_bulk(problem)) {
     problem.solver.cfl *= std::min(1.0, step / 2 / courant_step(problem));
   }
   return problem;

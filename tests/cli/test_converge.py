@@ -1,5 +1,7 @@
 """fermiflux converge."""
 
+import math
+
 import pytest
 from harness import SHEET, contents, history, needs_mpi, run, settings
 from studies import AWKWARD, HARMONIC, SLAB, awkward_case, cold_case, number, read_json, study
@@ -46,7 +48,7 @@ def test_an_estimate_is_near_the_true_error(out, source, coarse, paths):
         found = report["values"][path]
         assert number(found["value"]) == as_given[path]
         assert 0.8 < found["error"] / abs(as_given[path] - exact[path]) < 2
-        assert found["error"] == pytest.approx(sum(found["errors"].values()))
+        assert found["error"] == pytest.approx(sum(found["errors"].values()), rel=1e-6, abs=0)
         assert found["limited_by"] == source
 
 
@@ -75,7 +77,9 @@ def test_given_values_and_zeros_have_no_relative_error(out):
         assert [values[path][key] for key in ("kind", "relative_error", "limited_by")] == [kind, None, None]
         assert path not in result.stdout
     probe = values["probes.quarter.temperature"]
-    assert probe["relative_error"] == pytest.approx(probe["error"] / abs(probe["value"] - 300))
+    assert probe["relative_error"] == pytest.approx(
+        probe["error"] / abs(probe["value"] - 300), rel=1e-6, abs=0
+    )
     assert f"{probe['error']:.1e}" in result.stdout
 
 
@@ -119,7 +123,9 @@ def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
     in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[4,2]}'), case=case)
     report = converge(out, "--overwrite", *wall, *settings('mesh={file="box.msh",unit="um"}'), case=case)
     assert [entry["cells"] for entry in report["runs"]] == [8, 8, 32, 8]
-    assert report["values"][CURRENT]["error"] == pytest.approx(in_box["values"][CURRENT]["error"], rel=0.3)
+    assert report["values"][CURRENT]["error"] == pytest.approx(
+        in_box["values"][CURRENT]["error"], rel=0.3, abs=0
+    )
     assert "polygonal outline" in report["warnings"][0]
 
 
@@ -160,5 +166,22 @@ def test_earlier_results_stay_until_there_are_new_ones(tmp_path, out):
 @needs_mpi
 def test_ranks_agree(tmp_path, out):
     ours, alone = converge(out, ranks=2)["values"], converge(tmp_path / "alone")["values"]
-    assert ours[CURRENT]["error"] == pytest.approx(alone[CURRENT]["error"], rel=1e-3)
+    assert ours[CURRENT]["error"] == pytest.approx(alone[CURRENT]["error"], rel=1e-3, abs=0)
     assert [value["kind"] for value in ours.values()] == [value["kind"] for value in alone.values()]
+
+
+@pytest.mark.parametrize("solver", [[], ["solver.mode=transient", "solver.end_time=1 ps"]])
+def test_a_bulk_sample_has_only_the_error_of_its_time_step(tmp_path, out, solver):
+    case = cold_case(tmp_path)
+    case.write_text(case.read_text().split("[contact")[0])
+    bulk = ["mesh.cells=1", 'mesh.periodic=["x"]', 'drive.electric_field=["1 V/m"]', "solver.response=linear"]
+    report = converge(out, *settings(*bulk, *solver, "solver.cfl=0.1"), case=case)
+    assert report["warnings"] == []
+    # Drude: e^2 mu tau / (pi hbar^2) in graphene, which is reached as 1 - exp(-t / tau).
+    exact = 1.602176634e-19**3 * 0.2 * 0.5e-12 / (math.pi * 1.054571817e-34**2)
+    found = report["values"]["mean.current_density.0"]
+    if solver:
+        assert 0.8 < found["error"] / abs(found["value"] - exact * (1 - math.exp(-2))) < 2
+    else:
+        assert found["value"] == pytest.approx(exact, rel=1e-6, abs=0)
+        assert found["relative_error"] < 1e-6

@@ -9,6 +9,9 @@ namespace fermiflux::cli {
 
 enum class Level { finer, coarser };
 
+/// One periodic cell. Of its mesh only the time step can be refined.
+bool is_bulk(const Case& problem);
+
 /// With every span moved to the cell edges at which it ends anyway, so that other meshes hold the same
 /// device. Throws InputError if a span ends at other edges on each of its sides.
 Case with_spans_on_edges(const Plan& plan);
