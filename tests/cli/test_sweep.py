@@ -196,6 +196,25 @@ def test_a_restart_takes_only_the_same_sweep(out):
     assert (out / "sweep.csv").read_bytes().startswith(before["sweep.csv"])
 
 
+def test_a_restart_knows_files_by_their_contents(tmp_path):
+    folder = tmp_path / "first"
+    folder.mkdir()
+    (folder / "tau.csv").write_text("energy (eV),tau (ps)\n0,0.5\n0.5,0.6\n1,0.7\n")
+    (folder / "case.toml").write_text(SLAB.read_text().replace('"0.5 ps"', '{ file = "tau.csv" }'))
+
+    def go(*flags, status):
+        return study(
+            "sweep", "out", *vary("solver.cfl=0.5:0.7:3"), *flags, case="case.toml", cwd=folder, status=status
+        )
+
+    go("--walltime", "1 us", status=4)
+    folder = folder.rename(tmp_path / "moved")
+    go("--restart", status=0)
+    assert column(read_csv(folder / "out/sweep.csv"), "status") == ["done"] * 3
+    (folder / "tau.csv").write_text("energy (eV),tau (ps)\n0,0.5\n0.5,0.6\n1,0.8\n")
+    assert "other contents" in go("--restart", status=2).stderr
+
+
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 4), (signal.SIGKILL, -signal.SIGKILL)])
 def test_a_signal_loses_only_the_point_under_way(out, number, status):
     options = [*vary("solver.end_time=1 ps,1 us"), *settings("solver.max_steps=1000000000"), "--quiet"]
@@ -239,4 +258,4 @@ def test_ranks_go_on_with_a_sweep_and_agree(tmp_path, out):
     study("sweep", out, *options, "--walltime", "1 us", status=4)
     assert study("sweep", out, *options, "--restart", ranks=2).stdout.count("point 2") == 1
     alone = column(sweep(tmp_path / "alone", *options), CURRENT, float)
-    assert column(read_csv(out / "sweep.csv"), CURRENT, float) == pytest.approx(alone, rel=1e-8)
+    assert column(read_csv(out / "sweep.csv"), CURRENT, float) == pytest.approx(alone, rel=1e-8, abs=0)

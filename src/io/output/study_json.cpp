@@ -100,8 +100,11 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
   if (before["values"] != now["values"]) return {"--vary had other values"};
   const auto input = before["input"].get<std::string>();
   std::vector<std::string> lines = problem_differences(input, problem);
-  if (lines.empty() && input != to_toml(problem)) lines.push_back(first_difference(input, to_toml(problem)));
-  return lines;
+  if (!lines.empty()) return lines;
+  // Written afresh, it has the present paths of its files, and the keys that its release did not know.
+  const std::string rewritten = to_toml(CaseFile::from_saved(input, problem).problem());
+  if (rewritten == to_toml(problem)) return {};
+  return {first_difference(rewritten, to_toml(problem))};
 }
 
 std::string converge_json(const GridErrors& errors, const Case& problem) {
