@@ -61,6 +61,12 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+if(on_gpu OR OPENMP IN_LIST Kokkos_DEVICES)
+  add_test(NAME solvers/threads COMMAND test_solvers [threads])
+  # There may be fewer cores than threads, so none may spin.
+  set_tests_properties(solvers/threads PROPERTIES ENVIRONMENT "OMP_NUM_THREADS=2;OMP_WAIT_POLICY=passive" PROCESSORS 2)
+endif()
+
 # Without pytest these tests fail, and are not skipped in silence.
 find_program(FERMIFLUX_PYTEST NAMES pytest-3 pytest)
 set(python_environment FERMIFLUX_BINARY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/fermiflux PYTHONDONTWRITEBYTECODE=1)

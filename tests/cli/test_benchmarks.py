@@ -30,7 +30,7 @@ def test_suite_and_comparison(tmp_path):
     found = json.loads(results.read_text())
     assert bool(found["ranks"]) == (bool(MPIEXEC) and found["hardware"]["cores"] > 1)
     for run in found["steps"] + found["ranks"] + found["growth"]:
-        assert run["ratio"] == pytest.approx(run["updates_per_second"] / run["copy_rate"], rel=0.01)
+        assert run["ratio"] == pytest.approx(run["updates_per_second"] / run["copy_rate"], rel=0.01, abs=0)
         assert run["unknowns"] == run["cells"] * run["directions"] * run["energies"]
         assert {"transport", "boundary", "close faces", "update cells"} <= set(run["tasks"])
         assert (run["halo_bytes"] > 0) == (run["ranks"] > 1)

@@ -34,7 +34,7 @@ def test_harmonic_results_are_amplitudes(out):
     (fields,) = snapshots(out)
     for part in ("re", "im"):
         assert np.mean(fields[f"potential_{part}"]) == pytest.approx(
-            results["mean"]["potential"][part], rel=1e-10
+            results["mean"]["potential"][part], rel=1e-10, abs=0
         )
 
 
@@ -95,4 +95,4 @@ def test_a_bias_that_leads_astray_is_reached_in_stages(out):
     run(out, *bias, *grids, case=case)
     assert sum(row["residual"] == 1 for row in history(out)) > 3
     contacts = summary(out)["contacts"]
-    assert contacts["source"]["current"] == pytest.approx(-contacts["drain"]["current"], rel=1e-5)
+    assert contacts["source"]["current"] == pytest.approx(-contacts["drain"]["current"], rel=1e-5, abs=0)

@@ -19,7 +19,9 @@ def test_the_fredholm_equation(script):
     result = fermiflux.run(FILM, {"solver.response": "linear"})
     slab = script("theory").Slab(script("gold").GOLD.shells(count=50), 70e-9, 10, 41)
     heating, _ = slab.profiles()
-    assert result.summary["contacts"]["hot"]["heat_current"] == pytest.approx(slab.heat_flux(), rel=1e-3)
+    assert result.summary["contacts"]["hot"]["heat_current"] == pytest.approx(
+        slab.heat_flux(), rel=1e-3, abs=0
+    )
     assert result.fields["temperature"] - 300 == pytest.approx(
         np.interp(result.mesh.axes[0], slab.nodes, heating), abs=0.02
     )
@@ -34,7 +36,7 @@ def test_navier_stokes(script):
     }
     y, ours, theory = script("graphene")._along_edge(fermiflux.run(case, overrides), 1, 10e9)
     # The series neglects the kinetic layers at the contacts, a mean free path of 0.17 um wide.
-    assert ours[y > 7] == pytest.approx(theory[y > 7], rel=0.05)
+    assert ours[y > 7] == pytest.approx(theory[y > 7], rel=0.05, abs=0)
 
 
 def test_finished_runs_are_reused_only_for_the_same_input(script, tmp_path, capsys):

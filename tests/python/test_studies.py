@@ -26,7 +26,7 @@ def test_resistance_against_one_key_for_each_value_of_another(tmp_path):
     names = (ODD_NAME, "out", ODD_NAME)
     resistance = sweep.resistance(*names)
     single = fermiflux.run(sheet(contact=contacts), {"material.band.0.tau_mr": "1 ps"})
-    assert resistance[0] == pytest.approx(single.resistance(*names), rel=1e-5)
+    assert resistance[0] == pytest.approx(single.resistance(*names), rel=1e-5, abs=0)
     assert list(np.isnan(resistance)) == [False] * 4 + [True] * 4 + [False] * 4
 
     figure = fermiflux.plot(sweep, resistance=names)
@@ -64,7 +64,7 @@ def test_a_conductance_beside_a_run(tmp_path):
     conductance = fermiflux.load(tmp_path, "conductance")
     assert conductance.contacts == ("hot", "cold")
     heat = [run.summary["contacts"][name]["heat_current"] for name in conductance.contacts]
-    assert conductance.matrices["thermal"] @ [10, -10] == pytest.approx(heat, rel=1e-5)
+    assert conductance.matrices["thermal"] @ [10, -10] == pytest.approx(heat, rel=1e-5, abs=0)
     (axes,) = fermiflux.plot(conductance, "thermal").axes
     assert axes.get_title() == "thermal (GW/(K m²))"
     assert axes.texts[0].get_text() == f"{heat[0] / 20e9:.3g}"

@@ -1,5 +1,6 @@
 // How the work is laid out, and whether it is broken off, changes no result.
 #include "fermiflux/runtime/environment.hpp"
+#include "fermiflux/runtime/machine.hpp"
 #include "support/sample_devices.hpp"
 
 using namespace fermiflux;
@@ -22,7 +23,7 @@ void check_same_bits(const Case& problem, const std::vector<Execution>& layouts)
 
 }  // namespace
 
-TEST_CASE("Blocks in a shuffled order give the same bits") {
+TEST_CASE("Blocks in a shuffled order give the same bits", "[threads]") {
   for (const Case& device : sample_devices()) check_same_bits(device, {{3, 0, 1}});
 }
 
@@ -36,8 +37,9 @@ TEST_CASE("Any count of blocks and any order of tasks give the same bits", "[slo
   check_same_bits(for_steps(6, sample_sheet(25, 21)), {{2, 0, 0}, {7, 0, 13}});
 }
 
-TEST_CASE("Teams of two threads give the same result to rounding") {
-  if (thread_count() < 2) WARN("With one host thread, only a GPU can form teams of two");
+// Hidden, as teams shrink to the threads that there are. CTest runs it with two.
+TEST_CASE("Teams of two threads give the same result to rounding", "[.][threads]") {
+  REQUIRE((thread_count() >= 2 || device_memory()));
   for (const Case& device : sample_devices()) {
     const Outcome in_teams = solve(device, Communicator::self(), {0, 2});
     const Outcome alone = solve(device, Communicator::self(), {0, 1});
