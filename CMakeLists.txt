@@ -68,6 +68,7 @@ fermiflux_add_layer(physics)
 fermiflux_add_layer(scheme KOKKOS)
 fermiflux_add_layer(solvers KOKKOS)
 fermiflux_add_layer(io COLD LIBRARIES HDF5::HDF5 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
+fermiflux_add_layer(studies COLD)
 fermiflux_add_layer(cli COLD LIBRARIES CLI11::CLI11)
 include(cmake/Examples.cmake)
 

@@ -1,11 +1,11 @@
 # libfermiflux.so, for outside projects. It exports fermiflux.hpp alone and hides what it takes from archives,
 # so a caller needs none of our dependencies' headers and may have a Kokkos of its own.
 
-add_library(fermiflux_library SHARED src/cli/library.cpp)
+add_library(fermiflux_library SHARED src/library.cpp)
 add_library(Fermiflux::fermiflux ALIAS fermiflux_library)
 target_compile_features(fermiflux_library PUBLIC cxx_std_17)
 target_include_directories(fermiflux_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(fermiflux_library PRIVATE fermiflux::cli $<$<BOOL:${FERMIFLUX_MPI}>:MPI::MPI_CXX>)
+target_link_libraries(fermiflux_library PRIVATE fermiflux::studies)
 target_link_options(fermiflux_library PRIVATE -Wl,--exclude-libs,ALL)
 set_target_properties(
   fermiflux_library

@@ -40,7 +40,7 @@ function(fermiflux_add_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "KOKKOS;COLD;APART" "" LIBRARIES)
   set(target fermiflux_${name})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/src/cli/(main|library)\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "/src/cli/main\\.cpp$")
 
   add_library(${target} STATIC ${sources})
   add_library(fermiflux::${name} ALIAS ${target})

@@ -48,16 +48,17 @@ CLI::App& add_command(CLI::App& app, Command which, const std::string& name, con
   return command;
 }
 
-void add_output_options(CLI::App& command, RunOptions& options) {
+void add_output_options(CLI::App& command, Arguments& arguments) {
+  StudyOptions& options = arguments.options;
   add_path(command, "--output", options.directory, "Where results go; by default the case's name plus .out")
       ->type_name("DIR");
   command.add_flag_callback(
       "--overwrite", [&] { options.earlier = EarlierResults::overwrite; }, "Replace the results in DIR");
   command.add_flag_callback(
-      "--quiet", [&] { options.quiet = true; }, "Print only warnings and errors");
+      "--quiet", [&] { arguments.quiet = true; }, "Print only warnings and errors");
 }
 
-void add_restart_options(CLI::App& command, RunOptions& options) {
+void add_restart_options(CLI::App& command, StudyOptions& options) {
   command
       .add_flag_callback(
           "--restart", [&] { options.earlier = EarlierResults::restart; }, "Continue from what is in DIR")
@@ -76,7 +77,7 @@ void add_restart_options(CLI::App& command, RunOptions& options) {
 }
 
 void add_commands(CLI::App& app, Arguments& arguments) {
-  RunOptions& options = arguments.run;
+  StudyOptions& options = arguments.options;
   CLI::App& example = add_command(app, Command::example, "example",
                                   "Write a commented case to start from, or list them", arguments);
   example
@@ -91,7 +92,7 @@ void add_commands(CLI::App& app, Arguments& arguments) {
               arguments);
 
   CLI::App& run = add_command(app, Command::run, "run", "Solve a case and write its results", arguments);
-  add_output_options(run, options);
+  add_output_options(run, arguments);
   add_restart_options(run, options);
   add_path(run, "--task-graph", options.task_graph, "Write the tasks of a step in Graphviz's DOT language")
       ->type_name("FILE");
@@ -103,15 +104,15 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                "\"drive.magnetic_field=-0.5 T:0.5 T:41\"; repeat it for all combinations")
       ->type_name("KEY=VALUES")
       ->required();
-  add_output_options(sweep, options);
+  add_output_options(sweep, arguments);
   add_restart_options(sweep, options);
 
   add_output_options(add_command(app, Command::converge, "converge",
                                  "Estimate the error of each result by refining the grids", arguments),
-                     options);
+                     arguments);
   add_output_options(add_command(app, Command::conductance, "conductance",
                                  "Find the linear response of each contact to each", arguments),
-                     options);
+                     arguments);
 }
 
 std::string usage(const CLI::App& app) {
@@ -147,8 +148,8 @@ Arguments parse_arguments(int argc, const char* const* argv) {
   } catch (const CLI::ParseError& error) {
     throw InputError("", fmt::format("{}\n{}", error.what(), usage(app)));
   }
-  if (arguments.run.directory.empty()) {
-    arguments.run.directory =
+  if (arguments.options.directory.empty()) {
+    arguments.options.directory =
         arguments.command == Command::example ? "." : arguments.case_path.stem().concat(".out");
   }
   return arguments;

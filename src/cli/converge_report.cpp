@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "fermiflux/cli/converge_case.hpp"
 #include "fermiflux/cli/readable.hpp"
+#include "fermiflux/cli/reports.hpp"
 
 namespace fermiflux::cli {
 namespace {
@@ -44,12 +44,12 @@ const char* remedy(ErrorSource source, const Case& problem) {
 }  // namespace
 
 std::string converge_report(const GridErrors& errors, const Case& problem) {
-  Table rows{{"result", "value", "error", "relative"}};
+  Rows rows{{"result", "value", "error", "relative"}};
   for (const ErrorSource source : error_sources) rows[0].emplace_back(source_name(source));
   rows[0].insert(rows[0].end(), {"order", "limited by"});
   bool has_irregular = false;
   for (const ValueErrors& value : errors.values) {
-    if (value.kind != ValueErrors::Kind::computed || !is_printed(value.what.quantity)) continue;
+    if (value.kind != ValueErrors::Kind::computed || !is_primary(value.what.quantity)) continue;
     rows.push_back(row_of(value, problem));
     has_irregular = has_irregular || value.is_irregular;
   }

@@ -57,11 +57,11 @@ std::string list_examples() {
 
 std::string write_example(const std::string& name, const fs::path& directory) {
   const std::string example = find_example(name);
-  std::vector<ExampleFile> files;
+  std::vector<std::string> texts;
   std::vector<std::string> names;
   for (const ExampleFile& file : example_files()) {
     if (stem_of(file.name) != example) continue;
-    files.push_back(file);
+    texts.emplace_back(file.contents);
     names.emplace_back(file.name);
   }
 
@@ -71,12 +71,7 @@ std::string write_example(const std::string& name, const fs::path& directory) {
     throw InputError("", shown(present.front()) +
                              " exists already. Move it away, or choose another directory with --output.");
   }
-  try {
-    for (const ExampleFile& file : files) replace_file(folder.file(std::string(file.name)), file.contents);
-  } catch (const std::exception&) {
-    folder.remove_results();  // A part of an example would be in the way of the next try.
-    throw;
-  }
+  folder.replace_results(texts);
   std::string text;
   for (const std::string& file : names) text += "Wrote " + shown(file) + '\n';
   return text + "Solve it with: fermiflux run " + shell_word(shown(example + ".toml")) + '\n';

@@ -12,6 +12,7 @@
 
 #include "backend.hpp"
 #include "fermiflux/core/errors.hpp"
+#include "fermiflux/core/strings.hpp"
 #include "fermiflux/runtime/communicator.hpp"
 #include "fermiflux/runtime/machine.hpp"
 #include "ranks.hpp"
@@ -27,10 +28,6 @@ bool any_set(std::initializer_list<const char*> variables) {
 }
 
 void set_default(const char* variable, const std::string& value) { setenv(variable, value.c_str(), 0); }
-
-bool starts_with(std::string_view text, std::string_view start) {
-  return text.substr(0, start.size()) == start;
-}
 
 /// 1 for each core that this process may run on.
 std::vector<int> allowed_cores() {
@@ -99,7 +96,8 @@ void start_kokkos(int& argc, char** argv) {
   std::vector<char*> ours{argv[0]};
   std::vector<char*> theirs{argv[0]};
   for (int i = 1; i < argc; ++i) {
-    if (!take_thread_flag(argv[i])) (starts_with(argv[i], "--kokkos-") ? theirs : ours).push_back(argv[i]);
+    std::string_view argument = argv[i];
+    if (!take_thread_flag(argument)) (consume(argument, "--kokkos-") ? theirs : ours).push_back(argv[i]);
   }
   choose_defaults(theirs);
 
@@ -128,7 +126,7 @@ bool under_launcher() {
 
 // If Kokkos fails to start, MPI stays up so that the caller can still report the failure once.
 Environment::Environment(int& argc, char** argv) {
-  if (under_launcher()) ranks::start();
+  ranks::start();
   start_kokkos(argc, argv);
 }
 

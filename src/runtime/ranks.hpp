@@ -6,8 +6,9 @@
 
 namespace fermiflux::ranks {
 
+/// Starts MPI under a launcher, or joins an MPI that is running.
 void start();
-/// Does nothing unless started.
+/// Ends MPI if start() began it.
 void stop();
 
 /// Such as "Open MPI v4.1.4". May be called before start().

@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "fermiflux/runtime/communicator.hpp"
+#include "fermiflux/runtime/environment.hpp"
 #include "mpi.hpp"
 #include "ranks.hpp"
 
@@ -20,6 +21,7 @@ struct Groups {
   MPI_Comm node = MPI_COMM_NULL;
   /// Ranks that have failed meet here, where the collectives of the others cannot be mistaken for theirs.
   MPI_Comm failures = MPI_COMM_NULL;
+  bool owns_mpi = false;  ///< Whoever starts MPI ends it.
 };
 
 Groups& groups() {
@@ -71,8 +73,12 @@ bool ranks::running() {
 }
 
 void ranks::start() {
+  int started = 0;
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Initialized(&started);
+  groups().owns_mpi = started == 0 && under_launcher();
+  if (groups().owns_mpi) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  if (!running()) return;
   // Sequential MUMPS exports a dummy MPI_Comm_rank, which would make every rank the first if it won at link
   // time.
   int rank = 0;
@@ -86,7 +92,7 @@ void ranks::start() {
 }
 
 void ranks::stop() {
-  if (!running()) return;
+  if (!running() || !groups().owns_mpi) return;
   MPI_Comm_free(&groups().node);
   MPI_Comm_free(&groups().failures);
   MPI_Finalize();

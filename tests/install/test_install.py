@@ -102,25 +102,34 @@ def test_the_library_reports_faults_and_carries_on(case, outside):
         assert line.startswith(run[3])
 
 
-def test_a_signal_saves_the_run_and_then_reaches_the_caller(case, outside):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1])
+def test_a_signal_saves_the_run_and_then_reaches_the_caller(case, outside, number):
     endless = 'solver={mode="transient", end_time="1 us"}'
-    with subprocess.Popen([outside, case, "a", "refuse", endless]) as process:
+    words = [outside, case, "a", "refuse", endless, "b", "refuse", COARSE]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
         try:
             deadline = time.monotonic() + PATIENCE
             while not Path("a/history.csv").exists() and process.poll() is None:
                 assert time.monotonic() < deadline
                 time.sleep(0.01)
-            process.terminate()
-            assert process.wait(PATIENCE) == -signal.SIGTERM
+            process.send_signal(number)
+            lines = process.communicate(timeout=PATIENCE)[0].splitlines()[1:]
         finally:
             process.kill()
+    if number == signal.SIGTERM:
+        assert process.returncode == -signal.SIGTERM
+    else:
+        assert lines == ["stopped", "done", "signals: 1"]
     assert summary("a")["status"] == "stopped"
     assert Path("a/checkpoint.h5").is_file()
 
 
 @pytest.mark.skipif(not MPIEXEC, reason="built without MPI")
-def test_the_library_runs_on_several_ranks(case, outside):
-    output = execute(MPIEXEC, "-n", 2, outside, case, "a", "refuse", COARSE, "b", "refuse", FINE)
+@pytest.mark.parametrize("name", ["outside", "outside_mpi"])
+def test_the_library_runs_on_several_ranks(case, outside, name):
+    output = execute(
+        MPIEXEC, "-n", 2, outside.with_name(name), case, "a", "refuse", COARSE, "b", "refuse", FINE
+    )
     assert output.count("done\n") == 4
     assert summary("b")["ranks"] == 2
 

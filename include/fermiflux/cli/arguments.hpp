@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "fermiflux/cli/run_case.hpp"
+#include "fermiflux/studies/study.hpp"
 
 namespace fermiflux::cli {
 
@@ -18,7 +18,8 @@ struct Arguments {
   std::vector<std::string> overrides;
   std::vector<std::string> varied;     ///< The --vary options of a sweep.
   std::optional<std::string> example;  ///< Empty for the list of them.
-  RunOptions run;
+  StudyOptions options;
+  bool quiet = false;
 };
 
 /// Throws InputError for bad usage.

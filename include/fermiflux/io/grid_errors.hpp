@@ -37,7 +37,7 @@ struct ValueErrors {
   bool is_irregular = false;
 };
 
-struct GridRun {
+struct GridSolve {
   std::string name;
   std::int64_t cells = 0;
   int energies = 0;
@@ -46,12 +46,11 @@ struct GridRun {
 };
 
 struct GridErrors {
-  std::vector<GridRun> runs;
+  std::vector<GridSolve> solves;
   std::vector<ValueErrors> values;
   bool is_complete = true;  ///< Every source has its estimate.
   /// The value whose error is largest beside the largest signal of its quantity.
   std::optional<std::size_t> worst;
-  std::vector<std::string> warnings;
 };
 
 }  // namespace fermiflux

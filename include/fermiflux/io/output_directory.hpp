@@ -12,9 +12,6 @@ namespace fermiflux {
 /// What to do about results that are in the directory already.
 enum class EarlierResults { refuse, overwrite, restart };
 
-inline constexpr const char* no_locks_warning =
-    "this file system has no locks, so another run could write here too";
-
 /// The directory of a command's results, locked against other commands for this object's lifetime.
 class OutputDirectory {
  public:
@@ -33,8 +30,8 @@ class OutputDirectory {
   [[nodiscard]] bool is_locked() const { return is_locked_; }
   /// The names of the results that are there.
   [[nodiscard]] std::vector<std::string> present_results() const;
-  /// Throws InputError if there are any.
-  void refuse_results(bool can_restart) const;
+  /// Takes a text for each. A full disk leaves the earlier files, and a kill no mixture of old and new ones.
+  void replace_results(const std::vector<std::string>& texts) const;
   /// Removes the results and nothing else.
   void remove_results() const;
   /// Removes the unfinished files of a run that was killed.

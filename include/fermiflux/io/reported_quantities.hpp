@@ -34,6 +34,9 @@ std::vector<LocalQuantity> local_quantities(const Case& problem);
 std::vector<LocalQuantity> field_quantities(const Case& problem);
 std::vector<ContactQuantity> contact_quantities(const Case& problem);
 
+/// The other quantities follow from these, and are in the files but not in printed tables.
+bool is_primary(const std::string& quantity);
+
 /// One number of a contact, a probe or the mean.
 struct ReportedValue {
   std::string path;      ///< As in summary.json: "probes.x50.heat_flux.0".

@@ -9,15 +9,15 @@
 
 namespace fermiflux {
 
-/// In the order of their weight in an exit status. Only a point of a study is recorded as failed.
-enum class RunStatus { done, not_converged, failed, stopped };
+/// In the order of their weight in an exit status. Only a point of a sweep is recorded as failed.
+enum class Status { done, not_converged, failed, stopped };
 
 /// As result files spell it.
-const char* status_name(RunStatus status);
+const char* status_name(Status status);
 
 /// How a run ended, and its last figures.
 struct Summary {
-  RunStatus status = RunStatus::done;
+  Status status = Status::done;
   Progress progress;
   Readings readings;
   std::optional<Readings> imaginary;  ///< In harmonic mode, where `readings` has the real parts.

@@ -6,8 +6,8 @@ namespace fermiflux {
 
 /// Keeps MPI and Kokkos running for its lifetime. Make one, first thing in main.
 ///
-/// MPI starts only under a launcher such as mpirun or srun. Unless the user chooses threads or a device,
-/// the ranks of a node share its cores and take one GPU each.
+/// MPI starts only under a launcher such as mpirun or srun, and is left to a caller that has started it.
+/// Unless the user chooses threads or a device, the ranks of a node share its cores and take one GPU each.
 class Environment {
  public:
   /// Removes the --kokkos-* arguments that Kokkos knows. Throws InputError if one has a bad value.

@@ -1,4 +1,4 @@
-#include "fermiflux/io/conductance_file.hpp"
+#include "fermiflux/io/study_files.hpp"
 
 #include <fmt/format.h>
 
@@ -28,7 +28,7 @@ std::string conductance_csv(const Conductance& result, const Case& problem) {
   const bool is_harmonic = problem.solver.mode == Mode::harmonic;
   std::string text = fmt::format("block,contact,driven_contact,{},unit,status,format_version\n",
                                  is_harmonic ? "value.re,value.im" : "value");
-  const char* status = status_name(result.converged ? RunStatus::done : RunStatus::not_converged);
+  const char* status = status_name(result.converged ? Status::done : Status::not_converged);
   for (const ConductanceBlock& block : blocks_of(result, problem)) {
     for (std::size_t i = 0; i < result.contacts.size(); ++i) {
       for (std::size_t j = 0; j < result.contacts.size(); ++j) {

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <list>
 #include <system_error>
 #include <utility>
 
@@ -73,11 +74,14 @@ std::vector<std::string> OutputDirectory::present_results() const {
   return present;
 }
 
-void OutputDirectory::refuse_results(bool can_restart) const {
-  if (present_results().empty()) return;
-  throw InputError("", path_.string() + " holds results already. Replace them with --overwrite, " +
-                           (can_restart ? "continue with --restart, " : "") +
-                           "or choose another directory with --output.");
+void OutputDirectory::replace_results(const std::vector<std::string>& texts) const {
+  std::list<Draft> drafts;
+  for (std::size_t i = 0; i < results_.size(); ++i) {
+    const Draft& draft = drafts.emplace_front(file(results_[i]));
+    writing(draft.target(), [&] { draft.write(texts.at(i)); });
+  }
+  if (drafts.size() > 1) remove_results();
+  for (const Draft& draft : drafts) writing(draft.target(), [&] { draft.publish(); });
 }
 
 void OutputDirectory::remove_results() const {

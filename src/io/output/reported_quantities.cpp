@@ -64,6 +64,10 @@ std::vector<ContactQuantity> contact_quantities(const Case& problem) {
           {"heat_current", per_metre("W", missing_axes), &ContactReading::heat_current}};
 }
 
+bool is_primary(const std::string& quantity) {
+  return quantity != "chemical_potential" && quantity != "density" && quantity != "drift_velocity";
+}
+
 std::vector<ReportedValue> reported_values(const Case& problem) {
   std::vector<ReportedValue> values;
   const auto add_state = [&](const std::string& prefix) {

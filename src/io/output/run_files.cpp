@@ -8,7 +8,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* summary_name = "summary.json";
-constexpr const char* checkpoint_name = "checkpoint.h5";
 constexpr const char* xdmf_name = "fields.xdmf";
 constexpr const char* fields_name = "fields.h5";
 constexpr const char* history_name = "history.csv";
@@ -34,23 +33,19 @@ void for_each_range(const RecordShape& shape, const Action& action) {
 
 }  // namespace
 
-RunFiles::RunFiles(const fs::path& directory, EarlierResults earlier, const Case& problem,
+std::vector<std::string> RunFiles::names() {
+  return {summary_name, checkpoint_name, xdmf_name, fields_name, history_name};
+}
+
+RunFiles::RunFiles(const OutputDirectory* directory, EarlierResults earlier, const Case& problem,
                    const Communicator& world)
-    : earlier_(earlier), problem_(problem), world_(world) {
+    : earlier_(earlier), problem_(problem), world_(world), directory_(directory) {
+  if (earlier != EarlierResults::restart) return;
   world_.on_root([&] {
-    const OutputDirectory& files = directory_.emplace(
-        directory,
-        std::vector<std::string>{summary_name, checkpoint_name, xdmf_name, fields_name, history_name});
-    const bool has_checkpoint = fs::exists(files.file(checkpoint_name));
-    if (earlier == EarlierResults::refuse) files.refuse_results(has_checkpoint);
-    if (earlier != EarlierResults::restart) return;
-    if (!has_checkpoint) {
-      throw InputError("", "there is no checkpoint in " + directory.string() +
-                               ". Name the run's directory with --output, or start again with --overwrite.");
-    }
-    checkpoint_.emplace(files.file(checkpoint_name), problem);
-    if (fs::exists(files.file(history_name)) && !have_same_probes(checkpoint_->saved_problem(), problem)) {
-      throw InputError("", files.file(history_name).string() +
+    checkpoint_.emplace(directory->file(checkpoint_name), problem);
+    if (fs::exists(directory->file(history_name)) &&
+        !have_same_probes(checkpoint_->saved_problem(), problem)) {
+      throw InputError("", directory->file(history_name).string() +
                                " was written with other probes. Undo the change, or "
                                "move the file away to go on with a new history.");
     }

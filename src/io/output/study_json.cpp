@@ -1,4 +1,4 @@
-#include "fermiflux/io/study_json.hpp"
+#include "fermiflux/io/study_files.hpp"
 
 #include <fmt/format.h>
 
@@ -9,7 +9,6 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/case_file.hpp"
-#include "fermiflux/io/conductance_file.hpp"
 #include "fermiflux/io/text_file.hpp"
 #include "json.hpp"
 
@@ -38,10 +37,10 @@ Json or_null(const std::optional<ErrorSource>& source) {
   return source ? Json(source_name(*source)) : Json();
 }
 
-Json sweep_description(const SweepGrid& grid, const Case& problem) {
+Json sweep_description(const SweepPoints& points, const Case& problem) {
   Json json = opening_json(problem);
-  json["points"] = grid.size();
-  for (const SweptKey& key : grid.keys()) {
+  json["points"] = points.size();
+  for (const SweptKey& key : points.keys()) {
     json["keys"].push_back({{"key", key.key}, {"unit", key.unit}, {"column", key.column()}});
     Json& values = json["values"].emplace_back();
     for (const SweptValue& value : key.values)
@@ -82,11 +81,11 @@ Json value_json(const ValueErrors& value, const Case& problem) {
 
 }  // namespace
 
-std::string sweep_json(const SweepGrid& grid, const Case& problem) {
-  return json_text(sweep_description(grid, problem));
+std::string sweep_json(const SweepPoints& points, const Case& problem) {
+  return json_text(sweep_description(points, problem));
 }
 
-std::vector<std::string> sweep_differences(const std::filesystem::path& saved, const SweepGrid& grid,
+std::vector<std::string> sweep_differences(const std::filesystem::path& saved, const SweepPoints& points,
                                            const Case& problem) {
   // Nothing in such a file is deep, and the library copies and compares by recursion.
   const auto is_shallow = [](int depth, Json::parse_event_t, const Json&) { return depth < 8; };
@@ -95,7 +94,7 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
     throw InputError(
         "", saved.string() + " is damaged, or of another format version. Start again with --overwrite.");
   }
-  const Json now = sweep_description(grid, problem);
+  const Json now = sweep_description(points, problem);
   if (before["keys"] != now["keys"]) return {"--vary had other keys, or another order of them"};
   if (before["values"] != now["values"]) return {"--vary had other values"};
   const auto input = before["input"].get<std::string>();
@@ -107,21 +106,22 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
   return {first_difference(rewritten, to_toml(problem))};
 }
 
-std::string converge_json(const GridErrors& errors, const Case& problem) {
+std::string converge_json(const GridErrors& errors, const Case& problem,
+                          const std::vector<std::string>& warnings) {
   Json json = opening_json(problem);
   json["complete"] = errors.is_complete;
   json["worst"] = errors.worst ? Json(errors.values[*errors.worst].what.path) : Json();
   json["limited_by"] = errors.worst ? or_null(errors.values[*errors.worst].limited_by) : Json();
   for (const ValueErrors& value : errors.values) json["values"][value.what.path] = value_json(value, problem);
-  for (const GridRun& run : errors.runs) {
-    json["runs"].push_back({{"name", run.name},
-                            {"cells", run.cells},
-                            {"energies", run.energies},
-                            {"directions", run.directions},
-                            {"steps", run.progress.steps},
-                            {"residual", run.progress.residual}});
+  for (const GridSolve& solve : errors.solves) {
+    json["runs"].push_back({{"name", solve.name},
+                            {"cells", solve.cells},
+                            {"energies", solve.energies},
+                            {"directions", solve.directions},
+                            {"steps", solve.progress.steps},
+                            {"residual", solve.progress.residual}});
   }
-  json["warnings"] = errors.warnings;
+  json["warnings"] = warnings;
   return json_text(json);
 }
 
@@ -141,6 +141,11 @@ std::string conductance_json(const Conductance& result, const Case& problem,
   }
   json["warnings"] = warnings;
   return json_text(json);
+}
+
+std::string message_json(const char* kind, const std::string& text) {
+  const Json json{{"format_version", 1}, {"kind", kind}, {"text", text}};
+  return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n';
 }
 
 }  // namespace fermiflux

@@ -73,7 +73,7 @@ std::string json_text(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-const char* status_name(RunStatus status) {
+const char* status_name(Status status) {
   return std::array{"done", "not_converged", "failed", "stopped"}.at(static_cast<std::size_t>(status));
 }
 
@@ -82,7 +82,7 @@ std::string to_json(const Summary& summary, const Case& problem) {
   json["format_version"] = summary_version;
   json["title"] = problem.title;
   json["status"] = status_name(summary.status);
-  json["converged"] = summary.status == RunStatus::done;
+  json["converged"] = summary.status == Status::done;
   json["residual"] = summary.progress.residual;
   json["steps"] = summary.progress.steps;
   json["iterations"] = summary.progress.iterations;

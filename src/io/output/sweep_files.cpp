@@ -8,19 +8,17 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/document.hpp"
-#include "fermiflux/io/study_json.hpp"
+#include "fermiflux/io/study_files.hpp"
 #include "fermiflux/io/text_file.hpp"
 
 namespace fermiflux {
 namespace {
 
 constexpr int sweep_version = 1;
-constexpr const char* description_name = "sweep.json";
-constexpr const char* table_name = "sweep.csv";
 
-std::vector<std::string> sweep_columns(const SweepGrid& grid, const Case& problem) {
+std::vector<std::string> sweep_columns(const SweepPoints& points, const Case& problem) {
   std::vector<std::string> columns{"point"};
-  for (const SweptKey& key : grid.keys()) columns.push_back(key.column());
+  for (const SweptKey& key : points.keys()) columns.push_back(key.column());
   columns.insert(columns.end(), {"status", "steps", "residual"});
   for (const std::string& column : result_columns(problem)) columns.push_back(column);
   columns.insert(columns.end(), {"message", "format_version"});
@@ -42,30 +40,21 @@ std::string value_cell(const SweptValue& value) {
 
 }  // namespace
 
-SweepFiles::SweepFiles(const std::filesystem::path& directory, EarlierResults earlier, const SweepGrid& grid,
+SweepFiles::SweepFiles(const OutputDirectory& directory, EarlierResults earlier, const SweepPoints& points,
                        const Case& problem)
-    : grid_(grid),
-      problem_(problem),
-      directory_(directory, {description_name, table_name}),
-      table_(directory_.file(table_name), sweep_columns(grid, problem)) {
-  const bool is_described = std::filesystem::exists(directory_.file(description_name));
-  if (earlier == EarlierResults::refuse) directory_.refuse_results(is_described);
-  if (earlier != EarlierResults::restart) {
-    directory_.remove_results();
-    replace_file(directory_.file(description_name), sweep_json(grid, problem));
-  } else if (is_described) {
-    resume();
+    : points_(points), problem_(problem), csv_(directory.file(rows_name), sweep_columns(points, problem)) {
+  if (earlier == EarlierResults::restart) {
+    resume(directory.file(description_name));
   } else {
-    throw InputError("", "there is no sweep in " + directory.string() +
-                             ". Name its directory with --output, or start again with --overwrite.");
+    directory.remove_results();
+    replace_file(directory.file(description_name), sweep_json(points, problem));
   }
-  directory_.remove_leftovers();
-  table_.rewind();
+  directory.remove_leftovers();
+  csv_.rewind();
 }
 
-void SweepFiles::resume() {
-  const std::filesystem::path description = directory_.file(description_name);
-  const std::vector<std::string> changes = sweep_differences(description, grid_, problem_);
+void SweepFiles::resume(const std::filesystem::path& description) {
+  const std::vector<std::string> changes = sweep_differences(description, points_, problem_);
   if (!changes.empty()) {
     throw InputError("", fmt::format("{} describes another sweep:\n  {}\nRepeat its options, or start again "
                                      "with --overwrite.",
@@ -75,13 +64,13 @@ void SweepFiles::resume() {
   const auto refuse = [&](const std::string& part) {
     throw InputError("", fmt::format("{}: {} is not what this sweep writes. Undo the change, or start again "
                                      "with --overwrite.",
-                                     table_.path().string(), part));
+                                     csv_.path().string(), part));
   };
   const std::string ending = fmt::format(",{}", sweep_version);
   const auto take = [&](std::string_view row) {
-    const bool is_next = statuses_.size() < grid_.size() && consume(row, start_of_next_row()) &&
+    const bool is_next = statuses_.size() < points_.size() && consume(row, start_of_next_row()) &&
                          row.substr(row.size() - std::min(row.size(), ending.size())) == ending;
-    for (const RunStatus status : {RunStatus::done, RunStatus::not_converged, RunStatus::failed}) {
+    for (const Status status : {Status::done, Status::not_converged, Status::failed}) {
       if (!is_next || !consume(row, status_name(status))) continue;
       statuses_.push_back(status);
       return true;
@@ -89,12 +78,12 @@ void SweepFiles::resume() {
     refuse(fmt::format("the row of point {}", statuses_.size()));
     return false;
   };
-  if (!table_.find_rows(take)) refuse("the header");
+  if (!csv_.find_rows(take)) refuse("the header");
 }
 
 std::string SweepFiles::start_of_next_row() const {
   std::string start = fmt::format("{},", statuses_.size());
-  for (const SweptValue& value : grid_.values_at(statuses_.size())) start += value_cell(value) + ',';
+  for (const SweptValue& value : points_.values_at(statuses_.size())) start += value_cell(value) + ',';
   return start;
 }
 
@@ -103,9 +92,9 @@ void SweepFiles::append(const SweepRow& row) {
                                   ? std::string(1 + result_columns(problem_).size(), ',')
                                   : fmt::format("{},{}{}", row.progress.steps, row.progress.residual,
                                                 result_cells(problem_, row.parts));
-  table_.append(fmt::format("{}{},{},{},{}", start_of_next_row(), status_name(row.status), figures,
-                            text_cell(row.message), sweep_version));
-  table_.sync();
+  csv_.append(fmt::format("{}{},{},{},{}", start_of_next_row(), status_name(row.status), figures,
+                          text_cell(row.message), sweep_version));
+  csv_.sync();
   statuses_.push_back(row.status);
 }
 
