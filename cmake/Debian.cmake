@@ -14,7 +14,8 @@ program, its Python package and C++ library, the examples and the manual.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # OpenBLAS with threads of its own would compete with ours.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-serial, python3 (>= 3.11), python3-h5py, python3-matplotlib, python3-numpy")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "libopenblas0-serial, python3 (>= 3.11), python3-h5py, python3-matplotlib, python3-numpy, python3-tomli-w")
 if(FERMIFLUX_MPI)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
 endif()

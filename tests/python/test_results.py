@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import fermiflux
@@ -118,6 +119,47 @@ def test_errors_have_the_message_of_the_program():
     assert (printed.returncode, printed.stderr) == (2, f"error: {raised.value}\n")
     with pytest.raises(fermiflux.InputError, match="^solver.max_step: unknown key"):
         fermiflux.run(sheet(solver={"max_step": 3}))
+
+
+def use_script(folder, monkeypatch, body):
+    script = folder / "wrapper"
+    script.write_text(f"#!/bin/sh\n{body}\n")
+    script.chmod(0o755)
+    monkeypatch.setenv("FERMIFLUX_BINARY", str(script))
+
+
+def test_messages_do_not_come_from_stderr(tmp_path, monkeypatch, recwarn):
+    noise = "echo 'warning: from a launcher' >&2; echo 'error: from a launcher' >&2"
+    use_script(tmp_path, monkeypatch, f'{noise}; exec "{find_program()}" "$@" 2>/dev/null')
+    with pytest.raises(fermiflux.InputError, match="^solver.max_step: unknown key[^\n]*$"):
+        fermiflux.run(sheet(solver={"max_step": 3}))
+    with pytest.raises(fermiflux.NotConvergedError, match="^not converged: after 2 iterations"):
+        fermiflux.run(sheet(), {"solver.max_steps": 2, "contact.in.span": [0, "0.9 um"]})
+    (warning,) = (str(caught.message) for caught in recwarn if caught.category is fermiflux.SolverWarning)
+    assert "contact.in.span" in warning
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("echo 'no such library' >&2; exit 127", "^no such library$"),
+        ("kill -9 $$", "signal 9 .*lack of memory"),
+        ("""echo '{"format_version": 2}' >"$FERMIFLUX_MESSAGES"; exit 1""", "install a newer fermiflux"),
+    ],
+)
+def test_a_program_that_leaves_no_usable_message_is_explained(tmp_path, monkeypatch, body, message):
+    use_script(tmp_path, monkeypatch, body)
+    with pytest.raises(fermiflux.SolverError, match=message):
+        fermiflux.run(sheet())
+
+
+@pytest.mark.parametrize(
+    "value", [[], [[]], [[1, 2], [3]], "]],\n [[", float("inf"), [{"a b": "x" * 200, "c": [1, {"d": True}]}]]
+)
+def test_an_override_is_one_line_of_toml(value):
+    (line,) = assignments({"key": value})
+    assert "\n" not in line
+    assert tomllib.loads(line) == {"key": value}
 
 
 def test_warnings_are_passed_on():

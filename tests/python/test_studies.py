@@ -68,3 +68,19 @@ def test_a_conductance_beside_a_run(tmp_path):
     (axes,) = fermiflux.plot(conductance, "thermal").axes
     assert axes.get_title() == "thermal (GW/(K m²))"
     assert axes.texts[0].get_text() == f"{heat[0] / 20e9:.3g}"
+
+
+def test_error_estimates_load(tmp_path):
+    case = sheet(solver={"mode": "harmonic", "frequency": "100 GHz"})
+    assert study("converge", tmp_path, case) == 0
+    estimates = fermiflux.load(tmp_path)
+    assert (type(estimates), estimates.complete) == (fermiflux.ErrorEstimates, True)
+    with pytest.raises(fermiflux.InputError, match="no picture"):
+        fermiflux.plot(tmp_path)
+
+    run = fermiflux.run(case, output=tmp_path)
+    current = fermiflux.load(tmp_path, "converge").values["contacts.in.current"]
+    assert current["value"] == run.summary["contacts"]["in"]["current"]
+    assert 0 < current["errors"]["mesh"] < current["error"] < abs(current["value"])
+    assert estimates.units["contacts.in.current"] == "A"
+    assert program("plot", tmp_path).returncode == 0

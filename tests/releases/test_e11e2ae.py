@@ -67,6 +67,7 @@ def test_the_studies_load():
     assert list(sweep.table["contact.left.voltage"]) == [1e-4, 2e-4]
     assert list(sweep.table[CURRENT]) == [5.015423079551642e-08, 9.982688776198581e-08]
     assert fermiflux.load("studies.out", "conductance").matrices["conductance"][0, 0] == 0.0005030786269177653
+    assert fermiflux.load("studies.out", "converge").values[CURRENT]["error"] == 2.378442540242805e-10
 
 
 @pytest.mark.parametrize(

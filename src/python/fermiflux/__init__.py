@@ -7,17 +7,17 @@
 The names below are the whole interface. Modules that start with an underscore are internal.
 """
 
-from ._conductance import Conductance
-from ._errors import InputError, NotConvergedError, SolverError, SolverWarning
+from ._errors import InputError, SolverError, SolverWarning
 from ._load import load
 from ._mesh import Mesh
 from ._plot import plot
 from ._result import Result, Snapshot
-from ._run import run
-from ._sweep import Sweep
+from ._run import NotConvergedError, run
+from ._studies import Conductance, ErrorEstimates, Sweep
 
 __all__ = [
     "Conductance",
+    "ErrorEstimates",
     "InputError",
     "Mesh",
     "NotConvergedError",

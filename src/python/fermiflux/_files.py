@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ._errors import InputError
 
 Array = NDArray[Any]
-Table = dict[str, Array]
+NamedArrays = dict[str, Array]
 
 FORMAT_VERSION = 1
 
@@ -73,7 +73,7 @@ def _column(name: str, cells: list[str]) -> Array:
     return np.array([re.sub(r"^'(?=\s*[-=+@])", "", cell) for cell in cells], dtype=str)
 
 
-def read_table(path: Path) -> Table:
+def read_csv(path: Path) -> NamedArrays:
     """Empty numbers become NaN, and each pair of columns in .re and .im a complex one."""
     with reading(path):
         content = path.read_bytes()
@@ -86,7 +86,7 @@ def read_table(path: Path) -> Table:
         return paired(table, ".")
 
 
-def paired(table: Table, separator: str) -> Table:
+def paired(table: NamedArrays, separator: str) -> NamedArrays:
     """Joins NAME.re and NAME.im, written with this separator, into a complex NAME."""
     joined = {}
     for name, values in table.items():

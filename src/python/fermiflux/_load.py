@@ -5,18 +5,18 @@ import warnings
 from pathlib import Path
 from typing import Literal, overload
 
-from ._conductance import Conductance, read_conductance
 from ._errors import InputError, SolverWarning
 from ._result import Result, read_result
-from ._sweep import Sweep, read_sweep
+from ._studies import Conductance, ErrorEstimates, Sweep, read_conductance, read_error_estimates, read_sweep
 
 Directory = str | os.PathLike[str]
-Loaded = Result | Sweep | Conductance
+Loaded = Result | Sweep | Conductance | ErrorEstimates
 
 FILES = {
     "run": ("summary.json", "history.csv", "fields.h5"),
     "sweep": ("sweep.json",),
     "conductance": ("conductance.json",),
+    "converge": ("converge.json",),
 }
 
 
@@ -26,7 +26,7 @@ def commands_in(directory: Path) -> list[str]:
         command for command, names in FILES.items() if any((directory / name).exists() for name in names)
     ]
     if not found:
-        raise InputError(f"{directory} is not a directory with results of run, sweep or conductance")
+        raise InputError(f"{directory} is not a directory with results of {', '.join(FILES)}")
     return found
 
 
@@ -37,26 +37,36 @@ def load(directory: Directory, command: Literal["sweep"]) -> Sweep: ...
 @overload
 def load(directory: Directory, command: Literal["conductance"]) -> Conductance: ...
 @overload
+def load(directory: Directory, command: Literal["converge"]) -> ErrorEstimates: ...
+@overload
 def load(directory: Directory, command: str | None = None) -> Loaded: ...
 def load(directory: Directory, command: str | None = None) -> Loaded:
     """Reads results, and warns if they are unfinished.
 
     Args:
         directory: Where the program wrote them.
-        command: Whose results: "run", "sweep" or "conductance". By default the first of these that has any.
+        command: Whose results: "run", "sweep", "conductance" or "converge". By default the first present.
     """
     path = Path(directory)
     present = commands_in(path)
     command = command or present[0]
     if command not in present:
         raise InputError(f"{path} has no results of {command}, only of {' and '.join(present)}")
+    loaded: Loaded
+    warning = f"the {command} in {path} is unfinished"
     if command == "sweep":
-        sweep = read_sweep(path)
-        if missing := sweep.points - (sweep.table["status"] == "done").sum():
-            message = f"{missing} of the {sweep.points} points in {path} failed or are unfinished"
-            warnings.warn(message, SolverWarning, stacklevel=2)
-        return sweep
-    loaded = read_result(path) if command == "run" else read_conductance(path)
-    if not loaded.converged:
-        warnings.warn(f"the {command} in {path} is unfinished", SolverWarning, stacklevel=2)
+        loaded = read_sweep(path)
+        missing = loaded.points - (loaded.table["status"] == "done").sum()
+        finished, warning = (
+            not missing,
+            f"{missing} of the {loaded.points} points in {path} failed or are unfinished",
+        )
+    elif command == "converge":
+        loaded = read_error_estimates(path)
+        finished, warning = loaded.complete, f"some errors in {path} are unknown"
+    else:
+        loaded = read_result(path) if command == "run" else read_conductance(path)
+        finished = loaded.converged
+    if not finished:
+        warnings.warn(warning, SolverWarning, stacklevel=2)
     return loaded

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._conductance import Conductance
 from ._errors import InputError
 from ._load import Directory, Loaded, load
 from ._result import Result
-from ._sweep import Sweep
+from ._studies import Conductance, ErrorEstimates, Sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,10 +104,9 @@ def plot(
 
     from ._drawing import curves, matrices
 
-    if isinstance(source, Result | Sweep | Conductance):
-        loaded = source
-    else:
-        loaded = load(source, "sweep" if x or resistance else None)
+    loaded = source if isinstance(source, Loaded) else load(source, "sweep" if x or resistance else None)
+    if isinstance(loaded, ErrorEstimates):
+        raise InputError("error estimates have no picture; fermiflux converge prints them")
     kind = kind_of(loaded, what)
     if kind != "fields":
         _refuse(f"the {kind}", time=time, lines=lines, plane=plane)

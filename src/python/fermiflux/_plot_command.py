@@ -56,17 +56,13 @@ def plot_command(arguments: list[str]) -> None:
     if output is not None and output.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
         raise InputError(f"--output {output}: expected a name that ends in .png, .pdf or .svg")
 
-    commands = (
-        [command]
-        if command
-        else ["sweep"]
-        if options["x"] or options["resistance"]
-        else commands_in(directory)
-    )
+    command = command or ("sweep" if options["x"] or options["resistance"] else None)
+    first, *others = [command] if command else commands_in(directory)
     draws_all = not what and output is None and not any(options.values())
+    commands = [first, *(name for name in others if draws_all and name != "converge")]
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-        for source in (load(directory, name) for name in (commands if draws_all else commands[:1])):
+        for source in (load(directory, name) for name in commands):
             requests = [what]
             if draws_all and isinstance(source, Result) and source.snapshots and source.history:
                 requests.append(["traces" if is_transient(source) else "convergence"])

@@ -14,7 +14,7 @@ from typing import Any
 import h5py
 
 from ._errors import InputError
-from ._files import Array, Table, paired, read_json, read_table, reading, require_version
+from ._files import Array, NamedArrays, paired, read_csv, read_json, reading, require_version
 from ._mesh import Mesh, read_mesh, shaped
 from ._readings import resistance
 
@@ -56,7 +56,7 @@ class Snapshot(Mapping[str, Array]):
         self.time: float = self._stamp[1]
 
     @cached_property
-    def _fields(self) -> Table:
+    def _fields(self) -> NamedArrays:
         source = self._source
         with _open(source.path) as file:
             same = _text(file.attrs["input"]) == source.case_text and self._name in file
@@ -99,7 +99,7 @@ class Result:
     title: str
     case: dict[str, Any]
     summary: dict[str, Any]
-    history: Table
+    history: NamedArrays
     snapshots: tuple[Snapshot, ...]
     units: dict[str, str]
     _mesh: Mesh | None
@@ -153,7 +153,7 @@ def read_result(directory: Path, temporary: bool = False) -> Result:
         directory / name for name in ("summary.json", "history.csv", "fields.h5")
     )
     summary = read_json(summary_path) if summary_path.exists() else {}
-    history = read_table(history_path) if history_path.exists() else {}
+    history = read_csv(history_path) if history_path.exists() else {}
     units = {"time": "s", **summary.get("units", {})}
     case: dict[str, Any] = {}
     mesh = None

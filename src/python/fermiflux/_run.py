@@ -1,5 +1,6 @@
 """Runs the program, and turns its ending into a result, warnings or an exception."""
 
+import json
 import os
 import re
 import signal
@@ -11,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from . import _toml
-from ._errors import InputError, NotConvergedError, SolverError, SolverWarning
+from ._errors import InputError, SolverError, SolverWarning
+from ._files import reading, require_version
 from ._program import find_program
 from ._result import Result, read_result
 
@@ -19,12 +21,24 @@ _BAD_INPUT = 2
 _UNFINISHED = (3, 4)
 
 
-def _execute(command: list[str], log: Path, keeps_results: bool) -> int:
+class NotConvergedError(SolverError):
+    """A run ended before its tolerance or end time, or was stopped. `result` has what it reached."""
+
+    result: Result
+
+
+def _execute(command: list[str], log: Path, messages: Path, keeps_results: bool) -> int:
+    environment = os.environ | {"FERMIFLUX_MESSAGES": str(messages)}
     # A notebook shows only what goes through sys.stdout, so the progress is passed on.
     with (
         log.open("wb") as stderr,
         subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=stderr, encoding="utf-8", errors="replace"
+            command,
+            stdout=subprocess.PIPE,
+            stderr=stderr,
+            env=environment,
+            encoding="utf-8",
+            errors="replace",
         ) as process,
     ):
         try:
@@ -44,16 +58,21 @@ def _execute(command: list[str], log: Path, keeps_results: bool) -> int:
             process.wait()
 
 
-def _warn_and_explain(stderr: str, status: int) -> str:
-    """Passes the warnings on, and returns why the run ended."""
+def _warn_and_explain(messages: Path, case: Path, log: Path, status: int) -> str:
+    """Passes the warnings on, and returns why the run ended. Each message is a line of JSON."""
     reasons = []
-    for message in re.split(
-        r"^(?=(?:warning|error|not converged|unfinished): |stopped by )", stderr, flags=re.M
-    ):
-        if message.startswith("warning: "):
-            warnings.warn(message.removeprefix("warning: ").strip(), SolverWarning, stacklevel=3)
-        else:
-            reasons.append(message.removeprefix("error: ").strip())
+    with reading(messages):
+        lines = messages.read_bytes().split(b"\n")[:-1] if messages.exists() else []
+        for message in map(json.loads, dict.fromkeys(lines)):  # Every rank that fails writes its error.
+            require_version(message["format_version"], messages)
+            text = re.sub(
+                re.escape(str(case)) + r"(:\d+)*: ", "", message["text"]
+            )  # A dictionary has no lines.
+            if message["kind"] == "warning":
+                warnings.warn(text, SolverWarning, stacklevel=3)
+            else:
+                reasons.append(text)
+    reasons = reasons or [log.read_text(encoding="utf-8", errors="replace").strip()]  # As after a crash.
     if status < 0:
         hint = ", perhaps for lack of memory" if status == -signal.SIGKILL else ""
         reasons.append(f"the program was ended by signal {-status} ({signal.strsignal(-status)}){hint}")
@@ -87,7 +106,7 @@ def run(
     if restart and output is None:
         raise InputError("restart=True needs output, the directory with the checkpoint")
     with tempfile.TemporaryDirectory(prefix="fermiflux-") as scratch:
-        written, log = Path(scratch, "case.toml"), Path(scratch, "stderr")
+        written, log, messages = (Path(scratch, name) for name in ("case.toml", "stderr", "messages"))
         directory = Path(scratch, "out") if output is None else Path(output).absolute()
         if isinstance(case, Mapping):
             written.write_text(_toml.document(case), encoding="utf-8")
@@ -96,11 +115,8 @@ def run(
         command += [flag for flag, wanted in flags.items() if wanted]
         command += [f"--set={assignment}" for assignment in _toml.assignments(overrides or {})]
         command += ["--", str(written) if isinstance(case, Mapping) else os.fspath(case)]
-        status = _execute(command, log, keeps_results=output is not None)
-
-        # A dictionary has no lines to point at.
-        stderr = log.read_text(encoding="utf-8", errors="replace")
-        message = _warn_and_explain(re.sub(re.escape(str(written)) + r"(:\d+)*: ", "", stderr), status)
+        status = _execute(command, log, messages, keeps_results=output is not None)
+        message = _warn_and_explain(messages, written, log, status)
         if status != 0 and status not in _UNFINISHED:
             raise (InputError if status == _BAD_INPUT else SolverError)(message)
         result = read_result(directory, temporary=output is None)

@@ -1,6 +1,5 @@
 """Writes Python values as a case file and as arguments of --set."""
 
-import json
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -8,40 +7,33 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import tomli_w
 
 from ._errors import InputError
 
 
-def _string(text: str) -> str:
-    # TOML's escapes are JSON's, but it also forbids a bare DEL.
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
 def _key(name: object) -> str:
-    return str(name) if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)) else _string(str(name))
+    return str(tomli_w.dumps({str(name): 0})).rpartition(" = ")[0]
 
 
-def _value(value: object, key: str) -> str:
-    """`key` is the value's dotted path."""
+def _plain(value: object, key: str) -> object:
+    """In the types that TOML has. `key` is the value's dotted path."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     # The program would look beside the case file, whereas Python's paths start in the working directory.
     if isinstance(value, os.PathLike) or (isinstance(value, str) and key.endswith(".file")):
-        return _string(str(Path(value).absolute()))
-    if isinstance(value, str):
-        return _string(value)
-    if isinstance(value, bool | int | float):
-        return repr(value).lower()
+        return str(Path(value).absolute())
+    if isinstance(value, str | int | float):
+        return value
     if isinstance(value, list | tuple | range):
-        return "[" + ", ".join(_value(item, f"{key}.{index}") for index, item in enumerate(value)) + "]"
+        return [_plain(item, f"{key}.{index}") for index, item in enumerate(value)]
     if isinstance(value, Mapping):
-        items = (f"{_key(name)} = {_value(item, f'{key}.{_key(name)}')}" for name, item in value.items())
-        return "{" + ", ".join(items) + "}"
+        return {str(name): _plain(item, f"{key}.{_key(name)}") for name, item in value.items()}
     raise InputError(f"{key}: expected text, a real number, a list or a dictionary, not {value!r}")
 
 
 def document(case: Mapping[str, Any]) -> str:
-    return "".join(f"{_key(name)} = {_value(value, _key(name))}\n" for name, value in case.items())
+    return str(tomli_w.dumps({str(name): _plain(value, _key(name)) for name, value in case.items()}))
 
 
 def assignments(overrides: Mapping[str, Any]) -> Iterator[str]:
@@ -50,4 +42,6 @@ def assignments(overrides: Mapping[str, Any]) -> Iterator[str]:
         if isinstance(value, Mapping) and not re.fullmatch(r"material\..*\.(tau|mfp)_\w+", key):
             yield from assignments({f"{key}.{_key(name)}": item for name, item in value.items()})
         else:
-            yield f"{key}={_value(value, key)}"
+            # Within a list of lists every value is written inline.
+            nested = re.sub(r"\n *", "", tomli_w.dumps({"v": [[_plain(value, key)]]}))
+            yield key + "=" + re.sub(r"^v = \[\[|,?\],?\]$", "", nested)

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._errors import InputError
-from .._files import Array, Table
+from .._files import Array, NamedArrays
 from .._readings import parse_reading
 from .._result import Result
-from .._sweep import Sweep
+from .._studies import Sweep
 from .labels import legend, with_unit
 from .panels import Curve, Panel, draw_panels, new_figure
 from .quantities import component_label, is_driven
@@ -22,14 +22,14 @@ from .quantities import component_label, is_driven
 _Groups = dict[tuple[str, str], list[tuple[str, Array]]]
 
 
-def matching(table: Table, pattern: str) -> list[str]:
+def matching(table: NamedArrays, pattern: str) -> list[str]:
     """The column of this name, or else its components, or the columns that match it as a pattern with *."""
     if pattern in table:
         return [pattern]
     return [column for column in table if column[:-1] == f"{pattern}." or fnmatchcase(column, pattern)]
 
 
-def _grouped(table: Table, units: dict[str, str], patterns: Sequence[str]) -> _Groups:
+def _grouped(table: NamedArrays, units: dict[str, str], patterns: Sequence[str]) -> _Groups:
     groups: _Groups = {}
     for pattern in patterns:
         columns = [column for column in matching(table, pattern) if table[column].dtype.kind != "U"]
@@ -46,7 +46,7 @@ def _grouped(table: Table, units: dict[str, str], patterns: Sequence[str]) -> _G
     return groups
 
 
-def _telling(table: Table, units: dict[str, str], driven: bool) -> _Groups:
+def _telling(table: NamedArrays, units: dict[str, str], driven: bool) -> _Groups:
     """The readings that vary. Without contacts: the means under a uniform drive, or else the probes."""
 
     def spread(values: Array) -> float:
@@ -72,7 +72,7 @@ def _telling(table: Table, units: dict[str, str], driven: bool) -> _Groups:
     return _grouped(table, units, chosen)
 
 
-def _history(result: Result) -> Table:
+def _history(result: Result) -> NamedArrays:
     if not result.history or not result.history["step"].size:
         raise InputError("the run has no rows in history.csv")
     return result.history

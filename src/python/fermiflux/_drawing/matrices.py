@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._conductance import Conductance
 from .._errors import InputError
+from .._studies import Conductance
 from .labels import scale_of, wrapped
 from .panels import new_figure
 
