@@ -30,6 +30,10 @@ std::string carry_out(const Arguments& arguments, Study& study) {
     return sweep_report(sweep_case(arguments.case_path, arguments.overrides, points, study), points);
   }
   const CaseFile file(arguments.case_path, arguments.overrides);
+  if (arguments.command == Command::check) {
+    check_case(file, study);
+    return "";
+  }
   if (arguments.command == Command::run) return run_report(run_case(file, study), file.problem());
   if (arguments.command == Command::conductance)
     return conductance_report(measure_conductance(file, study), file.problem());
@@ -44,8 +48,6 @@ ExitStatus execute(const Arguments& arguments, const Communicator& world) {
     survive_failed_writes();
     std::cout << (arguments.example ? write_example(*arguments.example, arguments.options.directory)
                                     : list_examples());
-  } else if (arguments.command == Command::check) {
-    check_case(CaseFile(arguments.case_path, arguments.overrides), world);
   } else {
     Console console(arguments.options, arguments.quiet, arguments.command == Command::run ? 0 : 2, world);
     Study study(arguments.options, world, console);

@@ -24,6 +24,7 @@ constexpr std::array kinds{quantities::number,
                            quantities::frequency,
                            quantities::velocity,
                            quantities::temperature,
+                           quantities::temperature_change,
                            quantities::energy,
                            quantities::voltage,
                            quantities::electric_field,
@@ -32,6 +33,9 @@ constexpr std::array kinds{quantities::number,
                            quantities::bulk_density,
                            quantities::wave_number,
                            quantities::magnetic_field,
+                           quantities::mobility,
+                           quantities::sheet_resistivity,
+                           quantities::bulk_resistivity,
                            quantities::currents[0],
                            quantities::currents[1],
                            quantities::currents[2],
@@ -87,6 +91,9 @@ double tidied(double value, double scale) {
 /// The values of one key, which must agree in their kind of unit.
 class ValueReader {
  public:
+  explicit ValueReader(std::string_view key)
+      : is_difference_(key.find("temperature_change") != std::string_view::npos) {}
+
   void read(std::string_view item) {
     if (item.empty()) fail("a value is missing; give a list such as 1,2,5 or a range such as 0:1:11");
     const std::vector<std::string_view> pieces = split(item, ':');
@@ -104,6 +111,7 @@ class ValueReader {
  private:
   std::optional<double> read_number(std::string_view text) {
     for (const Quantity& kind : kinds) {
+      if (is_difference_ && kind.zero_celsius != 0) continue;
       double number = 0;
       try {
         number = parse_quantity(unquoted(text), kind);
@@ -164,6 +172,7 @@ class ValueReader {
     }
   }
 
+  bool is_difference_;  ///< Degrees Celsius then count from 0.
   const Quantity* kind_ = nullptr;
   std::string example_;
   std::vector<SweptValue> values_;
@@ -179,7 +188,7 @@ SweptKey read_key(std::string_view option) {
   if (items.size() == 1 && is_enclosed(items[0], '[', ']') && split(items[0], ':').size() == 1) {
     items = split(items[0].substr(1, items[0].size() - 2), ',');
   }
-  ValueReader reader;
+  ValueReader reader(key);
   for (const std::string_view item : items) reader.read(item);
   return reader.result(key);
 }
