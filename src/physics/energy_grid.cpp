@@ -3,16 +3,19 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "fermiflux/physics/band.hpp"
-#include "fermiflux/physics/momentum_grid.hpp"
 
 namespace fermiflux {
 namespace {
 
 /// A band's kinetic energies: the Fermi level moves between the inner two, and f changes between the outer.
 struct Window {
+  double origin;  ///< As in BandRule.
   double from, lowest_level, highest_level, to;
+
+  [[nodiscard]] bool starts_at_edge() const { return origin == 0; }
 };
 
 Window window_of(const Case& problem, const ThermalRange& range, const Band& band) {
@@ -27,7 +30,9 @@ Window window_of(const Case& problem, const ThermalRange& range, const Band& ban
   const double shift = momentum(band, typical) * range.fastest_drift + (gained < margin ? gained : 0);
   const double lowest = std::max(0.0, std::min(one, other) - shift);
   const double highest = std::max(0.0, std::max(one, other)) + shift;
-  return {std::max(0.0, lowest - margin), lowest, highest, highest + margin};
+  if (lowest <= margin) return {0, 0, lowest, highest, highest + margin};
+  const double origin = kinetic_energy(band, range.reference.chemical_potential);
+  return {origin, lowest - origin - margin, lowest - origin, highest - origin, highest - origin + margin};
 }
 
 Quadrature trapezoid_rule(const Window& window, int count) {
@@ -36,7 +41,7 @@ Quadrature trapezoid_rule(const Window& window, int count) {
   for (int i = 0; i < count; ++i)
     rule.push_back({window.from + i * step, i == 0 || i == count - 1 ? step / 2 : step});
   // At the edge itself, speeds and scattering times may vanish.
-  rule.front().position = std::max(rule.front().position, 1e-6 * step);
+  rule.front().position = std::max(rule.front().position, 1e-6 * step - window.origin);
   return rule;
 }
 
@@ -58,25 +63,63 @@ Quadrature gauss_rule(const Window& window, const ThermalRange& range, bool sing
   return rule;
 }
 
+/// Even in t = the sum of asinh((energy - step) / 3 kT), so that the spacing grows with the distance from the
+/// nearest sharp step. Steps that move add an arctangent, which spreads nodes over the whole range.
+Quadrature graded_rule(const Window& window, const ThermalRange& range, const Band& band, int count) {
+  constexpr double share_of_moving = 24;
+  const double width = 3 * range.coldest;
+  const double centre = (window.lowest_level + window.highest_level) / 2;
+  const double half = width + (window.highest_level - window.lowest_level) / 2;
+  const auto t_and_slope = [&](double energy) {
+    const double weight = range.has_moving_steps ? share_of_moving : 0;
+    const double x = (energy - centre) / half;
+    std::pair sums{weight * std::atan(x), weight / (half * (1 + x * x))};
+    for (const double step : range.steps) {
+      const double distance = energy - (kinetic_energy(band, step) - window.origin);
+      sums.first += std::asinh(distance / width);
+      sums.second += 1 / std::hypot(distance, width);
+    }
+    return sums;
+  };
+  const double first = t_and_slope(window.from).first;
+  const double length = t_and_slope(window.to).first - first;
+  const bool at_edge = window.starts_at_edge();
+  Quadrature rule = at_edge ? gauss_legendre(count, 0, 1) : Quadrature{};
+  for (int i = 0; !at_edge && i < count; ++i) rule.push_back({(i + 0.5) / count, 1.0 / count});
+  for (auto& [position, weight] : rule) {
+    const double t = first + length * (at_edge ? position * position : position);
+    weight *= length * (at_edge ? 2 * position : 1);
+    double low = window.from;
+    double high = window.to;
+    for (int halving = 0; halving < 64; ++halving) {
+      position = (low + high) / 2;
+      (t_and_slope(position).first < t ? low : high) = position;
+    }
+    weight /= t_and_slope(position).second;
+  }
+  return rule;
+}
+
 /// In linear response f is the Fermi window times a smooth function, so a Gauss rule for that weight needs
 /// few nodes. Its variable is the square root of the energy.
 Quadrature fitted_rule(const Case& problem, const ThermalRange& range, const Band& band, const Window& window,
                        int count) {
   const double level = kinetic_energy(band, range.lowest_potential);
   // A band that lies deep in the tail has the shape that it has 50 kT from the Fermi level.
-  const auto weight_at = [&](double kinetic) {
-    return density_of_states(band, problem.material.dimension, kinetic) *
-           fermi_window((kinetic - std::max(level, -50 * range.hottest)) / range.hottest);
+  const double peak = std::max(level, -50 * range.hottest) - window.origin;
+  const auto weight_at = [&](double energy) {
+    return density_of_states(band, problem.material.dimension, window.origin + energy) *
+           fermi_window((energy - peak) / range.hottest);
   };
-  Quadrature measure = gauss_rule(window, range, window.from == 0, 100 + 3 * count);
-  const double scale = std::sqrt(window.to);
+  Quadrature measure = gauss_rule(window, range, window.starts_at_edge(), 100 + 3 * count);
+  const double scale = root_change(window.origin, window.to);
   for (auto& [position, weight] : measure) {
     weight *= weight_at(position);
-    position = std::sqrt(position) / scale;
+    position = root_change(window.origin, position) / scale;
   }
   Quadrature rule = gauss_rule_for(measure, count);
   for (auto& [position, weight] : rule) {
-    position = position * position * scale * scale;
+    position *= scale * (position * scale + 2 * std::sqrt(window.origin));
     weight /= weight_at(position);
   }
   return rule;
@@ -90,8 +133,10 @@ TransportIntegrals integrate(const Case& problem, const std::vector<BandRule>& r
   TransportIntegrals sums{};
   for (std::size_t b = 0; b < rules.size(); ++b) {
     const Band& band = problem.material.bands[b];
-    for (const auto& [kinetic, weight] : rules[b].nodes) {
-      const double x = (band.edge + orientation(band) * kinetic - potential) / kt;
+    for (const auto& [position, weight] : rules[b].nodes) {
+      const double kinetic = rules[b].origin + position;
+      const double x =
+          orientation(band) * (position - (kinetic_energy(band, potential) - rules[b].origin)) / kt;
       const double v = speed(band, kinetic);
       const double rate =
           scattering_rate(band, band.relaxing, kinetic) + scattering_rate(band, band.conserving, kinetic);
@@ -121,56 +166,16 @@ bool agree(const TransportIntegrals& found, const TransportIntegrals& exact) {
 
 }  // namespace
 
-ThermalRange thermal_range(const Case& problem, const ReferenceState& reference) {
-  const double kt = si::boltzmann * reference.temperature;
-  ThermalRange range{reference.chemical_potential, reference.chemical_potential, kt, kt};
-  if (problem.solver.response == Response::linear) return range;
-  const auto include = [&](const Departure& departure, bool alternates) {
-    for (const double sign : {1.0, alternates ? -1.0 : 0.0}) {
-      const double potential =
-          reference.chemical_potential - sign * si::elementary_charge * departure.potential;
-      const double thermal = kt + sign * si::boltzmann * departure.temperature_change;
-      range.lowest_potential = std::min(range.lowest_potential, potential);
-      range.highest_potential = std::max(range.highest_potential, potential);
-      range.coldest = std::min(range.coldest, thermal);
-      range.hottest = std::max(range.hottest, thermal);
-    }
-    range.fastest_drift = std::max(range.fastest_drift, norm(departure.drift_velocity));
-  };
-  for (const Contact& contact : problem.contacts) {
-    include(departure_of(contact, problem.material), contact.waveform.shape == WaveShape::sine);
-  }
-  const InitialState& initial = problem.initial;
-  include({initial.potential, initial.temperature_change, initial.drift_velocity},
-          initial.shape == InitialShape::grating);
-  // A given flow takes its contact beyond all the others.
-  const ThermalRange given = range;
-  for (const Contact& contact : problem.contacts) {
-    for (const double sign : {1.0, contact.waveform.shape == WaveShape::sine ? -1.0 : 0.0}) {
-      const double shift = -sign * si::elementary_charge * contact.expected_voltage;
-      const double heating = sign * si::boltzmann * contact.expected_heating;
-      range.lowest_potential = std::min(range.lowest_potential, given.lowest_potential + shift);
-      range.highest_potential = std::max(range.highest_potential, given.highest_potential + shift);
-      range.coldest = std::min(range.coldest, std::max(given.coldest + heating, given.coldest / 4));
-      range.hottest = std::max(range.hottest, given.hottest + heating);
-    }
-  }
-
-  // Joule heating, by the Kohlrausch relation: T^2 = T0^2 + V^2 / (4 x Lorenz number).
-  range.hottest = std::hypot(range.hottest,
-                             std::sqrt(3.0) / (2 * pi) * (range.highest_potential - range.lowest_potential));
-  range.strongest_field = norm(problem.drive.electric_field);
-  return range;
-}
-
 BandRule make_band_rule(const Case& problem, const ThermalRange& range, const Band& band, int count) {
   const Window window = window_of(problem, range, band);
-  const bool at_edge = window.from == 0;
-  if (problem.momentum.energy_rule == EnergyRule::trapezoid) return {trapezoid_rule(window, count), at_edge};
+  const bool at_edge = window.starts_at_edge();
+  if (problem.momentum.energy_rule == EnergyRule::trapezoid)
+    return {window.origin, trapezoid_rule(window, count), at_edge};
   constexpr int most_fitted = 64;  // The plain rule has converged by then.
   if (problem.solver.response == Response::linear && count <= most_fitted)
-    return {fitted_rule(problem, range, band, window, count), at_edge};
-  return {gauss_rule(window, range, at_edge && !is_smooth_at_edge(band), count), at_edge};
+    return {window.origin, fitted_rule(problem, range, band, window, count), at_edge};
+  if (!range.steps.empty()) return {window.origin, graded_rule(window, range, band, count), at_edge};
+  return {window.origin, gauss_rule(window, range, at_edge && !is_smooth_at_edge(band), count), at_edge};
 }
 
 int default_energy_count(const Case& problem, const ThermalRange& range) {
@@ -181,9 +186,10 @@ int default_energy_count(const Case& problem, const ThermalRange& range) {
       rules.push_back(make_band_rule(problem, range, band, count));
     std::vector<TransportIntegrals> all;
     for (const double potential : {range.lowest_potential, range.highest_potential}) {
-      for (const double kt : {range.coldest, range.hottest})
-        all.push_back(integrate(problem, rules, potential, kt));
+      all.push_back(integrate(problem, rules, potential, range.hottest));
+      if (range.steps.empty()) all.push_back(integrate(problem, rules, potential, range.coldest));
     }
+    for (const double step : range.steps) all.push_back(integrate(problem, rules, step, range.coldest));
     return all;
   };
   const std::vector<TransportIntegrals> exact = integrals_with(2 * most_default_energies);

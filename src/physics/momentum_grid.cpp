@@ -13,11 +13,12 @@ namespace {
 using Node = EnergyNode<double>;
 
 /// With its energy still measured from mu0, and its momentum in SI units.
-Node make_node(const Case& problem, const Band& band, const ReferenceState& reference,
+Node make_node(const Case& problem, const Band& band, const ReferenceState& reference, double origin,
                const QuadratureNode& at) {
-  const double kinetic = at.position;
+  const double kinetic = origin + at.position;
   const double force_per_speed = si::elementary_charge * problem.drive.magnetic_field.value_or(0);
-  const double x = orientation(band) * (kinetic - kinetic_energy(band, reference.chemical_potential)) /
+  const double x = orientation(band) *
+                   (at.position - (kinetic_energy(band, reference.chemical_potential) - origin)) /
                    reference.energy_unit;
   return {x,
           orientation(band) * momentum(band, kinetic),
@@ -36,18 +37,24 @@ void add_fermi_surface(const Case& problem, const Band& band, EnergyShells& shel
   const double kinetic = kinetic_energy(band, shells.reference.chemical_potential);
   if (!(kinetic > 0)) return;
   Node& node = shells.nodes.emplace_back(
-      make_node(problem, band, shells.reference, {kinetic, shells.reference.energy_unit}));
+      make_node(problem, band, shells.reference, kinetic, {0, shells.reference.energy_unit}));
   node.window = 1;
 }
 
-void add_window(const Case& problem, const Band& band, EnergyShells& shells) {
-  const BandRule rule = make_band_rule(problem, thermal_range(problem, shells.reference), band,
-                                       problem.momentum.energies.value_or(0));
+void add_window(const Case& problem, const ThermalRange& range, const Band& band, EnergyShells& shells) {
+  const ReferenceState& reference = shells.reference;
+  const BandRule rule = make_band_rule(problem, range, band, problem.momentum.energies.value_or(0));
   // A fitted rule ends well inside the window, yet misses nothing.
   if (!shells.linear && !rule.starts_at_edge)
     shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
-  for (const QuadratureNode& at : rule.nodes)
-    shells.nodes.push_back(make_node(problem, band, shells.reference, at));
+  for (const QuadratureNode& at : rule.nodes) {
+    const Node& node = shells.nodes.emplace_back(make_node(problem, band, reference, rule.origin, at));
+    if (shells.linear || !reference.is_raised()) continue;
+    shells.widths.push_back(at.weight);
+    shells.added_electrons +=
+        node.states *
+        (node.occupied - fermi(node.energy * reference.unit_temperature / reference.temperature));
+  }
   if (!shells.linear) shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()) - 1);
 }
 
@@ -69,19 +76,19 @@ void make_dimensionless(const Material& material, EnergyShells& shells) {
 
 /// 1 / T0, or 0 on a bare Fermi surface, which carries no heat.
 double coldness(const EnergyShells& shells) {
-  return shells.reference.temperature > 0 ? 1 / shells.reference.temperature : 0;
+  return shells.reference.temperature > 0 ? 1 / shells.reference.unit_temperature : 0;
 }
 
 }  // namespace
 
-EnergyShells make_energy_shells(const Case& problem) {
+EnergyShells make_energy_shells(const Case& problem, const ThermalRange& range) {
   EnergyShells shells;
-  shells.reference = make_reference_state(problem.material);
+  shells.reference = range.reference;
   shells.linear = problem.solver.response == Response::linear;
   int band_index = 0;
   for (const Band& band : problem.material.bands) {
     if (problem.material.temperature > 0) {
-      add_window(problem, band, shells);
+      add_window(problem, shells.linear ? resting_range(range.reference) : range, band, shells);
     } else {
       add_fermi_surface(problem, band, shells);
     }
@@ -108,18 +115,32 @@ DirectionOptions direction_options(const Case& problem) {
   return options;
 }
 
-MomentumGrid make_momentum_grid(const Case& problem) {
+MomentumGrid make_momentum_grid(const Case& problem, const ThermalRange& range) {
   const DirectionOptions angles = direction_options(problem);
-  return {make_energy_shells(problem), angles, make_directions(angles)};
+  return {make_energy_shells(problem, range), angles, make_directions(angles)};
 }
 
-Departure departure_of(const Contact& contact, const Material& material) {
-  return {contact.voltage, contact.temperature.value_or(material.temperature) - material.temperature,
-          contact.drift_velocity};
+double blur_at(const EnergyShells& shells, double potential) {
+  const double level = -si::elementary_charge * potential / shells.reference.energy_unit - shells.mean_energy;
+  double width = 0;
+  for (std::size_t e = 1; e < shells.widths.size(); ++e) {
+    const double share =
+        (level - shells.nodes[e - 1].energy) / (shells.nodes[e].energy - shells.nodes[e - 1].energy);
+    if (shells.bands[e] == shells.bands[e - 1] && share >= 0 && share <= 1)
+      width = std::max(width, (1 - share) * shells.widths[e - 1] + share * shells.widths[e]);
+  }
+  // At kT = 0.4 widths, the sum over the nodes misplaces the step by a thousandth of a width.
+  const double resolved = 0.4 * width / si::boltzmann;
+  return std::sqrt(std::max(0.0, resolved * resolved - std::pow(shells.reference.temperature, 2)));
 }
 
 Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departure) {
-  const double heating = departure.temperature_change * coldness(shells);
+  const ReferenceState& reference = shells.reference;
+  double change = departure.temperature_change;
+  if (reference.is_raised() && !shells.linear)
+    change = std::hypot(reference.temperature + change, blur_at(shells, departure.potential)) -
+             reference.unit_temperature;
+  const double heating = change * coldness(shells);
   const double cooling = shells.linear ? 1 : 1 / (1 + heating);  // T0 / T
   const double per_energy = cooling / shells.reference.energy_unit;
   Equilibrium equilibrium;
@@ -135,8 +156,10 @@ Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departur
 Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibrium) {
   const double warming = shells.linear ? 1 : 1 / (1 - equilibrium.tilt);  // T / T0
   const double shift = (equilibrium.level - equilibrium.tilt * shells.mean_energy) * warming;
-  return {-shift * shells.reference.energy_unit / si::elementary_charge,
-          equilibrium.tilt * warming * shells.reference.temperature};
+  const ReferenceState& reference = shells.reference;
+  const double raised_by = shells.linear ? 0 : reference.unit_temperature - reference.temperature;
+  return {-shift * reference.energy_unit / si::elementary_charge,
+          equilibrium.tilt * warming * reference.unit_temperature + raised_by};
 }
 
 double heat_in(const EnergyShells& shells, double energy, double particles, double potential) {

@@ -10,37 +10,47 @@
 namespace fermiflux {
 namespace {
 
-double carriers_in(const Band& band, const Material& material, double chemical_potential) {
+double electrons_minus_holes(const Material& material, double chemical_potential, double kt) {
+  double sum = 0;
+  for (const Band& band : material.bands)
+    sum += orientation(band) * carriers_in(band, material.dimension, chemical_potential, kt);
+  return sum;
+}
+
+}  // namespace
+
+double carriers_in(const Band& band, int dimension, double chemical_potential, double kt) {
   const double fermi_level = kinetic_energy(band, chemical_potential);
-  const double kt = si::boltzmann * material.temperature;
-  if (kt == 0) return fermi_level > 0 ? states_below(band, material.dimension, fermi_level) : 0;
+  if (kt == 0) return fermi_level > 0 ? states_below(band, dimension, fermi_level) : 0;
   // By parts, only the Fermi window contributes. The variable is sqrt(energy), which is smooth at the edge.
-  constexpr double margin = 40;
+  const double margin = 40 * kt;
   static const Quadrature unit_rule = gauss_legendre(300, 0, 1);
-  const double from = std::sqrt(std::max(0.0, fermi_level - margin * kt));
-  const double to = std::sqrt(std::max(0.0, fermi_level) + margin * kt);
+  const double origin = std::max(0.0, fermi_level);
+  const double from = root_change(origin, -std::min(origin, margin));
+  const double to = root_change(origin, margin);
   double sum = 0;
   for (const auto& [position, weight] : unit_rule) {
-    const double root = from + (to - from) * position;
-    sum += weight * (to - from) * 2 * root / kt * states_below(band, material.dimension, root * root) *
-           fermi_window((root * root - fermi_level) / kt);
+    const double change = from + (to - from) * position;
+    const double root = std::sqrt(origin) + change;
+    sum += weight * (to - from) * 2 * root / kt * states_below(band, dimension, root * root) *
+           fermi_window((origin - fermi_level + change * (root + std::sqrt(origin))) / kt);
   }
   return sum;
 }
 
-double electrons_minus_holes(const Material& material, double chemical_potential) {
+double all_carriers(const Material& material, double chemical_potential, double kt) {
   double sum = 0;
   for (const Band& band : material.bands)
-    sum += orientation(band) * carriers_in(band, material, chemical_potential);
+    sum += carriers_in(band, material.dimension, chemical_potential, kt);
   return sum;
 }
 
-double chemical_potential_at(const Material& material, double net_electrons) {
+double chemical_potential_at(const Material& material, double net_electrons, double kt) {
   constexpr double search_radius = 1000 * si::elementary_charge;
   double low = material.bands.front().edge - search_radius;
   double high = material.bands.front().edge + search_radius;
-  if (!(electrons_minus_holes(material, low) < net_electrons &&
-        net_electrons < electrons_minus_holes(material, high))) {
+  if (!(electrons_minus_holes(material, low, kt) < net_electrons &&
+        net_electrons < electrons_minus_holes(material, high, kt))) {
     throw InputError(
         "material.density",
         "these bands cannot hold that density. It counts electrons minus holes, or holes if every "
@@ -48,27 +58,25 @@ double chemical_potential_at(const Material& material, double net_electrons) {
   }
   for (int halving = 0; halving < 90; ++halving) {
     const double middle = (low + high) / 2;
-    (electrons_minus_holes(material, middle) < net_electrons ? low : high) = middle;
+    (electrons_minus_holes(material, middle, kt) < net_electrons ? low : high) = middle;
   }
   return low;
 }
-
-}  // namespace
 
 double fermi(double x) { return 1 / (1 + std::exp(x)); }
 
 ReferenceState make_reference_state(const Material& material) {
   ReferenceState state;
-  state.temperature = material.temperature;
-  state.energy_unit =
-      material.temperature > 0 ? si::boltzmann * material.temperature : 1e-3 * si::elementary_charge;
+  state.temperature = state.unit_temperature = material.temperature;
+  const double kt = si::boltzmann * material.temperature;
+  state.energy_unit = kt > 0 ? kt : 1e-3 * si::elementary_charge;
   const auto holds_holes = [](const Band& band) { return band.carrier == Carrier::hole; };
   state.carrier_sign = std::all_of(material.bands.begin(), material.bands.end(), holds_holes) ? -1 : 1;
   state.chemical_potential =
       material.chemical_potential
           ? *material.chemical_potential
-          : chemical_potential_at(material, state.carrier_sign * material.density.value_or(0));
-  state.density = state.carrier_sign * electrons_minus_holes(material, state.chemical_potential);
+          : chemical_potential_at(material, state.carrier_sign * material.density.value_or(0), kt);
+  state.density = state.carrier_sign * electrons_minus_holes(material, state.chemical_potential, kt);
   return state;
 }
 

@@ -5,6 +5,53 @@
 #include <algorithm>
 
 namespace fermiflux {
+namespace {
+
+/// A step cannot tell a smaller share of the momentum from rounding.
+constexpr double least_loss = 1e-11;
+
+/// Those along which no boundary takes out momentum.
+std::vector<int> frictionless_axes(const Case& problem) {
+  const Box& box = problem.mesh;
+  const bool has_sides = std::count(box.periodic.begin(), box.periodic.end(), true) < box.dimension;
+  if (!problem.contacts.empty() || (has_sides && any_is_rough(problem.walls))) return {};
+  std::vector<int> axes;
+  for (int axis = 0; axis < direction_options(problem).active_axes; ++axis) {
+    if (axis >= box.dimension || box.periodic[axis]) axes.push_back(axis);
+  }
+  return axes;
+}
+
+void require_loss_of_momentum(Plan& plan, const EnergyShells& shells) {
+  const Case& problem = plan.problem;
+  const double rate = shells.mean_relaxing_rate();
+  if (rate * plan.time_step > least_loss * problem.solver.cfl && rate * plan.time_step > least_loss / 10)
+    return;
+  const bool coasts = !coasting_axes(problem, shells, plan.time_step).empty();
+  for (const int axis : frictionless_axes(problem)) {
+    const bool turns = axis < 2 && problem.drive.magnetic_field.value_or(0) != 0;
+    const bool is_driven =
+        problem.drive.electric_field[axis] != 0 || problem.drive.temperature_gradient[axis] != 0;
+    const char* key = turns ? "drive.magnetic_field" : "drive";
+    const char* remedy = "Give a shorter tau_mr or a wall with specularity below 1, or run a transient";
+    if (rate == 0 && (turns || is_driven)) {
+      throw InputError(key,
+                       fmt::format("there is no steady state, as nothing takes out the momentum along {}. {}",
+                                   "xyz"[axis], remedy));
+    }
+    if (rate == 0 || !(turns || is_driven || problem.initial.drift_velocity[axis] != 0)) continue;
+    const std::string fault = fmt::format(
+        "only U collisions take out the momentum along {}, and their {:.1e} of it in each time step is lost "
+        "in "
+        "rounding. {}",
+        "xyz"[axis], rate * plan.time_step, coasts ? remedy : "Raise solver.cfl");
+    if (coasts && (turns || is_driven)) throw InputError(key, fault);
+    plan.warnings.push_back({coasts ? "initial.drift_velocity" : "solver.cfl", fault});
+    return;
+  }
+}
+
+}  // namespace
 
 bool keeps_particles(const Case& problem) {
   return std::all_of(problem.contacts.begin(), problem.contacts.end(),
@@ -17,25 +64,11 @@ bool keeps_heat(const Case& problem) {
 }
 
 std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step) {
-  // A step cannot tell a smaller loss from rounding.
-  constexpr double least_loss = 1e-11;
-  const auto is_rough = [](const Wall& wall) { return wall.specularity < 1; };
-  const Box& box = problem.mesh;
-  const bool has_sides = std::count(box.periodic.begin(), box.periodic.end(), true) < box.dimension;
-  if (!problem.contacts.empty() ||
-      (has_sides && std::any_of(problem.walls.begin(), problem.walls.end(), is_rough)) ||
-      time_step * shells.thermal_mean([](const EnergyNode<double>& node) { return node.relaxing_rate; }) >
-          least_loss) {
-    return {};
-  }
-  std::vector<int> axes;
-  for (int axis = 0; axis < direction_options(problem).active_axes; ++axis) {
-    if (axis >= box.dimension || box.periodic[axis]) axes.push_back(axis);
-  }
-  return axes;
+  if (shells.mean_relaxing_rate() * time_step / problem.solver.cfl > least_loss) return {};
+  return frictionless_axes(problem);
 }
 
-void require_single_steady_state(const Plan& plan, const EnergyShells& shells) {
+void require_single_steady_state(Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
   if (problem.solver.mode != Mode::steady) return;
   const auto is_probe = [](const Contact& contact) {
@@ -55,18 +88,7 @@ void require_single_steady_state(const Plan& plan, const EnergyShells& shells) {
         "never scatters, and the device has no contacts, so its steady state depends on the way there. "
         "Give a finite tau_mr or tau_mc, or set solver.method = \"march\"");
   }
-  for (const int axis : coasting_axes(problem, shells, plan.time_step)) {
-    if (axis < 2 && problem.drive.magnetic_field.value_or(0) != 0) {
-      throw InputError("drive.magnetic_field",
-                       "nothing takes out the momentum, so the cyclotron motion never dies "
-                       "away. Give a shorter tau_mr or a wall with specularity below 1, or run a transient");
-    }
-    if (problem.drive.electric_field[axis] == 0 && problem.drive.temperature_gradient[axis] == 0) continue;
-    throw InputError(
-        "drive", fmt::format("there is no steady state, as nothing takes out the momentum along {}. Give a "
-                             "shorter tau_mr or a wall with specularity below 1, or run a transient",
-                             "xyz"[axis]));
-  }
+  require_loss_of_momentum(plan, shells);
 }
 
 }  // namespace fermiflux

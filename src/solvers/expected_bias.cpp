@@ -14,9 +14,7 @@ double resistance_from(double contact_area, const Case& problem, const Extent& e
                        const EnergyShells& shells) {
   using Node = EnergyNode<double>;
   const double per_state = si::elementary_charge * si::elementary_charge / shells.reference.energy_unit;
-  const auto is_rough = [](const Wall& wall) { return wall.specularity < 1; };
-  const double wall_share =
-      std::any_of(problem.walls.begin(), problem.walls.end(), is_rough) ? 1 / extent.width : 0;
+  const double wall_share = any_is_rough(problem.walls) ? 1 / extent.width : 0;
   const double sharvin = per_state * shells.thermal_sum([](const Node& node) { return node.speed; }) / 4;
   const double drude = per_state / problem.material.dimension * shells.thermal_sum([&](const Node& node) {
     const double rate = node.relaxing_rate + node.speed * (wall_share + 0.1 / extent.length);
@@ -38,31 +36,34 @@ double resistance_from(double contact_area, const Case& problem, const Extent& e
 
 }  // namespace
 
-void expect_biases(Case& problem, const Extent& extent) {
+std::vector<Departure> expected_biases(const Case& problem, const Extent& extent,
+                                       const ReferenceState& reference) {
   const auto has_flow = [](const Contact& contact) {
     return contact.current.value_or(0) != 0 || contact.heat_current.value_or(0) != 0;
   };
   if (problem.solver.response == Response::linear ||
       std::none_of(problem.contacts.begin(), problem.contacts.end(), has_flow)) {
-    return;
+    return {};
   }
   Case linear = problem;
   linear.solver.response = Response::linear;
   linear.momentum = {};
   linear.momentum.energies = 16;
-  const EnergyShells shells = make_energy_shells(linear);
+  const EnergyShells shells = make_energy_shells(linear, resting_range(reference));
 
   constexpr double margin = 1.5;
   const double lorenz = std::pow(si::boltzmann / si::elementary_charge, 2);  // A third of Sommerfeld's.
   const double temperature = problem.material.temperature;
+  std::vector<Departure> biases;
   for (std::size_t c = 0; c < problem.contacts.size(); ++c) {
-    Contact& contact = problem.contacts[c];
+    const Contact& contact = problem.contacts[c];
     const double resistance = margin * resistance_from(extent.contact_areas[c], problem, extent, shells);
-    contact.expected_voltage = contact.current.value_or(0) * resistance;
     const double square =
         temperature * temperature + 2 * contact.heat_current.value_or(0) * resistance / lorenz;
-    contact.expected_heating = std::sqrt(std::max(square, 0.0)) - temperature;
+    biases.push_back(
+        {contact.current.value_or(0) * resistance, std::sqrt(std::max(square, 0.0)) - temperature});
   }
+  return biases;
 }
 
 }  // namespace fermiflux

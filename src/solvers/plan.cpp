@@ -12,6 +12,7 @@
 #include "fermiflux/solvers/expected_bias.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
+#include "fermiflux/solvers/saturation.hpp"
 
 namespace fermiflux {
 namespace {
@@ -40,34 +41,27 @@ std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, double width, c
 
 void choose_energies(Plan& plan) {
   Case& problem = plan.problem;
-  const ThermalRange range = thermal_range(problem, make_reference_state(problem.material));
-  if (problem.material.temperature > 0 && !(range.coldest > 0)) {
-    throw InputError(
-        "material.temperature",
-        "a sine waveform or a grating swings the temperature down to 0 K. Make its amplitude smaller "
-        "than this temperature");
-  }
-  // Far from the reference, its f underflows and can no longer be scaled up to the local one.
-  const double kt = si::boltzmann * problem.material.temperature;
-  const double reach =
-      problem.momentum.energy_window * range.hottest + range.highest_potential - range.lowest_potential;
-  if (kt > 0 && reach > 600 * kt) {
-    throw InputError(
-        "material.temperature",
-        fmt::format("the voltages and temperatures of this case spread f over {:.0f} kT, and the limit is "
-                    "600 kT. Lower them, or raise this temperature and give the contacts their own",
-                    reach / kt));
-  }
+  const ThermalRange& range = plan.range;
   constexpr double tabulated_margin = 12;  // In kT.
   require_tables_cover(problem, range.lowest_potential - tabulated_margin * range.hottest,
                        range.highest_potential + tabulated_margin * range.hottest);
-  if (problem.momentum.energies || kt == 0) return;
-  problem.momentum.energies = default_energy_count(problem, range);
-  if (problem.momentum.energies == most_default_energies) {
+  const bool is_raised = range.reference.is_raised();
+  if (is_raised && norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0) {
+    plan.warnings.push_back(
+        {"drive",
+         fmt::format("the contacts or the start heat the carriers far above material.temperature, so the "
+                     "drive acts as on carriers at {:.3g} K. Solve for it in a run of its own",
+                     range.reference.unit_temperature)});
+  }
+  if ((problem.momentum.energies && !is_raised) || problem.material.temperature == 0) return;
+  const int needed = default_energy_count(problem, range);
+  const int count = problem.momentum.energies.value_or(needed);
+  problem.momentum.energies = count;
+  if (count < needed || count == most_default_energies) {
     plan.warnings.push_back(
         {"momentum.energies", fmt::format("{} energies may be too few for 0.1% here. Set more, "
                                           "and compare the results",
-                                          most_default_energies)});
+                                          count)});
   }
 }
 
@@ -116,8 +110,7 @@ double longest_time_step(const Case& problem, const Extent& extent, const Energy
   const double turning = shells.mean_turning_rate();
   if (problem.solver.mode == Mode::steady || turning == 0) return step;
   // A transient must follow the cyclotron motion, unless U collisions damp it first.
-  const double damping =
-      shells.thermal_mean([](const EnergyNode<double>& node) { return node.relaxing_rate; });
+  const double damping = shells.mean_relaxing_rate();
   return std::min(step, 2 * largest_phase * std::hypot(turning, damping) / (turning * turning));
 }
 
@@ -158,15 +151,17 @@ Plan make_plan(const Case& problem, int ranks) {
   plan.extent = measure_extent(problem);
   plan.warnings = problem.warnings;
   plan.warnings.insert(plan.warnings.end(), plan.extent.warnings.begin(), plan.extent.warnings.end());
-  expect_biases(plan.problem, plan.extent);
+  const ReferenceState reference = make_reference_state(problem.material);
+  require_deliverable_currents(problem, plan.extent, reference);
+  plan.range = thermal_range(problem, reference, expected_biases(problem, plan.extent, reference));
   for (Contact& contact : plan.problem.contacts) {
     if (!contact.temperature && !contact.heat_current && problem.material.temperature > 0)
       contact.temperature = problem.material.temperature;
   }
   choose_energies(plan);
-  const EnergyShells shells = make_energy_shells(plan.problem);
-  plan.chemical_potential = shells.reference.chemical_potential;
-  plan.density = shells.reference.density;
+  const EnergyShells shells = make_energy_shells(plan.problem, plan.range);
+  plan.chemical_potential = reference.chemical_potential;
+  plan.density = reference.density;
   plan.knudsen = knudsen_numbers(problem, plan.extent.width, shells);
   choose_angles(plan);
 

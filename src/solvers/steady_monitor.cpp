@@ -54,7 +54,7 @@ double escape_time(const Case& problem, const Extent& extent, double speed, doub
 
 /// A current along a periodic axis decays only by U collisions and at rough walls.
 double coasting_time(const Case& problem, const MomentumGrid& grid, double speed) {
-  double rate = grid.shells.thermal_mean([](const Node& node) { return node.relaxing_rate; });
+  double rate = grid.shells.mean_relaxing_rate();
   const double wall_rate = speed / norm(problem.mesh.size);
   for (const Wall& wall : problem.walls) rate += (1 - wall.specularity) * wall_rate;
   const auto& periodic = problem.mesh.periodic;

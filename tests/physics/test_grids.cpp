@@ -106,9 +106,9 @@ TEST_CASE("Directions are closed under reflection, bit for bit, and none grazes 
 TEST_CASE("Both energy rules give Sommerfeld's integrals of a metal") {
   Case problem = box_of(gold(), {1e-7}, {1});
   problem.momentum.energy_rule = GENERATE(EnergyRule::gauss, EnergyRule::trapezoid);
-  problem.momentum.energies =
-      default_energy_count(problem, thermal_range(problem, make_reference_state(problem.material)));
-  const EnergyShells shells = make_energy_shells(problem);
+  const ThermalRange range = thermal_range(problem, make_reference_state(problem.material));
+  problem.momentum.energies = default_energy_count(problem, range);
+  const EnergyShells shells = make_energy_shells(problem, range);
   const double fermi_momentum = std::sqrt(2 * si::electron_mass * 5.51 * electronvolt);
   const double states = si::electron_mass * fermi_momentum / (pi * pi * std::pow(si::hbar, 3));
   CHECK_THAT(shells.thermal_states(), WithinRel(states * si::boltzmann * 300, 1e-4));

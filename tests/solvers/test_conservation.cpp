@@ -31,7 +31,7 @@ struct Inventory {
 };
 
 Inventory inventory_of(Simulation& simulation, const Plan& plan) {
-  const EnergyShells shells = make_energy_shells(plan.problem);
+  const EnergyShells shells = make_energy_shells(plan.problem, plan.range);
   const std::vector<LocalState> fields = simulation.fields();
   Inventory inventory;
   for (std::size_t cell = 0; cell < fields.size(); ++cell) {
@@ -68,7 +68,8 @@ Case spot_in(const Material& material, const std::vector<int>& cells) {
 
 /// Whether f0^N is averaged by its series in the drift, rather than direction by direction.
 bool takes_series(const Case& problem) {
-  const MomentumGrid grid = make_momentum_grid(problem);
+  const MomentumGrid grid =
+      make_momentum_grid(problem, thermal_range(problem, make_reference_state(problem.material)));
   Largest shift;
   for (const EnergyNode<double>& node : grid.shells.nodes)
     shift.add(node.momentum * grid.shells.momentum_unit * norm(problem.initial.drift_velocity));
@@ -80,7 +81,7 @@ void check_kept(const std::string& name, const Case& problem) {
   Simulation simulation(plan, Communicator::self());
   const LocalState start = simulation.fields().front();
   const Outcome end = finish(simulation);
-  const EnergyShells shells = make_energy_shells(plan.problem);
+  const EnergyShells shells = make_energy_shells(plan.problem, plan.range);
   const double speed = shells.thermal_mean([](const auto& node) { return node.speed; });
   const double voltage = problem.initial.potential;
   const double current =

@@ -199,13 +199,7 @@ TEST_CASE("Boundaries that do not fit the mesh are refused") {
 TEST_CASE("A run that cannot be resolved is refused, and one that cannot finish is warned of") {
   CHECK_THAT(refusal_of(small_slab(), 6), StartsWith("mesh.cells"));
   CHECK(make_plan(until(1, small_slab())).warnings.at(0).key == "solver.end_time");
-  Case problem = small_slab();
-  problem.contacts[0].voltage = 10;
-  CHECK_THAT(refusal_of(problem), StartsWith("material.temperature"));
-  problem = grating_of(gray(2, ps), 1e-6, 4);
-  problem.initial.temperature_change = 31;
-  CHECK_THAT(refusal_of(problem), ContainsSubstring("0 K"));
-  problem = slab_of(semiconductor(constant_time(ps)), 1e-6, 4);
+  Case problem = slab_of(semiconductor(constant_time(ps)), 1e-6, 4);
   problem.material.chemical_potential = -20 * electronvolt;
   CHECK_THAT(refusal_of(problem), ContainsSubstring("no band has carriers"));
 }

@@ -1,6 +1,7 @@
 // A problem as plain values in SI units (energies in joules). docs/input.md explains each of them.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -115,9 +116,6 @@ struct Contact {
   Waveform waveform;
   /// Into the device. Where one is given, the voltage or the temperature follows from it.
   std::optional<double> current{}, heat_current{};
-  /// make_plan's estimates of what follows, which size the energy window.
-  double expected_voltage = 0;
-  double expected_heating = 0;
 };
 
 struct Wall {
@@ -125,6 +123,10 @@ struct Wall {
   Placement placement;
   double specularity = 0;
 };
+
+inline bool any_is_rough(const std::vector<Wall>& walls) {
+  return std::any_of(walls.begin(), walls.end(), [](const Wall& wall) { return wall.specularity < 1; });
+}
 
 struct Drive {
   Vector3 electric_field{};

@@ -4,24 +4,15 @@
 
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/physics/quadrature.hpp"
-#include "fermiflux/physics/reference_state.hpp"
+#include "fermiflux/physics/thermal_range.hpp"
 
 namespace fermiflux {
 
-/// The equilibria that a run may meet: those of its contacts and its start, and what its currents add.
-struct ThermalRange {
-  double lowest_potential = 0;  ///< Chemical potentials, in joules.
-  double highest_potential = 0;
-  double coldest = 0;  ///< kT.
-  double hottest = 0;
-  double fastest_drift = 0;
-  double strongest_field = 0;
-};
-
-ThermalRange thermal_range(const Case& problem, const ReferenceState& reference);
-
 /// Nodes and weights in a band's kinetic energy, in joules.
 struct BandRule {
+  /// What the positions are measured from: the edge if the window starts there, or else the Fermi level,
+  /// whose rounding would hide the differences of order kT / level that make the thermoelectric effects.
+  double origin = 0;
   Quadrature nodes;
   bool starts_at_edge = false;  ///< Otherwise the window cuts the band off at the first node too.
 };

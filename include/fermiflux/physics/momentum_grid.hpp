@@ -5,7 +5,7 @@
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/physics/direction_grid.hpp"
 #include "fermiflux/physics/nodes.hpp"
-#include "fermiflux/physics/reference_state.hpp"
+#include "fermiflux/physics/thermal_range.hpp"
 
 namespace fermiflux {
 
@@ -19,6 +19,9 @@ struct EnergyShells {
       0;  ///< Of the Fermi window, in kT from mu0. Measuring from it keeps Newton well posed.
   double momentum_unit = 0;
   bool linear = false;
+  /// If the reference is raised: the electrons that this adds to it, and the width of each node in joules.
+  double added_electrons = 0;
+  std::vector<double> widths;
 
   /// The sum over nodes of states x window x quantity(node).
   template <class Quantity>
@@ -35,6 +38,9 @@ struct EnergyShells {
     return thermal_sum(quantity) / thermal_states();
   }
 
+  [[nodiscard]] double mean_relaxing_rate() const {
+    return thermal_mean([](const EnergyNode<double>& node) { return node.relaxing_rate; });
+  }
   [[nodiscard]] double mean_turning_rate() const {
     return thermal_mean([](const EnergyNode<double>& node) { return std::abs(node.turning_rate); });
   }
@@ -48,22 +54,13 @@ struct MomentumGrid {
 };
 
 /// `problem` must have its node counts filled in. Throws InputError if no band has carriers.
-EnergyShells make_energy_shells(const Case& problem);
+EnergyShells make_energy_shells(const Case& problem, const ThermalRange& range);
 DirectionOptions direction_options(const Case& problem);
-MomentumGrid make_momentum_grid(const Case& problem);
+MomentumGrid make_momentum_grid(const Case& problem, const ThermalRange& range);
 
-/// A local equilibrium in physical terms, measured from the reference.
-struct Departure {
-  double potential = 0;
-  double temperature_change = 0;
-  Vector3 drift_velocity{};
-};
-
-inline Departure operator*(double factor, const Departure& a) {
-  return {factor * a.potential, factor * a.temperature_change, factor * a.drift_velocity};
-}
-
-Departure departure_of(const Contact& contact, const Material& material);
+/// A step of f that falls between two nodes would not follow its potential. So to_equilibrium adds the square
+/// of this temperature to that of a step there. It is 0 unless the reference is raised.
+double blur_at(const EnergyShells& shells, double potential);
 Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departure);
 /// Leaves the drift out.
 Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibrium);

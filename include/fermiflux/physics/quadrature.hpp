@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 namespace fermiflux {
@@ -11,6 +12,11 @@ struct QuadratureNode {
 
 /// In ascending order of position.
 using Quadrature = std::vector<QuadratureNode>;
+
+/// sqrt(origin + change) - sqrt(origin), without the cancellation.
+inline double root_change(double origin, double change) {
+  return change == 0 ? 0 : change / (std::sqrt(origin + change) + std::sqrt(origin));
+}
 
 Quadrature gauss_legendre(int count, double from, double to);
 

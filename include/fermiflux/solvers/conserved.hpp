@@ -15,10 +15,11 @@ bool keeps_particles(const Case& problem);
 /// No contact has a given temperature, so the energy is that of the start.
 bool keeps_heat(const Case& problem);
 
-/// The axes along which nothing takes momentum out of the device.
+/// The axes along which nothing takes momentum out of the device, or less than rounding would hide in the
+/// time that it takes to cross a cell.
 std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step);
 
-/// Throws InputError if a steady case has none, or many.
-void require_single_steady_state(const Plan& plan, const EnergyShells& shells);
+/// Throws InputError if a steady case has none, or many. Warns if rounding blurs it.
+void require_single_steady_state(Plan& plan, const EnergyShells& shells);
 
 }  // namespace fermiflux

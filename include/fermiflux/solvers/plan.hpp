@@ -6,6 +6,7 @@
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/extent.hpp"
+#include "fermiflux/physics/thermal_range.hpp"
 
 namespace fermiflux {
 
@@ -33,6 +34,7 @@ struct Plan {
   /// With the node counts and the temperatures of contacts filled in. The material stays as given.
   Case problem;
   Extent extent;
+  ThermalRange range;
   double chemical_potential = 0;
   double density = 0;
   std::vector<KnudsenNumbers> knudsen;  ///< One for each band.
