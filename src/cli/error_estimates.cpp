@@ -108,7 +108,7 @@ Scales::Scales(const Plan& plan) : quantities_(local_quantities(plan.problem)) {
                    {"chemical_potential", plan.chemical_potential},
                    {"density", plan.density}};
   }
-  const EnergyShells shells = make_energy_shells(problem);
+  const EnergyShells shells = make_energy_shells(problem, plan.range);
   const double energy = shells.reference.energy_unit;
   const double flux = shells.thermal_sum([](const EnergyNode<double>& node) { return node.speed; });
   double volume = 1;

@@ -8,7 +8,9 @@
 #include "fermiflux/mesh/partition.hpp"
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
+#include "fermiflux/solvers/saturation.hpp"
 #include "fermiflux/solvers/time_grid.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
@@ -35,9 +37,10 @@ Device::Device(const Plan& plan, const Communicator& ranks, const Execution& how
       execution(how),
       longest_step(plan.time_step),
       extent(plan.extent),
+      range(plan.range),
       mesh(make_mesh(problem)),
       owners(share_out(mesh, world)),
-      dugks(problem, mesh, owners, make_momentum_grid(problem), world,
+      dugks(problem, mesh, owners, make_momentum_grid(problem, range), world,
             {first_time_step(plan), plan.time_step, std::max(how.blocks, 1), how.team_size}) {
   std::vector<Equilibrium> initial(dugks.part().owned);
   for (std::size_t cell = 0; cell < initial.size(); ++cell) {
@@ -51,6 +54,8 @@ Device::Device(const Plan& plan, const Communicator& ranks, const Execution& how
 void Device::require_no_failure(const Progress& progress) const {
   const std::optional<Failure> failure = dugks.first_failure();
   if (!failure) return;
+  require_unsaturated_contacts(problem, range.reference, dugks.contacts().emitted);
+  const std::string hint = screening_hint(problem, range, extent.length);
 
   const double time =
       progress.time - static_cast<double>(progress.steps - failure->step) * dugks.scheme().time_step;
@@ -62,14 +67,18 @@ void Device::require_no_failure(const Progress& progress) const {
         fmt::format("no voltage or temperature gives a contact its current or heat current, in {}. It may "
                     "ask for more than "
                     "reaches it. Try a weaker drive, or a wider momentum.energy_window",
-                    when));
+                    when) +
+        hint);
   }
   const Vector3& centre = mesh.centres[failure->cell];
-  throw NumericalError(fmt::format(
-      "f is not finite, or no equilibrium has its density and energy (the Newton solve failed), in cell {} "
-      "at ({:.6g}) m, in {}. Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or "
-      "more momentum.energies in a wider momentum.energy_window",
-      failure->cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", "), when));
+  throw NumericalError(
+      fmt::format(
+          "f is not finite, or no equilibrium has its density and energy (the Newton solve failed), in cell "
+          "{} "
+          "at ({:.6g}) m, in {}. Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or "
+          "more momentum.energies in a wider momentum.energy_window",
+          failure->cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", "), when) +
+      hint);
 }
 
 }  // namespace fermiflux

@@ -58,7 +58,7 @@ LocalState Observer::departure_in(const CellMoments& moments) const {
   LocalState state;
   state.temperature = local.temperature_change;
   state.potential = local.potential;
-  state.density = shells_.reference.carrier_sign * moments.particles;
+  state.density = shells_.reference.carrier_sign * (moments.particles + shells_.added_electrons);
   const double warming = shells_.linear ? 1 : 1 / (1 - moments.local.tilt);
   const double velocity_unit = warming * shells_.reference.energy_unit / shells_.momentum_unit;
   for (int axis = 0; axis < 3; ++axis) {

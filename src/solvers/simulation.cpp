@@ -11,6 +11,7 @@
 #include "fermiflux/solvers/implicit/implicit_solve.hpp"
 #include "fermiflux/solvers/march.hpp"
 #include "fermiflux/solvers/observer.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
@@ -41,6 +42,16 @@ struct Simulation::Parts {
     Archive archive(numbers, false);
     driver->archive_cell(archive, 0);
     record_length = records.length() + numbers.size();
+    if (device.problem.solver.mode == Mode::transient) watch(extremes);
+    driver->write_output = [this](const DueOutput& due) {
+      if (device.problem.solver.mode == Mode::transient) watch(extremes);
+      if (write) write(due);
+    };
+  }
+
+  void watch(Extremes& seen) const {
+    for (const CellMoments& cell : driver->moments(Part::real))
+      seen.add(device.dugks.grid().shells, cell.particles, cell.local);
   }
 
   std::vector<CellMoments> measure(Part part) const {
@@ -62,6 +73,8 @@ struct Simulation::Parts {
   CellRecords records;
   std::unique_ptr<Driver> driver;
   std::size_t record_length = 0;
+  Extremes extremes;  ///< Of a transient so far.
+  std::function<void(const DueOutput&)> write;
 };
 
 Simulation::Simulation(const Plan& plan, const Communicator& world, const Execution& execution)
@@ -69,9 +82,7 @@ Simulation::Simulation(const Plan& plan, const Communicator& world, const Execut
 
 Simulation::~Simulation() = default;
 
-void Simulation::on_output(std::function<void(const DueOutput&)> write) {
-  parts_->driver->write_output = std::move(write);
-}
+void Simulation::on_output(std::function<void(const DueOutput&)> write) { parts_->write = std::move(write); }
 void Simulation::step() { parts_->driver->step(); }
 const Progress& Simulation::progress() const { return parts_->driver->progress; }
 const Mesh& Simulation::mesh() const { return parts_->device.mesh; }
@@ -90,19 +101,26 @@ std::vector<LocalState> Simulation::fields(Part part) {
 
 std::vector<Warning> Simulation::warnings() {
   const Dugks& dugks = parts_->device.dugks;
-  if (dugks.grid().shells.cut_ends.empty()) return {};
+  Evidence evidence{parts_->extremes, parts_->device.extent.length, readings().mean.density,
+                    progress().residual, dugks.contacts().emitted};
+  parts_->watch(evidence.extremes);
+  std::vector<Warning> warnings =
+      validity_warnings(parts_->device.problem, dugks.grid().shells, evidence, parts_->device.world);
+  if (dugks.grid().shells.cut_ends.empty()) return warnings;
   parts_->driver->store_state();
   std::vector<double> largest = largest_departures(dugks.scheme(), dugks.state());
   parts_->device.world.max(largest);
   double at_ends = 0;
   for (const int end : dugks.grid().shells.cut_ends) at_ends = std::max(at_ends, largest[end]);
   const double peak = *std::max_element(largest.begin(), largest.end());
-  if (!(at_ends > 1e-4 * peak)) return {};
-  return {{"momentum.energy_window",
-           fmt::format(
-               "at the ends of the energy window, f still departs from equilibrium by {:.1e} of its peak, so "
-               "the results miss some carriers. Widen the window",
-               at_ends / peak)}};
+  if (!(at_ends > 1e-4 * peak)) return warnings;
+  warnings.push_back(
+      {"momentum.energy_window",
+       fmt::format(
+           "at the ends of the energy window, f still departs from equilibrium by {:.1e} of its peak, so "
+           "the results miss some carriers. Widen the window",
+           at_ends / peak)});
+  return warnings;
 }
 
 std::shared_ptr<const Solution> Simulation::solution() const { return parts_->driver->solution(); }

@@ -57,7 +57,7 @@ class Trial {
     const int axes = 1 + seed / 4 % dimension;
     Case problem = box_of(materials[seed / 2 % 2], std::vector<double>(axes, 1), std::vector<int>(axes, 1));
     set_nodes(problem, 17 + seed % 7, dimension == 3 ? 8 : 0, dimension == 3 ? 12 : 32);
-    grid_ = make_momentum_grid(problem);
+    grid_ = make_momentum_grid(problem, thermal_range(problem, make_reference_state(problem.material)));
     shares_ = collision_shares(grid_.shells, 1e-13 * decades(-3, 2));
     model_ = make_collision_model(grid_);
     has_relaxing_ = std::isfinite(relaxing);

@@ -20,6 +20,7 @@ struct Device {
   Execution execution;
   double longest_step;
   Extent extent;
+  ThermalRange range;
   Mesh mesh;
   std::vector<int> owners;  ///< The rank of each cell.
   Dugks dugks;

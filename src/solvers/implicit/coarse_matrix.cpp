@@ -57,7 +57,7 @@ class Prober {
         problem_(probing_case(device, miniature_ ? miniature_->problem() : device.problem)),
         mesh_(device.mesh.is_box ? make_mesh(problem_) : probing_mesh(device.mesh)),
         linear_(problem_, mesh_, miniature_ ? std::vector<int>(mesh_.cell_count()) : device.owners,
-                make_momentum_grid(problem_), miniature_ ? Communicator::self() : device.world,
+                make_momentum_grid(problem_, device.range), miniature_ ? Communicator::self() : device.world,
                 {device.longest_step, device.longest_step, 1, device.execution.team_size}),
         basis_(linear_, slow_modes(linear_), device.extent.length, 1e-3),
         modes_(basis_.size()),

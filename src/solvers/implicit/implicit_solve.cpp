@@ -6,6 +6,7 @@
 
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 
@@ -135,7 +136,10 @@ void ImplicitSolve::update_progress() {
   constexpr int iterations_to_stall = 240;  // Without halving the residual.
   const SolverOptions& solver = device_.problem.solver;
   progress.converged = progress.residual <= solver.tolerance;
-  progress.finished = progress.converged || progress.steps >= solver.max_steps ||
+  const bool is_refining =
+      progress.residual > thermoelectric_tolerance(device_.problem, device_.range.reference) &&
+      progress.steps - step_of_best_ < 10;
+  progress.finished = (progress.converged && !is_refining) || progress.steps >= solver.max_steps ||
                       progress.steps - step_of_best_ >= iterations_to_stall;
   const double decades_done = std::log(progress.residual);
   progress.steps_left = decades_done < 0 ? std::max(0.0, static_cast<double>(progress.steps) *

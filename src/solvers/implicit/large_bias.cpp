@@ -3,7 +3,9 @@
 #include <cmath>
 
 #include "fermiflux/solvers/implicit/implicit_solve.hpp"
+#include "fermiflux/solvers/saturation.hpp"
 #include "fermiflux/solvers/steady_monitor.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
@@ -76,6 +78,11 @@ void ImplicitSolve::plan_march() {
   const double step = device_.longest_step;
   const double enough =
       100 * slowest_decay_time(device_.problem, device_.extent, device_.dugks.grid(), step) / step;
+  if (const std::string hint = screening_hint(device_.problem, device_.range, device_.extent.length);
+      progress.steps > 10 * iterations_to_restart && enough > 1e8 && !hint.empty()) {
+    throw NumericalError("the iteration finds no steady state, and marching to one would take too long" +
+                         hint);
+  }
   if (static_cast<double>(march_length_) > enough) {
     march_length_ /= 2;
     steps_to_march_ = 1;
@@ -85,6 +92,7 @@ void ImplicitSolve::plan_march() {
 }
 
 void ImplicitSolve::march() {
+  require_unsaturated_contacts(device_.problem, device_.range.reference, device_.dugks.contacts().emitted);
   for (std::int64_t step = 0; step < most_steps_at_once && steps_to_march_ > 0; ++step, --steps_to_march_) {
     evaluate(sound_, false);
     combine(sound_, 1, sound_, 1, residual_, cells_);
