@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "fermiflux/solvers/conserved.hpp"
+
 namespace fermiflux {
 namespace {
 
@@ -52,10 +54,16 @@ std::vector<ContactDrive> contact_drives(const Case& problem, double time) {
   return drives;
 }
 
-Departure initial_departure(const Case& problem, const Vector3& position) {
+Equilibrium initial_equilibrium(const Case& problem, const EnergyShells& shells, const Vector3& position) {
+  // A steady state that forgets its start is nearer to a raised reference, in whose rounding a cold one may
+  // be lost.
+  if (shells.reference.is_raised() && problem.solver.mode == Mode::steady && !keeps_particles(problem) &&
+      !keeps_heat(problem))
+    return {};
   const InitialState& initial = problem.initial;
-  return shape_value(initial, problem.mesh.dimension, position) *
-         Departure{initial.potential, initial.temperature_change, initial.drift_velocity};
+  return to_equilibrium(shells,
+                        shape_value(initial, problem.mesh.dimension, position) *
+                            Departure{initial.potential, initial.temperature_change, initial.drift_velocity});
 }
 
 }  // namespace fermiflux

@@ -49,19 +49,28 @@ std::vector<Departure> expected_biases(const Case& problem, const Extent& extent
   linear.solver.response = Response::linear;
   linear.momentum = {};
   linear.momentum.energies = 16;
-  const EnergyShells shells = make_energy_shells(linear, resting_range(reference));
-
   constexpr double margin = 1.5;
   const double lorenz = std::pow(si::boltzmann / si::elementary_charge, 2);  // A third of Sommerfeld's.
   const double temperature = problem.material.temperature;
   std::vector<Departure> biases;
   for (std::size_t c = 0; c < problem.contacts.size(); ++c) {
     const Contact& contact = problem.contacts[c];
-    const double resistance = margin * resistance_from(extent.contact_areas[c], problem, extent, shells);
-    const double square =
-        temperature * temperature + 2 * contact.heat_current.value_or(0) * resistance / lorenz;
-    biases.push_back(
-        {contact.current.value_or(0) * resistance, std::sqrt(std::max(square, 0.0)) - temperature});
+    const auto resistance_at = [&](double warmed) {
+      ReferenceState state = reference;
+      state.unit_temperature = warmed;
+      state.energy_unit = si::boltzmann * warmed;
+      return margin * resistance_from(extent.contact_areas[c], problem, extent,
+                                      make_energy_shells(linear, resting_range(state)));
+    };
+    const auto heated_by = [&](double resistance) {
+      return std::sqrt(std::max(
+          temperature * temperature + 2 * contact.heat_current.value_or(0) * resistance / lorenz, 0.0));
+    };
+    const double resistance = resistance_at(temperature);
+    double hottest = heated_by(resistance);
+    // Where heat makes carriers, as in a semimetal, the cold resistance overstates a strong heating by far.
+    while (hottest > 64 * temperature && heated_by(resistance_at(hottest / 4)) < hottest / 2) hottest /= 2;
+    biases.push_back({contact.current.value_or(0) * resistance, hottest - temperature});
   }
   return biases;
 }

@@ -1,4 +1,5 @@
 // Large biases, low temperatures and long scattering times: the right value, or a message that says why not.
+#include "fermiflux/solvers/validity.hpp"
 #include "support/runs.hpp"
 
 namespace fermiflux::testing {
@@ -169,6 +170,28 @@ TEST_CASE("An estimate of the heating that was far too high is warned of") {
   bar.solver.limiter = Limiter::van_leer;
   bar.contacts[0].current = 0.05;
   CHECK_THAT(judged(bar).warnings, ContainsSubstring("cold contact"));
+
+  // A steady state that ends a hundred times colder than the raised reference.
+  const Plan plan = make_plan(cold_bar(0.01, 1e-3));
+  Evidence evidence;
+  evidence.extremes.hottest = plan.range.reference.unit_temperature / 100;
+  for (const double residual : {1e-6, 1e-9}) {
+    evidence.residual = residual;
+    evidence.length = plan.extent.length;
+    const auto warnings = validity_warnings(plan.problem, make_energy_shells(plan.problem, plan.range),
+                                            evidence, Communicator::self());
+    CHECK(warnings.size() == (residual > 1e-7 ? 1 : 0));
+  }
+}
+
+TEST_CASE("A heat current warms a cold neutral sheet as its temperature does") {
+  Case sheet = slab_of(dirac_sheet(0.05, 0), 1e-5, 20);
+  sheet.contacts[0].temperature = 20;
+  sheet.contacts[0].heat_current = judged(sheet).readings.contacts[0].heat_current;
+  sheet.contacts[0].temperature.reset();
+  const Judged heated = judged(sheet);
+  check_error("temperature of the contact", heated.readings.contacts[0].temperature / 20 - 1, 1e-3);
+  CHECK(heated.warnings.empty());
 }
 
 TEST_CASE("Gold's Seebeck coefficient is Mott's down to a microkelvin") {
@@ -198,7 +221,7 @@ TEST_CASE("Gold's Seebeck coefficient is Mott's down to a microkelvin") {
         -open.readings.contacts[0].voltage / (1e-3 * material.temperature * mott) / (1 - sharvin_share / 2) -
             1,
         5e-3);
-    CHECK(by_gradient.warnings + open.warnings == "");
+    CHECK((by_gradient.warnings + open.warnings).empty());
   }
 }
 

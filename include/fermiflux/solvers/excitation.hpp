@@ -12,6 +12,6 @@ double waveform_value(const Waveform& waveform, double time);
 
 std::vector<ContactDrive> contact_drives(const Case& problem, double time);
 
-Departure initial_departure(const Case& problem, const Vector3& position);
+Equilibrium initial_equilibrium(const Case& problem, const EnergyShells& shells, const Vector3& position);
 
 }  // namespace fermiflux
