@@ -44,8 +44,7 @@ Device::Device(const Plan& plan, const Communicator& ranks, const Execution& how
             {first_time_step(plan), plan.time_step, std::max(how.blocks, 1), how.team_size}) {
   std::vector<Equilibrium> initial(dugks.part().owned);
   for (std::size_t cell = 0; cell < initial.size(); ++cell) {
-    initial[cell] = to_equilibrium(dugks.grid().shells,
-                                   initial_departure(problem, mesh.centres[dugks.part().cells[cell]]));
+    initial[cell] = initial_equilibrium(problem, dugks.grid().shells, mesh.centres[dugks.part().cells[cell]]);
   }
   dugks.start(initial);
   dugks.contacts().drive(contact_drives(problem, 0));

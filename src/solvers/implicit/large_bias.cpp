@@ -79,7 +79,7 @@ void ImplicitSolve::plan_march() {
   const double enough =
       100 * slowest_decay_time(device_.problem, device_.extent, device_.dugks.grid(), step) / step;
   if (const std::string hint = screening_hint(device_.problem, device_.range, device_.extent.length);
-      progress.steps > 10 * iterations_to_restart && enough > 1e8 && !hint.empty()) {
+      progress.steps > 300 && enough > 1e8 && !hint.empty()) {
     throw NumericalError("the iteration finds no steady state, and marching to one would take too long" +
                          hint);
   }
