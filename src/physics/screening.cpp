@@ -29,7 +29,7 @@ double forbidden_density_change(const Material& material, double net_electrons, 
     const double typical = std::max(kinetic_energy(band, neutral), 0.0) + kt;
     const double v = speed(band, typical);
     const double mobility =
-        v / momentum(band, typical) / (scattering_rate(band, band.relaxing, typical) + v / length);
+        v / momentum(band, typical) / (scattering_rate(band, band.mr, typical) + v / length);
     const double carriers = carriers_in(band, material.dimension, neutral, kt);
     moved += mobility * std::abs(carriers_in(band, material.dimension, chemical_potential, kt) - carriers);
     kept += mobility * carriers;

@@ -35,16 +35,16 @@ void find_steps(const Case& problem, ThermalRange& range) {
   }
 }
 
-/// N collisions hinder the flow of heat but not that of charge, so T^2 may exceed Kohlrausch's by this
+/// MC collisions hinder the flow of heat but not that of charge, so T^2 may exceed Kohlrausch's by this
 /// factor.
 double lorenz_deficit(const Case& problem, const ThermalRange& range) {
   double largest = 1;
   for (const Band& band : problem.material.bands) {
     const double typical = kinetic_energy(band, range.reference.chemical_potential) + range.hottest;
     if (!(typical > 0)) continue;
-    const double relaxing =
-        scattering_rate(band, band.relaxing, typical) + speed(band, typical) / norm(problem.mesh.size);
-    largest = std::max(largest, 1 + scattering_rate(band, band.conserving, typical) / relaxing);
+    const double mr =
+        scattering_rate(band, band.mr, typical) + speed(band, typical) / norm(problem.mesh.size);
+    largest = std::max(largest, 1 + scattering_rate(band, band.mc, typical) / mr);
   }
   return largest;
 }

@@ -24,10 +24,10 @@ std::vector<int> frictionless_axes(const Case& problem) {
 
 void require_loss_of_momentum(Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
-  const double rate = shells.mean_relaxing_rate();
+  const double rate = shells.mean_mr_rate();
   if (rate * plan.time_step > least_loss * problem.solver.cfl && rate * plan.time_step > least_loss / 10)
     return;
-  const bool coasts = !coasting_axes(problem, shells, plan.time_step).empty();
+  const bool coasts = !frictionless_axes(problem, shells, plan.time_step).empty();
   for (const int axis : frictionless_axes(problem)) {
     const bool turns = axis < 2 && problem.drive.magnetic_field.value_or(0) != 0;
     const bool is_driven =
@@ -41,7 +41,7 @@ void require_loss_of_momentum(Plan& plan, const EnergyShells& shells) {
     }
     if (rate == 0 || !(turns || is_driven || problem.initial.drift_velocity[axis] != 0)) continue;
     const std::string fault = fmt::format(
-        "only U collisions take out the momentum along {}, and their {:.1e} of it in each time step is lost "
+        "only MR collisions take out the momentum along {}, and their {:.1e} of it in each time step is lost "
         "in "
         "rounding. {}",
         "xyz"[axis], rate * plan.time_step, coasts ? remedy : "Raise solver.cfl");
@@ -63,8 +63,8 @@ bool keeps_heat(const Case& problem) {
                      [](const Contact& contact) { return contact.heat_current.has_value(); });
 }
 
-std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step) {
-  if (shells.mean_relaxing_rate() * time_step / problem.solver.cfl > least_loss) return {};
+std::vector<int> frictionless_axes(const Case& problem, const EnergyShells& shells, double time_step) {
+  if (shells.mean_mr_rate() * time_step / problem.solver.cfl > least_loss) return {};
   return frictionless_axes(problem);
 }
 
@@ -82,7 +82,7 @@ void require_single_steady_state(Plan& plan, const EnergyShells& shells) {
   if (!problem.contacts.empty()) return;
   for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
     const Band& given = problem.material.bands[band];
-    if (!given.relaxing.is_off() || !given.conserving.is_off()) continue;
+    if (!given.mr.is_off() || !given.mc.is_off()) continue;
     throw InputError(
         fmt::format("material.band.{}", band),
         "never scatters, and the device has no contacts, so its steady state depends on the way there. "

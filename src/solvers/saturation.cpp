@@ -17,7 +17,7 @@ constexpr const char* empties_the_band =
     "neutral. "
     "Set solver.response = \"linear\", or give a smaller current";
 
-/// The sum over the carriers of their diffusivity under U collisions. Its gradient is their flux.
+/// The sum over the carriers of their diffusivity under MR collisions. Its gradient is their flux.
 double diffusion_potential(const Material& material, double chemical_potential, double kt) {
   double sum = 0;
   for (const Band& band : material.bands) {
@@ -30,7 +30,7 @@ double diffusion_potential(const Material& material, double chemical_potential, 
         const double kinetic = root * root;
         sum += 2 * root * weight * density_of_states(band, material.dimension, kinetic) *
                fermi((kinetic - level) / kt) * std::pow(speed(band, kinetic), 2) /
-               scattering_rate(band, band.relaxing, kinetic);
+               scattering_rate(band, band.mr, kinetic);
       }
     }
   }
@@ -58,7 +58,7 @@ void require_deliverable_currents(const Case& problem, const Extent& extent,
         axis_of(here[0]) != axis_of(there[0])) {
       continue;
     }
-    // Walls, narrow contacts, N collisions and a magnetic field can only lower it.
+    // Walls, narrow contacts, MC collisions and a magnetic field can only lower it.
     const double most =
         si::elementary_charge * extent.volume / std::pow(problem.mesh.size[axis_of(here[0])], 2) *
         diffusion_potential(material, reference.chemical_potential - si::elementary_charge * source.voltage,

@@ -255,9 +255,9 @@ TEST_CASE("Whether the bulk has a steady state does not depend on the time step"
   bulk.solver.cfl = 1e-12;
   CHECK(make_plan(bulk).warnings.at(0).key == "solver.cfl");
   bulk.solver.cfl = 0.7;
-  bulk.material.bands[0].relaxing = constant_time(1);
+  bulk.material.bands[0].mr = constant_time(1);
   CHECK_THROWS_WITH(make_plan(bulk), ContainsSubstring("lost in rounding"));
-  bulk.material.bands[0].relaxing = {};
+  bulk.material.bands[0].mr = {};
   CHECK_THROWS_WITH(make_plan(bulk), ContainsSubstring("nothing takes out the momentum"));
 }
 
