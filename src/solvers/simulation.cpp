@@ -9,6 +9,7 @@
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/observer.hpp"
 #include "fermiflux/solvers/solver.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
@@ -36,7 +37,7 @@ Domain::Domain(const Plan& planned, const Communicator& ranks, const Execution& 
     : plan(planned),
       world(ranks),
       execution(how),
-      shells(plan.model ? plan.model->space.shells : make_energy_shells(problem)),
+      shells(plan.model ? plan.model->space.shells : make_energy_shells(problem, plan.range)),
       mesh(std::make_shared<Mesh>(make_mesh(problem))) {
   if (world.is_root()) owners = partition_mesh(*mesh, world.size());
   world.broadcast(owners);
@@ -45,13 +46,25 @@ Domain::Domain(const Plan& planned, const Communicator& ranks, const Execution& 
 Simulation::Simulation(const Plan& plan, const Communicator& world, const Execution& execution)
     : domain_(std::make_unique<Domain>(plan, world, execution)),
       solver_(make_solver(*domain_)),
-      observer_(std::make_unique<Observer>(*domain_, solver_->cells())) {}
+      observer_(std::make_unique<Observer>(*domain_, solver_->cells())),
+      extremes_(std::make_unique<Extremes>()) {
+  on_output({});
+  if (plan.problem.solver.mode == Mode::transient) note_extremes(*extremes_);
+}
 
 Simulation::~Simulation() = default;
 
-void Simulation::on_output(std::function<void(const DueOutput&)> write) {
-  solver_->write_output = std::move(write);
+void Simulation::note_extremes(Extremes& seen) {
+  for (const CellMoments& cell : solver_->moments(Part::real)) seen.add(domain_->shells, cell.particles, cell.local);
 }
+
+void Simulation::on_output(std::function<void(const DueOutput&)> write) {
+  solver_->write_output = [this, write = std::move(write)](const DueOutput& due) {
+    if (domain_->problem.solver.mode == Mode::transient) note_extremes(*extremes_);
+    if (write) write(due);
+  };
+}
+
 void Simulation::step() { solver_->step(); }
 const Progress& Simulation::progress() const { return solver_->progress; }
 const Mesh& Simulation::mesh() const { return *domain_->mesh; }
@@ -67,7 +80,15 @@ Readings Simulation::readings(Part part) {
 std::vector<LocalState> Simulation::fields(Part part) {
   return observer_->fields(solver_->moments(part), part);
 }
-std::vector<Warning> Simulation::warnings() { return solver_->warnings(); }
+
+std::vector<Warning> Simulation::warnings() {
+  Evidence evidence{*extremes_, domain_->plan.extent.length, readings().mean.density, progress().residual, {}};
+  for (const ContactState& contact : solver_->contacts(Part::real)) evidence.emitted.push_back(contact.emitted);
+  note_extremes(evidence.extremes);
+  std::vector<Warning> warnings = validity_warnings(domain_->problem, domain_->shells, evidence, domain_->world);
+  for (const Warning& warning : solver_->warnings()) warnings.push_back(warning);
+  return warnings;
+}
 
 std::shared_ptr<const Solution> Simulation::solution() const { return solver_->solution(); }
 bool Simulation::start_from(const Solution& guess) { return solver_->start_from(guess); }

@@ -7,6 +7,7 @@
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/extent.hpp"
+#include "fermiflux/physics/thermal_range.hpp"
 
 namespace fermiflux {
 
@@ -37,6 +38,7 @@ struct Plan {
   Case problem;
   std::shared_ptr<const KineticModel> model;  ///< Null for the bands and collisions of the case.
   Extent extent;
+  ThermalRange range;
   double chemical_potential = 0;
   double density = 0;
   std::vector<KnudsenNumbers> knudsen;  ///< One for each band.

@@ -5,7 +5,9 @@
 #include "fermiflux/solvers/dugks_solver.hpp"
 #include "fermiflux/solvers/implicit/two_level.hpp"
 #include "fermiflux/solvers/iteration/fixed_point.hpp"
+#include "fermiflux/solvers/saturation.hpp"
 #include "fermiflux/solvers/steady_monitor.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
@@ -15,6 +17,11 @@ struct DugksSolution final : Solution {
   std::vector<int> cells;
   std::array<int, 2> nodes{};  ///< Energies and directions.
 };
+
+IterationLimits limits_of(const Plan& plan) {
+  const SolverOptions& solver = plan.problem.solver;
+  return {solver.tolerance, thermoelectric_tolerance(plan.problem, plan.range.reference), solver.max_steps, plan.implicit.history};
+}
 
 /// A step of this solver is one iteration.
 class ImplicitSolver final : public DugksSolver {
@@ -26,13 +33,12 @@ class ImplicitSolver final : public DugksSolver {
     line_average_.apply(x());
     if (!domain.shells.linear) {
       const Plan& plan = domain.plan;
-      const double decay =
-          slowest_decay_time(plan.problem, plan.extent, discretisation_.model->space, plan.time_step);
-      iteration_.continuation.emplace(equation_.space(), x(), std::llround(2 * plan.extent.counts.back()),
-                                      100 * decay / plan.time_step);
+      longest_march_ = 100 * slowest_decay_time(plan.problem, plan.extent, discretisation_.model->space, plan.time_step) / plan.time_step;
+      iteration_.continuation.emplace(equation_.space(), x(), std::llround(2 * plan.extent.counts.back()), longest_march_);
     }
     iteration_.add_tasks(graph);
     graph.add({"output", {}, {"iterate"}, at_once([this] {
+                 if (iteration_.is_marching()) require_hope();
                  if (write_output) write_output({true, progress.finished});
                })});
   }
@@ -78,6 +84,16 @@ class ImplicitSolver final : public DugksSolver {
   }
 
  private:
+  /// Marching is the last resort, and some cases have no steady state to march to.
+  void require_hope() const {
+    const Plan& plan = domain_.plan;
+    if (const auto saturated = saturated_contact(plan.problem, plan.range.reference, dugks_.contacts.emitted))
+      saturated->raise("iteration " + std::to_string(progress.steps));
+    if (progress.steps <= 300 || longest_march_ <= 1e8) return;
+    if (const std::string hint = screening_hint(plan.problem, plan.range, plan.extent.length); !hint.empty())
+      throw NumericalError("the iteration finds no steady state, and marching to one would take too long" + hint);
+  }
+
   Exchange exchange(Part part) override {
     if (!equation_.has_observed()) iteration_.evaluate();
     return equation_.exchange(part);
@@ -105,12 +121,12 @@ class ImplicitSolver final : public DugksSolver {
     return {discretisation_.grid.space.energies, discretisation_.grid.space.directions};
   }
 
+  double longest_march_ = 0;
   int rows_ = discretisation_.part.owned;
   DugksResidual equation_{domain_, discretisation_, dugks_, drives_};
   LineAverage line_average_{domain_, discretisation_};
   TwoLevelPreconditioner preconditioner_{domain_, discretisation_, equation_, dugks_, line_average_};
-  FixedPointIteration iteration_{equation_, preconditioner_, domain_.problem.solver,
-                                 domain_.plan.implicit.history, progress};
+  FixedPointIteration iteration_{equation_, preconditioner_, limits_of(domain_.plan), progress};
 };
 
 }  // namespace

@@ -7,13 +7,13 @@
 namespace fermiflux {
 
 FixedPointIteration::FixedPointIteration(Residual& equation, Preconditioner& preconditioner,
-                                         const SolverOptions& options, int history, Progress& progress)
+                                         const IterationLimits& limits, Progress& progress)
     : x(equation.space().allocate("iterate")),
       equation_(equation),
       preconditioner_(preconditioner),
-      options_(options),
+      limits_(limits),
       progress_(progress),
-      anderson_(equation.space(), history),
+      anderson_(equation.space(), limits.history),
       residual_(equation.space().allocate("residual")) {}
 
 void FixedPointIteration::add_tasks(TaskGraph& graph) {
@@ -101,13 +101,14 @@ void FixedPointIteration::plan_march() {
 
 void FixedPointIteration::update_progress() {
   constexpr int iterations_to_stall = 240;  // Without halving the residual.
-  progress_.converged = progress_.residual <= options_.tolerance;
-  progress_.finished = progress_.converged || progress_.steps >= options_.max_steps ||
+  progress_.converged = progress_.residual <= limits_.tolerance;
+  const bool is_gaining = progress_.residual > limits_.aim && progress_.steps - step_of_best_ < 10;
+  progress_.finished = (progress_.converged && !is_gaining) || progress_.steps >= limits_.most_steps ||
                        progress_.steps - step_of_best_ >= iterations_to_stall;
   const double done = std::log(progress_.residual);
   const auto steps = static_cast<double>(progress_.steps);
   progress_.steps_left =
-      done < 0 ? std::max(0.0, steps * (std::log(options_.tolerance) / done - 1)) : infinity;
+      done < 0 ? std::max(0.0, steps * (std::log(limits_.tolerance) / done - 1)) : infinity;
 }
 
 void FixedPointIteration::resume() {

@@ -45,7 +45,7 @@ class DugksResidual final : public Residual {
   std::optional<Failure> step(const Amplitude& x, double strength, Amplitude& r, FloatingContacts floating,
                               Observation* observation);
 
-  const Mesh& mesh_;
+  const Domain& domain_;
   Dugks& dugks_;
   const std::vector<ContactState>& drives_;
   VectorSpace space_;
