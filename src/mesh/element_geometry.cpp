@@ -55,10 +55,8 @@ ElementFace face_through(const std::vector<int>& corners, const std::vector<Vect
 FaceKey key_of(const Element& facet) { return sorted_key(facet.corners.data(), corner_count(facet.shape)); }
 
 ElementGeometry geometry_of(const Element& element, const std::vector<Vector3>& points) {
-  const int count = corner_count(element.shape);
   const double dimension = dimension_of(element.shape);
-  Vector3 apex{};
-  for (int i = 0; i < count; ++i) apex = apex + 1.0 / count * points[element.corners[i]];
+  const Vector3 apex = middle_of(element, points);
 
   // The element is the sum of the cones from the apex to its faces.
   ElementGeometry geometry;
@@ -72,6 +70,42 @@ ElementGeometry geometry_of(const Element& element, const std::vector<Vector3>& 
   }
   geometry.centre = geometry.volume != 0 ? apex + 1 / geometry.volume * moment : apex;
   return geometry;
+}
+
+std::vector<Vector3> corners_of(const Element& element, const std::vector<Vector3>& points) {
+  std::vector<Vector3> corners(corner_count(element.shape));
+  for (std::size_t i = 0; i < corners.size(); ++i) corners[i] = points[element.corners[i]];
+  return corners;
+}
+
+Vector3 middle_of(const Element& element, const std::vector<Vector3>& points) {
+  const int count = corner_count(element.shape);
+  Vector3 middle{};
+  for (int i = 0; i < count; ++i) middle = middle + 1.0 / count * points[element.corners[i]];
+  return middle;
+}
+
+bool holds(const Element& cell, const std::vector<Vector3>& points, const Vector3& point, double slack) {
+  const Vector3 apex = middle_of(cell, points);
+  const Vector3 offset = point - apex;
+  const auto is_in_simplex = [&](const Vector3& a, const Vector3& b, const Vector3& c) {
+    const Vector3 across = cross(a, b);
+    const Vector3 shares =
+        1 / dot(across, c) * Vector3{dot(offset, cross(b, c)), dot(offset, cross(c, a)), dot(offset, across)};
+    return std::min({shares[0], shares[1], shares[2], 1 - shares[0] - shares[1] - shares[2]}) >= -slack;
+  };
+  for (const std::vector<int>& face : faces_of(cell.shape)) {
+    const auto corner = [&](std::size_t i) { return points[cell.corners[face[i % face.size()]]] - apex; };
+    if (face.size() < 4) {
+      if (is_in_simplex(corner(0), corner(1), face.size() == 3 ? corner(2) : Vector3{0, 0, 1})) return true;
+      continue;
+    }
+    const Vector3 middle = 0.25 * (corner(0) + corner(1) + corner(2) + corner(3));
+    for (std::size_t i = 0; i < 4; ++i) {
+      if (is_in_simplex(corner(i), corner(i + 1), middle)) return true;
+    }
+  }
+  return false;
 }
 
 Element mirrored(Element element) {

@@ -53,10 +53,11 @@ double crossing_of(const Mesh& mesh, int cell) {
 }
 
 Extent extent_of_file(const Case& problem) {
-  const Mesh mesh = make_unstructured_mesh(problem);
+  Extent extent;
+  extent.mesh = std::make_shared<const Mesh>(make_unstructured_mesh(problem, &extent.warnings));
+  const Mesh& mesh = *extent.mesh;
   for (const Probe& probe : problem.probes) interpolation_weights(problem, mesh, probe);
 
-  Extent extent;
   const int dimension = extent.dimension = mesh.dimension;
   extent.cells = mesh.cell_count();
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {

@@ -108,6 +108,7 @@ ElementMesh refine_uniformly(const ElementMesh& mesh) {
   Splitter splitter(fine.points);
   fine.cells = splitter.split(mesh.cells);
   for (BoundaryGroup& group : fine.groups) group.facets = splitter.split(group.facets);
+  for (BoundaryGroup& entity : fine.entities) entity.facets = splitter.split(entity.facets);
   return fine;
 }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from harness import contents, run, settings, snapshots, summary
+from harness import contents, needs_mpi, run, settings, snapshots, summary
 
 MESHES = Path(__file__).parents[1] / "io" / "meshes"
 CASE = """
@@ -105,3 +105,50 @@ def test_restart_follows_a_moved_folder_and_refuses_changed_files(tmp_path):
     run(Path("out"), *later, case=Path("case.toml"), cwd=folder)
     assert summary(folder / "out")["time"] == 0.4e-12
     assert len(snapshots(folder / "out")) == 3
+
+
+STRIPS = """
+[material]
+dimension = 2
+temperature = "0 K"
+chemical_potential = "20 meV"
+[[material.band]]
+dispersion = "parabolic"
+effective_mass = 0.067
+mfp_mr = "0.3 um"
+[solver]
+response = "linear"
+tolerance = 1e-9
+[wall.rest]
+[mesh]
+"""
+
+
+def run_strips(out, mesh, *pairs, **options):
+    case = out.with_name("strips.toml")
+    case.write_text(STRIPS + mesh)
+    result = run(out, "--overwrite", *settings(*pairs), case=case, **options)
+    return result.stderr if result.returncode else summary(out)
+
+
+@pytest.mark.parametrize("ranks", [0, pytest.param(2, marks=needs_mpi)])
+def test_pieces_conduct_apart_and_in_series(out, ranks):
+    def currents(*pairs):
+        mesh = f"file = '{MESHES / 'strips.msh'}'\nunit = 'um'"
+        found = run_strips(out, mesh, "contact.a={on=4, voltage='1 mV'}", *pairs, ranks=ranks)
+        assert found["warnings"] == []
+        return {name: contact["current"] for name, contact in found["contacts"].items()}
+
+    apart = currents("contact.b.on=2", "contact.c={on=8, voltage='3 mV'}", "contact.d={on=6, voltage='5 mV'}")
+    one = apart["a"]
+    assert apart == pytest.approx({"a": one, "b": -one, "c": -2 * one, "d": 2 * one}, rel=1e-7, abs=0)
+    series = currents("contact.b={on=[2, 6], current=0}", "contact.c.on=8")
+    assert series["a"] == pytest.approx(one / 2, rel=1e-7, abs=0)
+    island = currents("contact.b.on=2", "solver.mode=harmonic", "solver.frequency=1 kHz")
+    assert island["a"]["re"] == pytest.approx(one, rel=1e-7, abs=0)
+
+
+def test_an_island_and_an_unknown_curve_are_refused_by_name(out):
+    mesh = f"file = '{MESHES / 'strips.msh'}'\nunit = 'um'"
+    assert "with surface 2, has no contact" in run_strips(out, mesh, "contact.a.on=4", status=2)
+    assert "elementary curves: 1, 2, 3, 4, 5, 6, 7, 8" in run_strips(out, mesh, "contact.a.on=9", status=2)

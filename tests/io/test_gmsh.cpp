@@ -186,6 +186,37 @@ TEST_CASE("Line ends, marks, unknown sections, byte orders and sizes change noth
   CHECK(read(replaced(triangle, "edge", "b\xE9ta 2")).groups.at(0).name == "b?ta 2");
 }
 
+TEST_CASE("Formats 2.0 and 2.1 are read, with or without the dimensions of names", "[gmsh]") {
+  const std::string undimensioned = replaced(triangle, "1 4 \"edge", "4 \"edge");
+  for (const std::string& bytes :
+       {replaced(triangle, "2.2 0", "2.1 0"), replaced(undimensioned, "2.2 0", "2 0"),
+        replaced(undimensioned, "2.2 0", "2.1 0")}) {
+    CHECK(described(read(bytes)) == described(read(triangle)));
+  }
+}
+
+TEST_CASE("Cells outside every group are warned of, if others are in one", "[gmsh]") {
+  const auto warning = [](const std::string& bytes) { return input::read_gmsh(bytes, "", 1).warning; };
+  CHECK_FALSE(warning(triangle));
+  CHECK_FALSE(warning(fixture("sheet_41_all.msh")));
+  CHECK_THAT(warning(replaced(fixture("sheet_41_all.msh"), " 1 8 4 1 7", " 0 4 1 7")).value_or(""),
+             StartsWith("8 cells are in no physical group") && ContainsSubstring("in surface 1"));
+  CHECK_THAT(warning(replaced(fixture("solid_22_text.msh"), " 6 2 3 ", " 6 2 0 ")).value_or(""),
+             StartsWith("2 cells") && ContainsSubstring("in volume 1"));
+}
+
+TEST_CASE("Elementary curves stand in for groups, and add no points", "[gmsh]") {
+  CHECK(read(triangle).entities.empty());
+  const std::string bare = replaced(replaced(triangle, "1\n1 4 \"edge\"", "0"), "2\n30 1 2 -4 1",
+                                    "3\n31 1 2 0 8 7 50\n30 1 2 0 6");
+  const ElementMesh mesh = read(bare);
+  CHECK(mesh.groups.empty());
+  CHECK(mesh.points.size() == 3);
+  REQUIRE(mesh.places().size() == 1);
+  CHECK(mesh.places()[0].number == 6);
+  CHECK(key_of(mesh.places()[0].facets.at(0)) == FaceKey{-1, -1, 0, 1});
+}
+
 TEST_CASE("A faulty mesh is refused with the cause and the groups found", "[gmsh]") {
   const std::vector<std::array<const char*, 3>> faults{
       {"$EndElements\n", "", "truncated: it ends within $Elements"},

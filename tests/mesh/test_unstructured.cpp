@@ -16,22 +16,8 @@ Case walled(const std::vector<Shape>& shapes, double jitter = 0.2) {
   return problem;
 }
 
-Case edited(Case problem, const std::function<void(ElementMesh&)>& edit) {
-  ElementMesh mesh = *problem.mesh_file.value().elements;
-  edit(mesh);
-  problem.mesh_file.value().elements = std::make_shared<ElementMesh>(mesh);
-  return problem;
-}
-
 void check_refused(const Case& problem, const std::string& cause) {
-  std::string message = "accepted";
-  try {
-    measure_extent(problem);
-  } catch (const InputError& error) {
-    message = error.what();
-  }
-  CAPTURE(message, cause);
-  CHECK(message.find(cause) != std::string::npos);
+  CHECK_THAT(verdict_on(problem), StartsWith("refused") && ContainsSubstring(cause));
 }
 
 double plane(const Vector3& at) { return 1 + dot({2, -3, 5}, at); }
@@ -56,6 +42,14 @@ TEST_CASE("Cells of any shape and orientation are closed and fill the device") {
     const Mesh mesh = make_mesh(problem);
     CHECK(make_mesh(reversed).cell_points == mesh.cell_points);
     CHECK(measure_extent(reversed).volume == Approx(mesh.dimension == 2 ? 6 : 0.6).epsilon(1e-12));
+    const Case mixed = edited(problem, [](ElementMesh& elements) {
+      for (Element& cell : elements.cells) {
+        cell.entity = 0;
+        if (cell.tag % 3 == 0) cell = mirrored(cell);
+      }
+    });
+    CHECK(measure_extent(mixed).mesh->cell_points == mesh.cell_points);
+    CHECK(verdict_on(mixed).empty());
     Largest gap;
     for (int cell = 0; cell < mesh.cell_count(); ++cell) {
       Vector3 sum{};
@@ -131,6 +125,12 @@ TEST_CASE("A faulty mesh is refused with its cause") {
   check_refused(edited(good, [](ElementMesh& mesh) { mesh.cells[7] = mirrored(mesh.cells[7]); }),
                 "element 8 at");
   check_refused(edited(good, [](ElementMesh& mesh) { mesh.points[8] = mesh.points[24]; }), "inverted");
+  check_refused(edited(good,
+                       [](ElementMesh& mesh) {
+                         for (Element& cell : mesh.cells) cell.entity = 0;
+                         mesh.points[8] = 0.2 * mesh.points[8] + 0.8 * mesh.points[24];
+                       }),
+                "inverted");
   check_refused(edited(good, [](ElementMesh& mesh) { mesh.points[8] = mesh.points[9]; }), "is flat");
   check_refused(edited(good, [](ElementMesh& mesh) { mesh.cells.push_back(mesh.cells[0]); }),
                 "overlaps element");

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "fermiflux/mesh/element_geometry.hpp"
+#include "fermiflux/mesh/extent.hpp"
 
 namespace fermiflux::testing {
 namespace {
@@ -124,6 +125,41 @@ Contact& add_contact(Case& problem, const std::string& name,
   mesh.groups.push_back(group);
   problem.mesh_file.value().elements = std::make_shared<ElementMesh>(std::move(mesh));
   return contact;
+}
+
+Case edited(Case problem, const std::function<void(ElementMesh&)>& edit) {
+  ElementMesh mesh = *problem.mesh_file.value().elements;
+  edit(mesh);
+  problem.mesh_file.value().elements = std::make_shared<ElementMesh>(mesh);
+  return problem;
+}
+
+Case with_block(const Case& problem, const Case& block) {
+  return edited(problem, [&](ElementMesh& mesh) {
+    const ElementMesh& other = *block.mesh_file.value().elements;
+    const auto append = [&](const std::vector<Element>& elements, std::vector<Element>& list) {
+      for (Element element : elements) {
+        for (int& corner : element.corners) corner += static_cast<int>(mesh.points.size());
+        element.entity = 2;
+        list.push_back(element);
+      }
+    };
+    append(other.cells, mesh.cells);
+    for (const BoundaryGroup& group : other.groups) {
+      mesh.groups.push_back({static_cast<int>(mesh.groups.size()) + 1, "", {}});
+      append(group.facets, mesh.groups.back().facets);
+    }
+    mesh.points.insert(mesh.points.end(), other.points.begin(), other.points.end());
+  });
+}
+
+std::string verdict_on(const Case& problem) {
+  try {
+    const std::vector<Warning> warnings = measure_extent(problem).warnings;
+    return warnings.empty() ? "" : "warned: " + warnings.front().message;
+  } catch (const InputError& error) {
+    return std::string("refused: ") + error.what();
+  }
 }
 
 }  // namespace fermiflux::testing

@@ -23,6 +23,14 @@ Case on_grid(const Material& material, const std::vector<int>& counts, const std
 Contact& add_contact(Case& problem, const std::string& name,
                      const std::function<bool(const Vector3&)>& holds);
 
+Case edited(Case problem, const std::function<void(ElementMesh&)>& edit);
+
+/// Adds the cells of another grid as entity 2, with nodes of their own. Its groups follow the first's.
+Case with_block(const Case& problem, const Case& block);
+
+/// "refused: " or "warned: " and the first message about the mesh, or nothing.
+std::string verdict_on(const Case& problem);
+
 inline Contact contact_on_group(Side side, double voltage = 0) {
   Contact contact = contact_on(side, voltage);
   contact.placement = {{}, {}, {static_cast<int>(side)}};

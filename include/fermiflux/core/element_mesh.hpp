@@ -15,10 +15,15 @@ enum class Shape : std::uint8_t { line, triangle, quadrilateral, tetrahedron, py
 inline int corner_count(Shape shape) { return std::array{2, 3, 4, 4, 5, 6, 8}[static_cast<int>(shape)]; }
 inline int dimension_of(Shape shape) { return std::array{1, 2, 2, 3, 3, 3, 3}[static_cast<int>(shape)]; }
 
+/// What Gmsh calls an elementary part of a drawing.
+inline const char* entity_kind(int dimension) {
+  return std::array{"point", "curve", "surface", "volume"}.at(dimension);
+}
+
 struct Element {
   Shape shape = Shape::triangle;
   std::array<int, 8> corners{};  ///< Indices of points, in Gmsh's order.
-  int entity = 0;                ///< The surface or volume of the drawing that it fills.
+  int entity = 0;                ///< The surface or volume of the drawing that it fills, or 0.
   std::int64_t tag = 0;          ///< Its number in the file, for messages.
 };
 
@@ -34,6 +39,13 @@ struct ElementMesh {
   std::vector<Vector3> points;  ///< In metres, with z = 0 in 2D. Each is a corner of some element.
   std::vector<Element> cells;   ///< Each once, in either orientation.
   std::vector<BoundaryGroup> groups;
+  /// Only if there are no groups: each elementary curve (2D) or surface (3D) as a group without a name.
+  std::vector<BoundaryGroup> entities{};
+
+  /// What contacts and walls can name.
+  [[nodiscard]] const std::vector<BoundaryGroup>& places() const {
+    return groups.empty() ? entities : groups;
+  }
 };
 
 }  // namespace fermiflux

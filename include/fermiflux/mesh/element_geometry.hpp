@@ -27,6 +27,15 @@ struct ElementGeometry {
 
 ElementGeometry geometry_of(const Element& element, const std::vector<Vector3>& points);
 
+std::vector<Vector3> corners_of(const Element& element, const std::vector<Vector3>& points);
+
+/// The mean of the corners.
+Vector3 middle_of(const Element& element, const std::vector<Vector3>& points);
+
+/// Whether a point lies in the cell, or would if the cell grew by the share `slack`. Cells that share a face
+/// neither overlap nor leave a gap, even if that face is not flat.
+bool holds(const Element& cell, const std::vector<Vector3>& points, const Vector3& point, double slack);
+
 /// The same element in the other orientation.
 Element mirrored(Element element);
 

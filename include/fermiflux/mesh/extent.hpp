@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "fermiflux/core/errors.hpp"
@@ -23,6 +24,8 @@ struct Extent {
   double crossing = 0;
   std::vector<double> contact_areas;
   std::vector<Warning> warnings;
+  std::shared_ptr<const Mesh>
+      mesh;  ///< That of a file, which had to be built to be measured. Null for a box.
 };
 
 /// Does not build the cells of a box. Throws InputError if the boundaries or the probes do not fit the mesh.

@@ -4,8 +4,8 @@
 
 namespace fermiflux {
 
-/// Cells keep the order of the file. Throws InputError for elements that are flat, inverted or do not join
-/// into one piece, and unless every boundary face is claimed exactly once.
-Mesh make_unstructured_mesh(const Case& problem);
+/// Cells keep the order of the file. Throws InputError for elements that are flat, are inverted or overlap,
+/// for pieces that touch or whose state is left open, and unless every boundary face is claimed exactly once.
+Mesh make_unstructured_mesh(const Case& problem, std::vector<Warning>* warnings = nullptr);
 
 }  // namespace fermiflux

@@ -1,5 +1,6 @@
 // A mesh from a file, and its groups as places for contacts and walls.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -28,6 +29,7 @@ void load(const Entry& entry, MeshFile& file) {
     GmshMesh mesh = read_gmsh(read_file(file.path, largest_mesh_file), file.path, file.unit);
     file.elements = std::make_shared<const ElementMesh>(std::move(mesh.elements));
     entry.files.groups = std::move(mesh.groups);
+    if (mesh.warning) entry.files.warnings.push_back({entry.key, *mesh.warning});
   } catch (const InputError& error) {
     entry.fail(error.what());
   }
@@ -44,35 +46,49 @@ Match match(const Value& value, int number, const std::string& name) {
   return is_alike ? Match::other_case : Match::none;
 }
 
-[[noreturn]] void fail_missing(const Entry& item, int dimension) {
+/// What a mesh without groups on its boundary offers in their place.
+std::string list_entities(const ElementMesh& mesh) {
+  if (mesh.entities.empty()) return "";
+  std::vector<int> numbers;
+  numbers.reserve(mesh.entities.size());
+  for (const BoundaryGroup& entity : mesh.entities) numbers.push_back(entity.number);
+  return fmt::format(". Without a {}, `on` takes the numbers of the elementary {}s: {}",
+                     group_keyword(mesh.dimension - 1), entity_kind(mesh.dimension - 1),
+                     fmt::join(numbers, ", "));
+}
+
+[[noreturn]] void fail_missing(const Entry& item, const ElementMesh& mesh) {
+  const int dimension = mesh.dimension;
   const std::vector<PhysicalGroup>& groups = item.files.groups;
   const auto other = std::find_if(groups.begin(), groups.end(), [&](const PhysicalGroup& group) {
     return match(item.value, group.number, group.name) != Match::none;
   });
   const std::string typed = abridged(format_value(item.value));
   const std::string wanted = group_keyword(dimension - 1);
+  const std::string found = list_groups(groups) + list_entities(mesh);
   item.fail(other == groups.end()
-                ? fmt::format("the mesh has no {} {}. {}", wanted, typed, list_groups(groups))
+                ? fmt::format("the mesh has no {} {}. {}", wanted, typed, found)
                 : fmt::format("{} is a {}, but a boundary of this {}D mesh is a {}. {}", typed,
-                              group_keyword(other->dimension), dimension, wanted, list_groups(groups)));
+                              group_keyword(other->dimension), dimension, wanted, found));
 }
 
 /// More than one only if they share their name.
 std::vector<int> find_groups(const Entry& item, const ElementMesh& mesh) {
+  const std::vector<BoundaryGroup>& places = mesh.places();
   std::vector<int> found;
   Match best = Match::other_case;
-  for (std::size_t index = 0; index < mesh.groups.size(); ++index) {
-    const Match quality = match(item.value, mesh.groups[index].number, mesh.groups[index].name);
+  for (std::size_t index = 0; index < places.size(); ++index) {
+    const Match quality = match(item.value, places[index].number, places[index].name);
     if (quality < best) found.clear();
     best = std::min(best, quality);
     if (quality == best) found.push_back(static_cast<int>(index));
   }
-  if (found.empty()) fail_missing(item, mesh.dimension);
+  if (found.empty()) fail_missing(item, mesh);
   for (const int index : found) {
-    if (mesh.groups[index].name != mesh.groups[found.front()].name)
+    if (places[index].name != places[found.front()].name)
       item.fail("fits several groups but for letter case; spell it exactly. " +
                 list_groups(item.files.groups));
-    if (mesh.groups[index].facets.empty()) {
+    if (places[index].facets.empty()) {
       item.fail(
           "the mesh file has no elements in this group; check what it holds in the drawing, and do not "
           "combine "
@@ -151,7 +167,7 @@ Field groups(Placement& placement, const ElementMesh& mesh) {
   const auto write = [&placement, &mesh]() -> std::optional<Value> {
     if (placement.groups.empty()) return std::nullopt;
     Value list{Value::Type::list};
-    for (const int index : placement.groups) list.add(group_value(mesh.groups[index], mesh));
+    for (const int index : placement.groups) list.add(group_value(mesh.places()[index], mesh));
     return list.children.size() == 1 ? list.children.front() : list;
   };
   return {kind, read, write};

@@ -1,6 +1,7 @@
-// Gmsh's mesh files: formats 2.2 and 4.1, text and binary.
+// Gmsh's mesh files: formats 2.0 to 2.2 and 4.1, text and binary.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,7 @@ struct PhysicalGroup {
 struct GmshMesh {
   ElementMesh elements;
   std::vector<PhysicalGroup> groups;  ///< Of every dimension, for messages.
+  std::optional<std::string> warning{};
 };
 
 /// `unit` is the file's unit of length in metres. Throws InputError with an empty key and the name in the

@@ -1,14 +1,18 @@
 // From tagged nodes and elements to cells and boundary groups.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "contents.hpp"
 #include "fermiflux/core/errors.hpp"
 
 namespace fermiflux::input::gmsh {
 namespace {
+
+constexpr int no_point = -1;
 
 [[noreturn]] void fail(const std::string& cause) { throw InputError("", cause); }
 
@@ -78,8 +82,8 @@ void collect_elements(const Contents& contents, ElementMesh& mesh) {
   for (BoundaryGroup& group : mesh.groups) drop_repeats(group.facets);
 }
 
-/// Keeps the nodes that are corners, in the order of their tags.
-void collect_points(const std::vector<Node>& nodes, double unit, ElementMesh& mesh) {
+/// Keeps the nodes that are corners, in the order of their tags. Gives the point of each node, or no_point.
+std::vector<int> collect_points(const std::vector<Node>& nodes, double unit, ElementMesh& mesh) {
   const auto for_each_corner = [&mesh](const auto& action) {
     const auto visit = [&](std::vector<Element>& elements) {
       for (Element& element : elements)
@@ -88,17 +92,34 @@ void collect_points(const std::vector<Node>& nodes, double unit, ElementMesh& me
     visit(mesh.cells);
     for (BoundaryGroup& group : mesh.groups) visit(group.facets);
   };
-  constexpr int unused = -1;
   constexpr double largest_coordinate = 1e30;  // Far enough from overflow for any power that geometry takes.
-  std::vector<int> point_of_node(nodes.size(), unused);
+  std::vector<int> point_of_node(nodes.size(), no_point);
   for_each_corner([&](int node) { point_of_node[node] = 0; });
   for (std::size_t node = 0; node < nodes.size(); ++node) {
-    if (point_of_node[node] == unused) continue;
+    if (point_of_node[node] == no_point) continue;
     point_of_node[node] = static_cast<int>(mesh.points.size());
     if (norm(mesh.points.emplace_back(unit * nodes[node].position)) > largest_coordinate)
       fail(fmt::format("node {} has a coordinate that is far too large", nodes[node].tag));
   }
   for_each_corner([&](int& corner) { corner = point_of_node[corner]; });
+  return point_of_node;
+}
+
+/// Curves that only helped to draw the device are left out. They add no points, which checksums count.
+void collect_entities(const Contents& contents, const std::vector<int>& point_of_node, ElementMesh& mesh) {
+  std::map<int, std::vector<Element>> facets;
+  std::set<int> left_out{0};
+  for (const TaggedElement& tagged : contents.elements) {
+    if (dimension_of(tagged.shape) != mesh.dimension - 1) continue;
+    Element& facet = facets[tagged.entity].emplace_back(resolved(tagged, contents.nodes));
+    std::for_each_n(facet.corners.begin(), corner_count(facet.shape), [&](int& corner) {
+      corner = point_of_node[corner];
+      if (corner == no_point) left_out.insert(tagged.entity);
+    });
+  }
+  for (auto& [entity, elements] : facets) {
+    if (left_out.count(entity) == 0) mesh.entities.push_back({entity, "", std::move(elements)});
+  }
 }
 
 void require_flat_or_solid(ElementMesh& mesh) {
@@ -132,9 +153,36 @@ ElementMesh assemble(Contents& contents, double unit) {
   }
   sort_by_tag(contents.nodes);
   collect_elements(contents, mesh);
-  collect_points(contents.nodes, unit, mesh);
+  const std::vector<int> point_of_node = collect_points(contents.nodes, unit, mesh);
+  if (mesh.groups.empty()) collect_entities(contents, point_of_node, mesh);
   require_flat_or_solid(mesh);
   return mesh;
+}
+
+std::optional<std::string> ungrouped_cells(const Contents& contents, int dimension) {
+  std::vector<const TaggedElement*> outside;
+  bool has_grouped = false;
+  for (const TaggedElement& cell : contents.elements) {
+    if (dimension_of(cell.shape) != dimension) continue;
+    const auto entity = contents.groups_of_entity.find({dimension, cell.entity});
+    if (cell.group != 0 || (entity != contents.groups_of_entity.end() && !entity->second.empty())) {
+      has_grouped = true;
+    } else {
+      outside.push_back(&cell);
+    }
+  }
+  if (!has_grouped || outside.empty()) return std::nullopt;
+  const Element first = resolved(*outside.front(), contents.nodes);
+  const int corners = corner_count(first.shape);
+  Vector3 middle{};
+  for (int i = 0; i < corners; ++i)
+    middle = middle + 1.0 / corners * contents.nodes[first.corners[i]].position;
+  return fmt::format(
+      "{} cells are in no physical group, though others are; one is at ({:.6g}) in {} {}. They count as part "
+      "of the device, and may fill a hole. Save the mesh without Mesh.SaveAll to leave them out, or add them "
+      "to a {}",
+      outside.size(), fmt::join(middle.begin(), middle.begin() + dimension, ", "), entity_kind(dimension),
+      first.entity, group_keyword(dimension));
 }
 
 }  // namespace fermiflux::input::gmsh

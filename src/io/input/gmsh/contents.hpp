@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <utility>
 
 #include "fermiflux/io/input/gmsh.hpp"
@@ -35,5 +36,8 @@ struct Contents {
 /// What was read before a fault stays in `contents`.
 void read_sections(std::string_view bytes, Contents& contents);
 ElementMesh assemble(Contents& contents, double unit);
+
+/// A warning if some of the cells are in a physical group and others are not. The nodes must be sorted.
+std::optional<std::string> ungrouped_cells(const Contents& contents, int dimension);
 
 }  // namespace fermiflux::input::gmsh

@@ -47,7 +47,9 @@ GmshMesh read_gmsh(std::string_view bytes, const std::string& name, double unit)
   gmsh::Contents contents;
   try {
     gmsh::read_sections(bytes, contents);
-    return {gmsh::assemble(contents, unit), groups_in(contents)};
+    GmshMesh mesh{gmsh::assemble(contents, unit), groups_in(contents)};
+    mesh.warning = gmsh::ungrouped_cells(contents, mesh.elements.dimension);
+    return mesh;
   } catch (const InputError& error) {
     const std::string found = contents.group_names.empty() ? "" : ". " + list_groups(groups_in(contents));
     throw InputError("", fmt::format("{}: {}{}", name, error.what(), found));

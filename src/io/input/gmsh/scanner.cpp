@@ -85,6 +85,11 @@ void Scanner::skip_section() {
   close_section();
 }
 
+bool Scanner::is_at_number() {
+  consume_while(rest_, is_space);
+  return rest_.substr(0, 1).find_first_of("0123456789+-") == 0;
+}
+
 std::string_view Scanner::word() {
   consume_while(rest_, is_space);
   if (rest_.empty()) fail_truncated();

@@ -22,6 +22,8 @@ class Scanner {
   void close_section();
   void skip_section();
 
+  /// Whether the next word starts as a whole number does.
+  bool is_at_number();
   std::string_view word();
   std::string_view rest_of_line();
   std::int64_t text_integer();

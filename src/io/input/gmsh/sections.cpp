@@ -28,6 +28,9 @@ class SectionReader {
       read_section(name) ? in_.close_section() : in_.skip_section();
       has_elements = has_elements || name == "Elements";
     }
+    for (auto& [key, name] : contents_.group_names) {
+      if (name.empty()) name = names_in_any_dimension_[key.second];
+    }
     if (!has_elements) {
       throw InputError("", "the file has no $Elements: it is truncated, or was saved before meshing");
     }
@@ -61,12 +64,13 @@ class SectionReader {
 
   [[noreturn]] static void refuse_version(const std::string& version) {
     throw InputError("", "the file has format " + version +
-                             ", and only 2.2 and 4.1 are read; save it with gmsh -format msh41");
+                             ", and only 2.0 to 2.2 and 4.1 are read; save it with gmsh -format msh41");
   }
 
   void read_format() {
     const double version = in_.text_real();
-    if (version != 2.2 && version != 4.1) refuse_version(fmt::format("{:.1f}", version));
+    if (version != 2 && version != 2.1 && version != 2.2 && version != 4.1)
+      refuse_version(fmt::format("{:.1f}", version));
     version_ = static_cast<int>(version);
     const std::int64_t is_binary = in_.text_integer();
     const std::int64_t size_bytes = in_.count_line();
@@ -82,14 +86,19 @@ class SectionReader {
     return static_cast<int>(dimension);
   }
 
+  /// A line is [dimension] number "name". Format 2.0 has no dimension there, and early 2.1 may lack it.
   void read_names() {
     for (std::int64_t left = in_.count_line(); left > 0; --left) {
-      const int dimension = checked_dimension(in_.text_integer());
-      const std::int64_t number = in_.text_integer();
+      const std::int64_t first = in_.text_integer();
+      const bool has_dimension = in_.is_at_number();
+      const std::int64_t number = has_dimension ? in_.text_integer() : first;
       if (number < -INT32_MAX || number > INT32_MAX) in_.fail("a group's number is out of range");
+      const auto group = static_cast<int>(std::abs(number));
+      std::string& stored = has_dimension ? contents_.group_names[{checked_dimension(first), group}]
+                                          : names_in_any_dimension_[group];
       std::string_view name = in_.rest_of_line();
       if (consume(name, "\"")) name = name.substr(0, name.rfind('"'));
-      contents_.group_names[{dimension, static_cast<int>(std::abs(number))}] = as_utf8(name);
+      stored = as_utf8(name);
     }
   }
 
@@ -235,6 +244,7 @@ class SectionReader {
   Scanner in_;
   Contents& contents_;
   int version_ = 0;
+  std::map<int, std::string> names_in_any_dimension_;
 };
 
 }  // namespace
