@@ -139,6 +139,8 @@ Mesh make_box_mesh(const Case& problem) {
   const BoxBoundaries boundaries(problem);
   Mesh mesh;
   mesh.dimension = box.dimension;
+  for (int axis = 0; axis < box.dimension; ++axis)
+    mesh.periods[axis] = box.periodic[axis] ? box.size[axis] : 0;
   for_each_index(box.cells, [&](const Index3& index) {
     Vector3& centre = mesh.centres.emplace_back();
     double& volume = mesh.volumes.emplace_back(1);

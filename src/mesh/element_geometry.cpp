@@ -72,6 +72,13 @@ ElementGeometry geometry_of(const Element& element, const std::vector<Vector3>& 
   return geometry;
 }
 
+Element facet_of(const Element& cell, int face) {
+  const std::vector<int>& corners = faces_of(cell.shape)[face];
+  Element facet{std::array{Shape::line, Shape::triangle, Shape::quadrilateral}.at(corners.size() - 2)};
+  for (std::size_t i = 0; i < corners.size(); ++i) facet.corners[i] = cell.corners[corners[i]];
+  return facet;
+}
+
 std::vector<Vector3> corners_of(const Element& element, const std::vector<Vector3>& points) {
   std::vector<Vector3> corners(corner_count(element.shape));
   for (std::size_t i = 0; i < corners.size(); ++i) corners[i] = points[element.corners[i]];

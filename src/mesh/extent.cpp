@@ -29,6 +29,7 @@ Extent extent_of_box(const Case& problem) {
     extent.widest_cell = std::max(extent.widest_cell, size / box.cells[axis]);
     inverse_widths[axis] = 1 / smallest_width(box, axis);
     any = std::min(any, size);
+    extent.is_obstructed[axis] = !box.periodic[axis];
     if (!box.periodic[axis]) bounded = std::min(bounded, size);
   }
   std::sort(extent.counts.begin(), extent.counts.end());
@@ -49,7 +50,14 @@ double crossing_of(const Mesh& mesh, int cell) {
     for (std::size_t i = sums.size(); i-- > 0;)
       largest = std::max(largest, norm(sums.emplace_back(sums[i] + area)));
   }
-  return largest / mesh.volumes[cell];
+  // A cell that spans a period has no faces across it. They count all the same, as on a box.
+  double crossing = largest / mesh.volumes[cell];
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    const auto is_along = [&](const Vector3& sum) { return std::abs(sum[axis]) <= 1e-9 * largest; };
+    if (mesh.periods[axis] > 0 && std::all_of(sums.begin(), sums.end(), is_along))
+      crossing = std::hypot(crossing, 1 / mesh.periods[axis]);
+  }
+  return crossing;
 }
 
 Extent extent_of_file(const Case& problem) {
@@ -71,13 +79,16 @@ Extent extent_of_file(const Case& problem) {
   for (const Face& face : mesh.faces) {
     if (face.boundary < 0) continue;
     surface += face.area;
+    for (int axis = 0; axis < dimension; ++axis)
+      extent.is_obstructed[axis] = extent.is_obstructed[axis] || std::abs(face.normal[axis]) > 1e-9;
     if (face.boundary < static_cast<int>(problem.contacts.size()))
       extent.contact_areas[face.boundary] += face.area;
   }
 
   // A long channel or a wide film gives its width. The length allows for a channel that winds.
-  extent.width = 2 * extent.volume / surface;
   const Vector3& size = problem.mesh.size;
+  extent.width =
+      surface > 0 ? 2 * extent.volume / surface : *std::min_element(size.begin(), size.begin() + dimension);
   const double longest_side = *std::max_element(size.begin(), size.begin() + dimension);
   extent.length = std::max(
       longest_side, extent.volume / (dimension * extent.width * std::pow(longest_side, dimension - 2)));

@@ -19,21 +19,49 @@ struct Fit {
   int rank = 0;                  ///< How many axes it has a slope along.
 };
 
+/// In a short period, a cell is met more than once, each time moved by other periods.
+struct Image {
+  int cell;
+  Vector3 shift;
+  int ring;
+};
+
+/// As Mesh::around, but with the cell itself first.
+std::vector<Image> images_around(const Mesh& mesh, int cell, int rings) {
+  std::vector<Image> images{{cell, {}, 0}};
+  for (std::size_t next = 0; next < images.size() && images[next].ring < rings; ++next) {
+    for (const FaceSide& side : mesh.sides_of(images[next].cell)) {
+      if (mesh.beyond(side) == no_cell) continue;
+      const Image image{mesh.beyond(side), images[next].shift + mesh.shift_across(side),
+                        images[next].ring + 1};
+      const auto is_same = [&](const Image& met) {
+        return met.cell == image.cell && met.shift == image.shift;
+      };
+      if (std::none_of(images.begin(), images.end(), is_same)) images.push_back(image);
+    }
+  }
+  return images;
+}
+
 Fit fit_to(const Mesh& mesh, int cell, int rings) {
-  Fit fit{mesh.around(cell, rings), {}, {}};
+  Fit fit;
   Matrix3 spread{};
   // Outer rings steady the fit, but blur it.
   constexpr double falloff = 0.25;
   std::vector<double> closeness;
-  for (int ring = 1; ring <= rings; ++ring)
-    closeness.resize(mesh.around(cell, ring).size(), std::pow(falloff, ring - 1));
-  for (std::size_t j = 0; j < fit.others.size(); ++j)
-    add_square(spread, std::sqrt(closeness[j]) *
-                           fit.steps.emplace_back(mesh.centres[fit.others[j]] - mesh.centres[cell]));
+  for (const auto& [other, shift, ring] : images_around(mesh, cell, rings)) {
+    if (ring == 0) continue;
+    fit.others.push_back(other);
+    fit.steps.push_back(mesh.centres[other] + shift - mesh.centres[cell]);
+    add_square(spread, std::sqrt(closeness.emplace_back(std::pow(falloff, ring - 1))) * fit.steps.back());
+  }
   // The spread is measured against the cell's own shape, so that stretching the mesh changes nothing.
   Matrix3 shape{};
   for (const FaceSide& side : mesh.sides_of(cell))
     add_square(shape, mesh.faces[side.face].offsets[side.side]);
+  // A cell that spans a period has no faces across it, but its shape must not be flat.
+  for (int axis = 0; axis < mesh.dimension; ++axis)
+    shape[axis][axis] += std::pow(1e-6 * mesh.periods[axis], 2);
 
   fit.weights.resize(fit.steps.size());
   const std::vector<EigenPair> axes = eigenpairs(mesh.dimension, spread, shape);

@@ -26,6 +26,18 @@ void Mesh::link_cells_to_faces() {
   }
 }
 
+Vector3 Mesh::shift_across(const FaceSide& side) const {
+  const Face& face = faces[side.face];
+  const auto seen_from = [&](int place) { return centres[face.cells[place]] + face.offsets[place]; };
+  Vector3 shift{};
+  for (int axis = 0; axis < dimension; ++axis) {
+    if (periods[axis] == 0) continue;
+    const double gap = seen_from(side.side)[axis] - seen_from(1 - side.side)[axis];
+    shift[axis] = periods[axis] * std::round(gap / periods[axis]);
+  }
+  return shift;
+}
+
 std::vector<int> Mesh::around(int cell, int rings) const {
   std::vector<int> cells{cell};
   for (std::size_t next = 0; rings > 0; --rings) {

@@ -109,6 +109,10 @@ ElementMesh refine_uniformly(const ElementMesh& mesh) {
   fine.cells = splitter.split(mesh.cells);
   for (BoundaryGroup& group : fine.groups) group.facets = splitter.split(group.facets);
   for (BoundaryGroup& entity : fine.entities) entity.facets = splitter.split(entity.facets);
+  for (PeriodicLink& link : fine.links) {
+    link.originals = splitter.split(link.originals);
+    link.copies = splitter.split(link.copies);
+  }
   return fine;
 }
 

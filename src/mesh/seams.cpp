@@ -82,6 +82,10 @@ std::map<int, int> touching_faces(const FileMesh& file) {
     if (face.cells[1] != no_cell || face.boundary >= 0) continue;
     for (const Vector3& point : points_beyond(file, index, loose)) {
       points.push_back(point);
+      for (int axis = 0; axis < mesh.dimension; ++axis) {
+        if (mesh.periods[axis] > 0 && std::abs(face.normal[axis]) > 0.5)
+          points.emplace_back(point)[axis] -= std::copysign(mesh.periods[axis], face.normal[axis]);
+      }
     }
     faces.resize(points.size(), index);
   }
@@ -109,10 +113,12 @@ void check_seams(FileMesh& file, const std::vector<int>& pieces) {
     const std::string name = file.entity_of(face.cells[0]);
     return fmt::format(
         "{} touches {} at {} without sharing its nodes, which puts a wall between them ({} such faces in "
-        "all). Join them with {}. If a slit is meant, put its faces in a physical group, and name that with "
+        "all). Join them with {}{}. If a slit is meant, put its faces in a physical group, and name that "
+        "with "
         "`on` in a wall",
         name, file.entity_of(other) == name ? "itself" : file.entity_of(other),
-        file.place_of(file.mesh.centres[face.cells[0]] + face.offsets[0]), touching.size(), how_to_join);
+        file.place_of(file.mesh.centres[face.cells[0]] + face.offsets[0]), touching.size(), how_to_join,
+        file.mesh.periods == Vector3{} ? "" : ", or with Periodic at the ends of a period");
   };
   for (const auto& [face, other] : touching) {
     if (pieces[file.mesh.faces[face].cells[0]] != pieces[other])

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <map>
 #include <string>
+#include <utility>
 
 #include "fermiflux/mesh/fitted_slopes.hpp"
+#include "fermiflux/mesh/periodic_sides.hpp"
 #include "file_mesh.hpp"
 
 namespace fermiflux {
@@ -97,6 +99,30 @@ class MeshBuilder {
   std::map<int, std::pair<bool, std::int64_t>> orientations_;
 };
 
+/// The original's face takes the copy's cell. If that is its own, what leaves comes in again, and both go.
+void join_periodic_sides(FileMesh& file) {
+  const PeriodicSides sides = periodic_sides(file.problem);
+  file.mesh.periods = sides.periods;
+  std::vector<Face>& faces = file.mesh.faces;
+  for (const auto& [original, copy] : sides.pairs) {
+    Face& face = faces.at(file.face_of(original));
+    Face& twin = faces.at(file.face_of(copy));
+    const auto is_free = [](const Face& one) { return one.cells[0] != no_cell && one.cells[1] == no_cell; };
+    if (!is_free(face) || !is_free(twin)) continue;  // The file gave this pair twice.
+    face.cells[1] = std::exchange(twin.cells[0], no_cell);
+    face.offsets[1] = twin.offsets[0];
+    if (face.cells[0] == face.cells[1]) face.cells[0] = no_cell;
+  }
+  std::size_t kept = 0;
+  for (std::size_t face = 0; face < faces.size(); ++face) {
+    if (faces[face].cells[0] == no_cell) continue;
+    file.keys[kept] = file.keys[face];
+    faces[kept++] = faces[face];
+  }
+  faces.resize(kept);
+  file.keys.resize(kept);
+}
+
 void give_away_the_rest(FileMesh& file) {
   const std::vector<Wall>& walls = file.problem.walls;
   const auto rest = std::find_if(walls.begin(), walls.end(),
@@ -121,6 +147,7 @@ Mesh make_unstructured_mesh(const Case& problem, std::vector<Warning>* warnings)
   Mesh& mesh = file.mesh;
   MeshBuilder(file).build();
   claim_named_faces(file);
+  join_periodic_sides(file);
   mesh.link_cells_to_faces();
   const std::vector<int> pieces = find_pieces(mesh);
   check_seams(file, pieces);

@@ -19,7 +19,7 @@ class Walk {
     for (int cell = 0; cell < part.owned; ++cell) {
       pending_[cell] = ~0U >> (32 - headings.size());
       distances_.push_back(dot(mean, mesh.centres[part.cells[cell]]));
-      for (const FaceSide& side : mesh.sides_of(part.cells[cell])) add_link(mesh, cell, side, headings);
+      for (const FaceSide& side : mesh.sides_of(part.cells[cell])) add_link(mesh, side, headings);
       link_starts_.push_back(links_.size());
     }
   }
@@ -46,12 +46,12 @@ class Walk {
     unsigned inflows;
   };
 
-  void add_link(const Mesh& mesh, int cell, const FaceSide& side, const std::vector<Vector3>& headings) {
+  void add_link(const Mesh& mesh, const FaceSide& side, const std::vector<Vector3>& headings) {
     const int other = mesh.beyond(side);
     if (other == no_cell || part_.local[other] >= part_.owned) return;
     const Vector3 normal = mesh.outward_normal(side);
     // A periodic seam would close a loop.
-    if (mesh.is_box && dot(normal, mesh.centres[other] - mesh.centres[part_.cells[cell]]) < 0) return;
+    if (mesh.shift_across(side) != Vector3{}) return;
     unsigned inflows = 0;
     for (std::size_t h = 0; h < headings.size(); ++h)
       inflows |= dot(headings[h], normal) < -1e-9 ? 1U << h : 0;

@@ -217,6 +217,48 @@ TEST_CASE("Elementary curves stand in for groups, and add no points", "[gmsh]") 
   CHECK(key_of(mesh.places()[0].facets.at(0)) == FaceKey{-1, -1, 0, 1});
 }
 
+TEST_CASE("Periodic sides are paired corner by corner in every format", "[gmsh]") {
+  const auto links_in = [](const std::string& name) {
+    const ElementMesh mesh = input::read_gmsh(fixture(name), name, 2).elements;
+    std::string text;
+    for (const PeriodicLink& link : mesh.links) {
+      text += fmt::format("{} {} {:.9g} {}; ", link.fault, link.axis, link.period, link.copies.size());
+      for (std::size_t i = 0; i < link.copies.size(); ++i) {
+        for (int k = 0; k < corner_count(link.copies[i].shape); ++k) {
+          const Vector3 step =
+              mesh.points[link.copies[i].corners[k]] - mesh.points[link.originals[i].corners[k]];
+          CHECK(norm(step) == Approx(link.period).epsilon(1e-9));
+        }
+      }
+    }
+    return text;
+  };
+  for (const std::string kind : {"text", "binary"}) {
+    CHECK(links_in("film_41_" + kind + ".msh") == " 0 4 4;  1 1 8; ");
+    CHECK(links_in("film_22_" + kind + ".msh") == " 0 4 4; ");
+  }
+  CHECK(links_in("antidot.msh") == " 0 2 16;  1 2 16; ");
+}
+
+TEST_CASE("Periodic sides that cannot be joined keep the reason", "[gmsh]") {
+  // Curves 4 and 2 are the ends of one strip, 8 and 6 those of the other, and 3 and 5 face each other.
+  const auto fault = [](const std::string& link) {
+    const ElementMesh mesh = read(fixture("strips.msh") + "$Periodic\n1\n" + link + "\n$EndPeriodic\n");
+    return mesh.links.empty() ? "no link" : mesh.links.back().name + " " + mesh.links.back().fault;
+  };
+  const auto moved = [](const char* x, const char* y) {
+    return fmt::format("\nAffine 1 0 0 {} 0 1 0 {} 0 0 1 0 0 0 0 1\n0", x, y);
+  };
+  CHECK(fault("1 2 4\n1\n2 1") == "curves 2 and 4 ");
+  CHECK(fault("1 2 4\n2\n2 4\n3 1") == "curves 2 and 4 by a rotation or a reflection");
+  CHECK(fault("1 4 1\nAffine 0 -1 0 0 1 0 0 0 0 0 1 0 0 0 0 1\n0") ==
+        "curves 4 and 1 by a rotation or a reflection");
+  CHECK(fault("1 6 4" + moved("1", "0.51")) == "curves 6 and 4 by the slanted translation (1, 0.51)");
+  CHECK(fault("1 2 4" + moved("0.9", "0")) == "curves 2 and 4 although their faces do not match");
+  CHECK(fault("1 5 3" + moved("0", "0.01")) == "curves 5 and 3 across a gap");
+  CHECK(fault("1 8 4" + moved("0", "0.51")) == "no link");
+}
+
 TEST_CASE("A faulty mesh is refused with the cause and the groups found", "[gmsh]") {
   const std::vector<std::array<const char*, 3>> faults{
       {"$EndElements\n", "", "truncated: it ends within $Elements"},
@@ -260,7 +302,7 @@ TEST_CASE("A mesh that is cut anywhere is called truncated", "[gmsh]") {
 
 TEST_CASE("Damage to a mesh gives a refusal or a valid mesh", "[gmsh]") {
   for (const char* name : {"sheet_22_parametric_text.msh", "solid_22_binary.msh", "sheet_41_text.msh",
-                           "sheet_41_parametric_binary.msh"}) {
+                           "sheet_41_parametric_binary.msh", "film_41_text.msh"}) {
     int accepted = 0;
     int refused = 0;
     testing::for_each_damage(fixture(name), [&](const std::string& bytes) {

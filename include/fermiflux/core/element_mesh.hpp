@@ -34,6 +34,19 @@ struct BoundaryGroup {
   std::vector<Element> facets;
 };
 
+/// Two sides of the boundary, of which the file says that one is a periodic copy of the other.
+struct PeriodicLink {
+  std::string name;  ///< As in "curves 2 and 4".
+  int axis = 0;
+  double period = 0;
+  /// Unless there is a fault, the facets of these two and their corners correspond in order.
+  std::vector<Element> originals{}, copies{};
+  std::string fault{};  ///< Why they cannot be joined, as in "by a rotation".
+};
+
+/// The share of a period by which the two sides may differ.
+inline constexpr double period_tolerance = 1e-6;
+
 struct ElementMesh {
   int dimension = 2;
   std::vector<Vector3> points;  ///< In metres, with z = 0 in 2D. Each is a corner of some element.
@@ -41,6 +54,7 @@ struct ElementMesh {
   std::vector<BoundaryGroup> groups;
   /// Only if there are no groups: each elementary curve (2D) or surface (3D) as a group without a name.
   std::vector<BoundaryGroup> entities{};
+  std::vector<PeriodicLink> links{};
 
   /// What contacts and walls can name.
   [[nodiscard]] const std::vector<BoundaryGroup>& places() const {

@@ -27,6 +27,9 @@ struct ElementGeometry {
 
 ElementGeometry geometry_of(const Element& element, const std::vector<Vector3>& points);
 
+/// One of the faces of a cell, in the order of ElementGeometry::faces.
+Element facet_of(const Element& cell, int face);
+
 std::vector<Vector3> corners_of(const Element& element, const std::vector<Vector3>& points);
 
 /// The mean of the corners.

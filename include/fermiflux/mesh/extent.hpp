@@ -22,6 +22,8 @@ struct Extent {
   double widest_cell = 0;
   /// The largest share of a cell that flows out as electrons advance by a metre, in any direction.
   double crossing = 0;
+  /// Whether some boundary stands in the way of motion along each axis.
+  std::array<bool, 3> is_obstructed{};
   std::vector<double> contact_areas;
   std::vector<Warning> warnings;
   std::shared_ptr<const Mesh>

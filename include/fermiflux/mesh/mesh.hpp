@@ -28,6 +28,8 @@ struct FaceSide {
 struct Mesh {
   int dimension = 1;
   bool is_box = true;
+  /// 0 along an axis that is not periodic. A cell as long as a period has no face towards itself.
+  Vector3 periods{};
   std::vector<Vector3> centres;
   std::vector<double> volumes;
   std::vector<Face> faces;
@@ -60,6 +62,8 @@ struct Mesh {
   [[nodiscard]] Vector3 outward_normal(const FaceSide& side) const {
     return (side.side == 0 ? 1 : -1) * faces[side.face].normal;
   }
+  /// What moves the cell beyond a face to this side of it: a period at a periodic seam, and else zero.
+  [[nodiscard]] Vector3 shift_across(const FaceSide& side) const;
   /// The other cells that lie up to so many faces away, the nearest first.
   [[nodiscard]] std::vector<int> around(int cell, int rings) const;
   [[nodiscard]] int cell_count() const { return static_cast<int>(volumes.size()); }

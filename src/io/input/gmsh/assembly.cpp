@@ -12,8 +12,6 @@
 namespace fermiflux::input::gmsh {
 namespace {
 
-constexpr int no_point = -1;
-
 [[noreturn]] void fail(const std::string& cause) { throw InputError("", cause); }
 
 void sort_by_tag(std::vector<Node>& nodes) {
@@ -28,11 +26,9 @@ Element resolved(const TaggedElement& tagged, const std::vector<Node>& nodes) {
   Element element{tagged.shape, {}, tagged.entity, tagged.tag};
   for (int corner = 0; corner < corner_count(tagged.shape); ++corner) {
     const std::int64_t tag = tagged.nodes[corner];
-    const auto node = std::partition_point(nodes.begin(), nodes.end(),
-                                           [tag](const Node& other) { return other.tag < tag; });
-    if (node == nodes.end() || node->tag != tag)
+    element.corners[corner] = find_node(nodes, tag);
+    if (element.corners[corner] < 0)
       fail(fmt::format("element {} refers to the unknown node {}", tagged.tag, tag));
-    element.corners[corner] = static_cast<int>(node - nodes.begin());
   }
   return element;
 }
@@ -141,6 +137,12 @@ void require_flat_or_solid(ElementMesh& mesh) {
 
 }  // namespace
 
+int find_node(const std::vector<Node>& nodes, std::int64_t tag) {
+  const auto node =
+      std::partition_point(nodes.begin(), nodes.end(), [tag](const Node& other) { return other.tag < tag; });
+  return node == nodes.end() || node->tag != tag ? -1 : static_cast<int>(node - nodes.begin());
+}
+
 ElementMesh assemble(Contents& contents, double unit) {
   ElementMesh mesh;
   mesh.dimension = 0;
@@ -156,6 +158,7 @@ ElementMesh assemble(Contents& contents, double unit) {
   const std::vector<int> point_of_node = collect_points(contents.nodes, unit, mesh);
   if (mesh.groups.empty()) collect_entities(contents, point_of_node, mesh);
   require_flat_or_solid(mesh);
+  collect_links(contents, point_of_node, unit, mesh);
   return mesh;
 }
 

@@ -131,14 +131,16 @@ std::int64_t Scanner::size() {
 
 double Scanner::real() { return is_binary_ ? from_bytes<double>() : text_real(); }
 
+double Scanner::real_or_zero() {
+  if (is_binary_) return from_bytes<double>();
+  const std::string_view text = word();
+  double value = 0;
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
+
 void Scanner::skip_reals(int count) {
-  for (int i = 0; i < count; ++i) {
-    if (is_binary_) {
-      from_bytes<double>();
-    } else {
-      word();  // The box of an empty entity is the largest double, rounded up beyond the range.
-    }
-  }
+  for (int i = 0; i < count; ++i) real_or_zero();
 }
 
 void Scanner::fail(const std::string& cause) const {

@@ -16,6 +16,7 @@ class Scanner {
   /// text.
   void start_binary(int size_bytes);
   [[nodiscard]] bool is_binary() const { return is_binary_; }
+  void set_binary(bool is_binary) { is_binary_ = is_binary; }
 
   /// Reads "$Name" and gives the name, or nothing at the end of the file.
   std::string_view open_section();
@@ -35,6 +36,8 @@ class Scanner {
   int integer();
   std::int64_t size();
   double real();
+  /// The box of an empty entity is the largest double, rounded up beyond the range.
+  double real_or_zero();
   void skip_reals(int count);
 
   [[noreturn]] void fail(const std::string& cause) const;

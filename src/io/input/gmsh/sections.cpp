@@ -51,6 +51,8 @@ class SectionReader {
       version() == 4 ? read_node_blocks() : read_node_list(name != "Nodes");
     } else if (name == "Elements") {
       version() == 4 ? read_element_blocks() : read_element_list();
+    } else if (name == "Periodic") {
+      read_periodic(in_, version(), contents_.links);
     } else {
       return false;
     }
@@ -113,8 +115,10 @@ class SectionReader {
     for (std::int64_t& count : counts) count = in_.size();
     for (int dimension = 0; dimension < 4; ++dimension) {
       for (std::int64_t left = counts[dimension]; left > 0; --left) {
-        std::vector<int>& groups = contents_.groups_of_entity[{dimension, in_.integer()}];
-        in_.skip_reals(dimension == 0 ? 3 : 6);
+        const DimensionAndTag entity{dimension, in_.integer()};
+        for (int i = 0; i < (dimension == 0 ? 3 : 6); ++i)
+          contents_.bounds_of_entity[entity][i / 3][i % 3] = in_.real_or_zero();
+        std::vector<int>& groups = contents_.groups_of_entity[entity];
         groups.clear();
         const std::int64_t count = in_.size();
         if (count > most_groups_of_entity)
