@@ -108,6 +108,11 @@ ElementMesh refine_uniformly(const ElementMesh& mesh) {
   Splitter splitter(fine.points);
   fine.cells = splitter.split(mesh.cells);
   for (BoundaryGroup& group : fine.groups) group.facets = splitter.split(group.facets);
+  for (BoundaryGroup& entity : fine.entities) entity.facets = splitter.split(entity.facets);
+  for (PeriodicLink& link : fine.links) {
+    link.originals = splitter.split(link.originals);
+    link.copies = splitter.split(link.copies);
+  }
   return fine;
 }
 

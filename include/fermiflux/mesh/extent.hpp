@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "fermiflux/core/errors.hpp"
@@ -21,8 +22,12 @@ struct Extent {
   double widest_cell = 0;
   /// The largest share of a cell that flows out as electrons advance by a metre, in any direction.
   double crossing = 0;
+  /// Whether some boundary stands in the way of motion along each axis.
+  std::array<bool, 3> is_obstructed{};
   std::vector<double> contact_areas;
   std::vector<Warning> warnings;
+  std::shared_ptr<const Mesh>
+      mesh;  ///< That of a file, which had to be built to be measured. Null for a box.
 };
 
 /// Does not build the cells of a box. Throws InputError if the boundaries or the probes do not fit the mesh.
