@@ -139,8 +139,9 @@ void run(const Settings& settings, const Communicator& world) {
  "seconds_per_step": {:.4g}, "tasks": {{{}}}}}
 )",
              backend_description(), __VERSION__, world.size(), thread_count(), backend::pack_width,
-             plan.cells, plan.directions, plan.energies, plan.unknowns, bytes[0] / unknowns, step.halo_bytes,
-             unknowns / step.seconds, copied, unknowns / step.seconds / copied, step.seconds, step.tasks);
+             plan.extent.cells, plan.directions, plan.energies, plan.unknowns, bytes[0] / unknowns,
+             step.halo_bytes, unknowns / step.seconds, copied, unknowns / step.seconds / copied, step.seconds,
+             step.tasks);
 }
 
 }  // namespace

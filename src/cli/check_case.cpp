@@ -36,7 +36,8 @@ void check_case(const CaseFile& file, Study& study) {
   const Communicator& world = study.world;
   const Plan plan = study.plan(file, file.problem());
   world.on_root([&] {
-    if (!(std::cout << to_toml(plan.problem) << cost_report(plan, world.size()) << std::flush)) {
+    if (!(std::cout << to_toml(plan.problem) << reading_notes(plan.problem) << cost_report(plan, world.size())
+                    << std::flush)) {
       throw std::runtime_error("cannot write to the standard output");
     }
   });

@@ -41,8 +41,8 @@ std::string readable_duration(double seconds) {
 }
 
 std::string describe_unknowns(const Plan& plan) {
-  return fmt::format("{} ({} cells x {} energies x {} directions)", plan.unknowns, plan.cells, plan.energies,
-                     plan.directions);
+  return fmt::format("{} ({} cells x {} energies x {} directions)", plan.unknowns, plan.extent.cells,
+                     plan.energies, plan.directions);
 }
 
 }  // namespace fermiflux::cli

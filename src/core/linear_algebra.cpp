@@ -17,6 +17,8 @@ extern "C" void dsygv_(const int* kind, const char* job, const char* triangle, c
                        double* matrix, const int* matrix_stride, double* metric, const int* metric_stride,
                        double* values, double* work, const int* work_size, int* status,
                        std::size_t job_length, std::size_t triangle_length);
+// NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
+extern "C" void dsterf_(const int* size, double* diagonal, double* beside, int* status);
 
 namespace fermiflux {
 namespace {
@@ -115,6 +117,14 @@ bool solve_dense(int size, std::vector<std::complex<double>> matrix,
   int status = 0;
   zgesv_(&size, &columns, matrix.data(), &size, pivots.data(), right.data(), &size, &status);
   return status == 0;
+}
+
+std::vector<double> tridiagonal_eigenvalues(std::vector<double> diagonal, std::vector<double> beside) {
+  const auto size = static_cast<int>(diagonal.size());
+  int status = 0;
+  dsterf_(&size, diagonal.data(), beside.data(), &status);
+  if (status != 0) throw std::runtime_error("the eigenvalues of a Gauss rule did not converge");
+  return diagonal;
 }
 
 std::vector<EigenPair> eigenpairs(int size, Matrix3 matrix, Matrix3 metric) {

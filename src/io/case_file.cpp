@@ -7,6 +7,7 @@
 #include "fermiflux/io/input/case_schema.hpp"
 #include "fermiflux/io/input/named_files.hpp"
 #include "fermiflux/io/text_file.hpp"
+#include "fermiflux/mesh/periodic_sides.hpp"
 #include "fermiflux/physics/band_table.hpp"
 
 namespace fermiflux {
@@ -54,6 +55,7 @@ void CaseFile::read(const std::string& text, const std::vector<std::string>& ove
   document_ = std::make_shared<const Value>(std::move(document));
   try {
     input::read_table({*document_, "", files}, input::case_keys(problem_));
+    take_periods_from_file(problem_);
     input::check_case(problem_);
     input::find_scattering_times(problem_.material);
     for (Warning& doubt : input::doubts_about_bands(problem_.material))

@@ -104,7 +104,8 @@ EnergyShells make_energy_shells(const Case& problem, const ThermalRange& range) 
 DirectionOptions direction_options(const Case& problem) {
   DirectionOptions options{problem.material.dimension, problem.mesh.dimension, problem.mesh.dimension,
                            problem.momentum.polar.value_or(0), problem.momentum.azimuthal.value_or(0)};
-  options.in_rings = problem.mesh_file || problem.drive.magnetic_field;
+  options.in_rings = problem.mesh_file || problem.drive.magnetic_field.value_or(0) != 0 ||
+                     problem.momentum.azimuth_rule == AzimuthRule::even;
   if (options.in_rings) options.active_axes = std::max(options.active_axes, 2);
   const auto include = [&](const Vector3& vector) {
     for (int axis = options.active_axes; axis < options.dimension; ++axis) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "fermiflux/core/constants.hpp"
+#include "fermiflux/core/linear_algebra.hpp"
 
 namespace fermiflux {
 namespace {
@@ -35,17 +36,7 @@ Recurrence recurrence_of(const Quadrature& measure, int count) {
   return recurrence;
 }
 
-/// Sturm's count of the roots of the last polynomial that lie below x.
-int roots_below(const Recurrence& recurrence, double x) {
-  int roots = 0;
-  double pivot = infinity;
-  for (std::size_t k = 0; k < recurrence.centre.size(); ++k) {
-    pivot = recurrence.centre[k] - x - recurrence.coupling[k] * recurrence.coupling[k] / pivot;
-    roots += pivot < 0 ? 1 : 0;
-  }
-  return roots;
-}
-
+/// Unlike an eigenvector, this keeps the digits of a tiny weight.
 double christoffel_weight(const Recurrence& recurrence, double x) {
   double previous = 0;
   double unscaled = 1;
@@ -87,15 +78,9 @@ Quadrature gauss_legendre(int count, double from, double to) {
 Quadrature gauss_rule_for(const Quadrature& measure, int count) {
   const Recurrence recurrence = recurrence_of(measure, count);
   Quadrature rule;
-  for (int root = 0; root < count; ++root) {
-    double low = measure.front().position;
-    double high = measure.back().position;
-    for (int halving = 0; halving < 64; ++halving) {
-      const double middle = (low + high) / 2;
-      (roots_below(recurrence, middle) > root ? high : low) = middle;
-    }
-    rule.push_back({low, christoffel_weight(recurrence, low)});
-  }
+  for (const double root : tridiagonal_eigenvalues(
+           recurrence.centre, {recurrence.coupling.begin() + 1, recurrence.coupling.end()}))
+    rule.push_back({root, christoffel_weight(recurrence, root)});
   return rule;
 }
 

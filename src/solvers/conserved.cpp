@@ -11,13 +11,13 @@ namespace {
 constexpr double least_loss = 1e-11;
 
 /// Those along which no boundary takes out momentum.
-std::vector<int> frictionless_axes(const Case& problem) {
-  const Box& box = problem.mesh;
-  const bool has_sides = std::count(box.periodic.begin(), box.periodic.end(), true) < box.dimension;
+std::vector<int> unobstructed_axes(const Plan& plan) {
+  const Case& problem = plan.problem;
+  const bool has_sides = plan.extent.is_obstructed != std::array<bool, 3>{};
   if (!problem.contacts.empty() || (has_sides && any_is_rough(problem.walls))) return {};
   std::vector<int> axes;
   for (int axis = 0; axis < direction_options(problem).active_axes; ++axis) {
-    if (axis >= box.dimension || box.periodic[axis]) axes.push_back(axis);
+    if (!plan.extent.is_obstructed[axis]) axes.push_back(axis);
   }
   return axes;
 }
@@ -27,8 +27,8 @@ void require_loss_of_momentum(Plan& plan, const EnergyShells& shells) {
   const double rate = shells.mean_mr_rate();
   if (rate * plan.time_step > least_loss * problem.solver.cfl && rate * plan.time_step > least_loss / 10)
     return;
-  const bool is_lossless = !frictionless_axes(problem, shells, plan.time_step).empty();
-  for (const int axis : frictionless_axes(problem)) {
+  const bool is_lossless = !frictionless_axes(plan, shells).empty();
+  for (const int axis : unobstructed_axes(plan)) {
     const bool turns = axis < 2 && problem.drive.magnetic_field.value_or(0) != 0;
     const bool is_driven =
         problem.drive.electric_field[axis] != 0 || problem.drive.temperature_gradient[axis] != 0;
@@ -62,9 +62,9 @@ bool keeps_heat(const Case& problem) {
                      [](const Contact& contact) { return contact.heat_current.has_value(); });
 }
 
-std::vector<int> frictionless_axes(const Case& problem, const EnergyShells& shells, double time_step) {
-  if (shells.mean_mr_rate() * time_step / problem.solver.cfl > least_loss) return {};
-  return frictionless_axes(problem);
+std::vector<int> frictionless_axes(const Plan& plan, const EnergyShells& shells) {
+  if (shells.mean_mr_rate() * plan.time_step / plan.problem.solver.cfl > least_loss) return {};
+  return unobstructed_axes(plan);
 }
 
 void require_single_steady_state(Plan& plan, const EnergyShells& shells) {

@@ -73,7 +73,7 @@ ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, in
 
   const double modes = most_modes(problem, shells);
   implicit.cells_per_patch = choose_patch(plan.extent, shells, modes, implicit.parts);
-  const double owned = static_cast<double>(plan.cells) / ranks;
+  const double owned = static_cast<double>(plan.extent.cells) / ranks;
   implicit.bytes =
       vector_bytes * (5 + implicit.history) + owned * (2000 + 32 * implicit.history + 24 * modes * modes) +
       bytes_per_entry * implicit.parts * factor_entries(plan.extent, modes, implicit.cells_per_patch);

@@ -11,7 +11,7 @@ namespace {
 
 double bytes_per_rank(const Plan& plan, int ranks) {
   const double dimension = plan.problem.mesh.dimension;
-  const auto cells = static_cast<double>(plan.cells);
+  const auto cells = static_cast<double>(plan.extent.cells);
   const double owned = cells / ranks;
   const double ghosts =
       ranks == 1 ? 0 : std::min(cells - owned, 4 * dimension * std::pow(owned, 1 - 1 / dimension));

@@ -50,9 +50,14 @@ Observer::Observer(const Domain& domain, std::vector<int> cells)
   }
   averages_.emplace_back();
   const double volume = std::accumulate(mesh_.volumes.begin(), mesh_.volumes.end(), 0.0);
-  for (int cell = 0; cell < mesh_.cell_count(); ++cell) add_if_owned(cell, mesh_.volumes[cell] / volume);
+  for (int cell = 0; cell < mesh_.cell_count(); ++cell) {
+    add_if_owned(cell, mesh_.volumes[cell] / volume);
+    centroid_ = centroid_ + mesh_.volumes[cell] / volume * mesh_.centres[cell];
+  }
+  if (mesh_.is_box) centroid_ = 0.5 * problem_.mesh.size;  // The same, without rounding.
 }
 
+// Eq. (20).
 LocalState Observer::departure_in(const CellMoments& moments) const {
   const Departure local = to_departure(shells_, moments.local);
   LocalState state;
@@ -74,7 +79,7 @@ LocalState Observer::completed(LocalState state, const Vector3& position, Part p
   const ReferenceState& reference = shells_.reference;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     if (!problem_.mesh.periodic[axis] || part == Part::imaginary) continue;
-    const double distance = position[axis] - problem_.mesh.size[axis] / 2;
+    const double distance = position[axis] - centroid_[axis];
     state.potential -= problem_.drive.electric_field[axis] * distance;
     state.temperature += problem_.drive.temperature_gradient[axis] * distance;
     state.density += reference.carrier_sign * shells_.thermal_states() *
@@ -105,7 +110,7 @@ Readings Observer::readings(const std::vector<CellMoments>& moments,
     readings.probes.push_back({probe.name, completed(read_state(next), probe.at, part)});
     next += state_length;
   }
-  readings.mean = completed(read_state(next), 0.5 * problem_.mesh.size, part);
+  readings.mean = completed(read_state(next), centroid_, part);
   return readings;
 }
 

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "fermiflux/physics/band.hpp"
 #include "fermiflux/physics/energy_grid.hpp"
-#include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/physics/kinetic_model.hpp"
+#include "fermiflux/solvers/angle_plan.hpp"
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/expected_bias.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
@@ -20,9 +22,9 @@ namespace {
 constexpr long most_nodes = 1'000'000;
 constexpr int most_energies = 4000;
 
-std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, double width, const EnergyShells& shells) {
+std::vector<KnudsenNumbers> knudsen_numbers(int bands, double width, const EnergyShells& shells) {
   std::vector<KnudsenNumbers> numbers;
-  for (int band = 0; band < static_cast<int>(problem.material.bands.size()); ++band) {
+  for (int band = 0; band < bands; ++band) {
     double flight = 0;
     double mr = 0;
     double mc = 0;
@@ -64,53 +66,22 @@ void choose_energies(Plan& plan) {
   }
 }
 
-/// The longer the flights, the sharper the features of f in angle.
-void choose_angles(Plan& plan) {
-  Case& problem = plan.problem;
-  const double knudsen = largest_knudsen_number(plan.knudsen);
-  const int level = knudsen < 0.15 ? 0 : knudsen < 2 ? 1 : 2;
-  const auto by_level = [level](int diffusive, int mixed, int ballistic) {
-    return std::array{diffusive, mixed, ballistic}[level];
-  };
-  int polar = by_level(16, 32, 48);
-  int azimuthal = by_level(32, 64, 128);
-  if (direction_options(problem).in_rings && problem.mesh.dimension == 1) {
-    // Even spacing does not crowd where the electrons graze the walls.
-    polar = by_level(8, 8, 12);
-    azimuthal *= 2;
-  } else if (problem.material.dimension == 3 && problem.mesh.dimension == 1) {
-    azimuthal = 16;
-  } else if (problem.material.dimension == 3) {
-    polar = problem.mesh.dimension == 2 ? by_level(8, 8, 12) : problem.mesh_file ? by_level(8, 12, 16) : 16;
-    azimuthal = problem.mesh.dimension == 2 ? by_level(32, 32, 64) : by_level(16, 32, 32);
-  }
-  if (problem.material.dimension == 3) problem.momentum.polar = problem.momentum.polar.value_or(polar);
-  azimuthal = problem.momentum.azimuthal.value_or(azimuthal);
-  // A ring that the field turns must fill whole vectors on every back end.
-  if (problem.drive.magnetic_field && azimuthal % 8 != 0) {
-    azimuthal += 8 - azimuthal % 8;
-    plan.warnings.push_back(
-        {"momentum.azimuthal",
-         fmt::format("a magnetic field needs a multiple of 8, so {} are used", azimuthal)});
-  }
-  problem.momentum.azimuthal = azimuthal;
-}
-
-/// No electron crosses more than `cfl` of a cell, summed over the axes.
-double longest_time_step(const Case& problem, const Extent& extent, const EnergyShells& shells) {
-  double fastest = 0;
+/// Eq. (24): no electron crosses more than `cfl` of a cell, summed over the axes.
+double longest_time_step(const Plan& plan, const EnergyShells& shells) {
+  const Case& problem = plan.problem;
+  double fastest = plan.model ? plan.model->space.fastest_speed() : 0;
   for (const EnergyNode<double>& node : shells.nodes) fastest = std::max(fastest, node.speed);
-  const double step = problem.solver.cfl / (fastest * extent.crossing);
+  const double step = problem.solver.cfl / (fastest * plan.extent.crossing);
 
   // The trapezoidal rule misses a frequency by (omega dt)^2 / 12.
   constexpr double largest_phase = 0.05;
   if (problem.solver.mode == Mode::harmonic)
     return std::min(step, largest_phase / (2 * pi * problem.solver.frequency));
-  const double turning = shells.mean_cyclotron_frequency();
-  if (problem.solver.mode == Mode::steady || turning == 0) return step;
+  const double rotation = shells.mean_cyclotron_frequency();
+  if (problem.solver.mode == Mode::steady || rotation == 0) return step;
   // A transient must follow the cyclotron motion, unless MR collisions damp it first.
   const double damping = shells.mean_mr_rate();
-  return std::min(step, 2 * largest_phase * std::hypot(turning, damping) / (turning * turning));
+  return std::min(step, 2 * largest_phase * std::hypot(rotation, damping) / (rotation * rotation));
 }
 
 void check_size(Plan& plan, int ranks) {
@@ -119,10 +90,10 @@ void check_size(Plan& plan, int ranks) {
                      fmt::format("the bands have {} energies together, and the limit is {}. Use fewer",
                                  plan.energies, most_energies));
   }
-  if (ranks > plan.cells) {
+  if (ranks > plan.extent.cells) {
     throw InputError(
         plan.problem.mesh_file ? "mesh.file" : "mesh.cells",
-        fmt::format("{} cells cannot be spread over {} ranks. Use fewer ranks", plan.cells, ranks));
+        fmt::format("{} cells cannot be spread over {} ranks. Use fewer ranks", plan.extent.cells, ranks));
   }
   const SolverOptions& solver = plan.problem.solver;
   const double steps = solver.end_time / std::min(plan.time_step, plan.problem.output.interval);
@@ -132,6 +103,31 @@ void check_size(Plan& plan, int ranks) {
                                         "= {}. Check the unit, or raise max_steps",
                                         steps, solver.max_steps)});
   }
+}
+
+Plan begin_plan(const Case& problem) {
+  Plan plan;
+  plan.problem = problem;
+  plan.extent = measure_extent(problem);
+  plan.warnings = std::exchange(plan.problem.warnings, {});
+  for (Warning& warning : std::exchange(plan.extent.warnings, {}))
+    plan.warnings.push_back(std::move(warning));
+  for (Contact& contact : plan.problem.contacts) {
+    if (!contact.temperature && !contact.heat_current && problem.material.temperature > 0)
+      contact.temperature = problem.material.temperature;
+  }
+  return plan;
+}
+
+/// Once the nodes are known.
+void finish_plan(Plan& plan, const EnergyShells& shells, int ranks) {
+  plan.chemical_potential = shells.reference.chemical_potential;
+  plan.density = shells.reference.density;
+  plan.unknowns = plan.extent.cells * plan.energies * plan.directions;
+  plan.time_step = longest_time_step(plan, shells);
+  check_size(plan, ranks);
+  if (is_implicit(plan.problem.solver)) require_single_steady_state(plan, shells);
+  plan_memory(plan, shells, ranks);
 }
 
 }  // namespace
@@ -145,24 +141,14 @@ double largest_knudsen_number(const std::vector<KnudsenNumbers>& bands) {
 }
 
 Plan make_plan(const Case& problem, int ranks) {
-  Plan plan;
-  plan.problem = problem;
-  plan.extent = measure_extent(problem);
-  plan.warnings = problem.warnings;
-  plan.warnings.insert(plan.warnings.end(), plan.extent.warnings.begin(), plan.extent.warnings.end());
+  Plan plan = begin_plan(problem);
   const ReferenceState reference = make_reference_state(problem.material);
   require_deliverable_currents(problem, plan.extent, reference);
   plan.range = thermal_range(problem, reference, expected_biases(problem, plan.extent, reference));
-  for (Contact& contact : plan.problem.contacts) {
-    if (!contact.temperature && !contact.heat_current && problem.material.temperature > 0)
-      contact.temperature = problem.material.temperature;
-  }
   choose_energies(plan);
   const EnergyShells shells = make_energy_shells(plan.problem, plan.range);
-  plan.chemical_potential = reference.chemical_potential;
-  plan.density = reference.density;
-  plan.knudsen = knudsen_numbers(problem, plan.extent.width, shells);
-  choose_angles(plan);
+  plan.knudsen = knudsen_numbers(static_cast<int>(problem.material.bands.size()), plan.extent.width, shells);
+  choose_angles(plan, shells);
 
   plan.energies = static_cast<int>(shells.nodes.size());
   const long directions = direction_count(direction_options(plan.problem));
@@ -173,12 +159,24 @@ Plan make_plan(const Case& problem, int ranks) {
                     directions, plan.energies, most_nodes));
   }
   plan.directions = static_cast<int>(directions);
-  plan.cells = plan.extent.cells;
-  plan.unknowns = plan.cells * plan.energies * plan.directions;
-  plan.time_step = longest_time_step(problem, plan.extent, shells);
-  check_size(plan, ranks);
-  if (is_implicit(problem.solver)) require_single_steady_state(plan, shells);
-  plan_memory(plan, shells, ranks);
+  finish_plan(plan, shells, ranks);
+  return plan;
+}
+
+Plan make_plan(const Case& problem, KineticModel model, int ranks) {
+  if (problem.solver.response != Response::linear)
+    throw InputError("solver.response", "this band or collision term needs linear response");
+  if (problem.drive.magnetic_field.value_or(0) != 0)
+    throw InputError("drive.magnetic_field", "this band or collision term cannot have a magnetic field");
+  Plan plan = begin_plan(problem);
+  model.product.reset();
+  plan.model = std::make_shared<const KineticModel>(std::move(model));
+  const EnergyShells& shells = plan.model->space.shells;
+  plan.range = resting_range(shells.reference);
+  plan.knudsen = knudsen_numbers(shells.bands.back() + 1, plan.extent.width, shells);
+  plan.energies = 1;
+  plan.directions = static_cast<int>(plan.model->space.nodes.size());
+  finish_plan(plan, shells, ranks);
   return plan;
 }
 

@@ -38,7 +38,7 @@ Domain::Domain(const Plan& planned, const Communicator& ranks, const Execution& 
       world(ranks),
       execution(how),
       shells(plan.model ? plan.model->space.shells : make_energy_shells(problem, plan.range)),
-      mesh(std::make_shared<Mesh>(make_mesh(problem))) {
+      mesh(plan.extent.mesh ? plan.extent.mesh : std::make_shared<Mesh>(make_mesh(problem))) {
   if (world.is_root()) owners = partition_mesh(*mesh, world.size());
   world.broadcast(owners);
 }
@@ -55,7 +55,8 @@ Simulation::Simulation(const Plan& plan, const Communicator& world, const Execut
 Simulation::~Simulation() = default;
 
 void Simulation::note_extremes(Extremes& seen) {
-  for (const CellMoments& cell : solver_->moments(Part::real)) seen.add(domain_->shells, cell.particles, cell.local);
+  for (const CellMoments& cell : solver_->moments(Part::real))
+    seen.add(domain_->shells, cell.particles, cell.local);
 }
 
 void Simulation::on_output(std::function<void(const DueOutput&)> write) {
@@ -82,10 +83,13 @@ std::vector<LocalState> Simulation::fields(Part part) {
 }
 
 std::vector<Warning> Simulation::warnings() {
-  Evidence evidence{*extremes_, domain_->plan.extent.length, readings().mean.density, progress().residual, {}};
-  for (const ContactState& contact : solver_->contacts(Part::real)) evidence.emitted.push_back(contact.emitted);
+  Evidence evidence{
+      *extremes_, domain_->plan.extent.length, readings().mean.density, progress().residual, {}};
+  for (const ContactState& contact : solver_->contacts(Part::real))
+    evidence.emitted.push_back(contact.emitted);
   note_extremes(evidence.extremes);
-  std::vector<Warning> warnings = validity_warnings(domain_->problem, domain_->shells, evidence, domain_->world);
+  std::vector<Warning> warnings =
+      validity_warnings(domain_->problem, domain_->shells, evidence, domain_->world);
   for (const Warning& warning : solver_->warnings()) warnings.push_back(warning);
   return warnings;
 }

@@ -100,6 +100,7 @@ double SteadyMonitor::observed_decay_time() const {
   return (memory - 1) / std::log(history.changes.back() / history.changes.front());
 }
 
+// Eq. (23).
 double SteadyMonitor::distance() const {
   if (history.samples < memory) return 1;
   // An oscillation may make a single change small by chance.

@@ -78,7 +78,7 @@ class GridRefinement {
       study_.warn(file_, simulation.warnings());
       for (const Part part : parts_of(plan.problem)) scales_.include(simulation.fields(part));
     }
-    solves_.push_back({name, plan.cells, plan.energies, plan.directions, progress});
+    solves_.push_back({name, plan.extent.cells, plan.energies, plan.directions, progress});
     study_.listener.grid_solved(solves_.back());
 
     const bool is_transient = plan.problem.solver.mode == Mode::transient;

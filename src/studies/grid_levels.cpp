@@ -131,7 +131,7 @@ std::optional<Case> with_angles(const Plan& plan, Level level) {
   Case problem = plan.problem;
   MomentumOptions& momentum = problem.momentum;
   if (momentum.polar && !scale(*momentum.polar, level, 2, 4)) return {};
-  const int ring = problem.drive.magnetic_field ? 8 : 4;  // make_plan would round up to it.
+  const int ring = problem.drive.magnetic_field.value_or(0) != 0 ? 8 : 4;  // make_plan would round up to it.
   if (momentum.azimuthal && !scale(*momentum.azimuthal, level, ring, ring)) return {};
   return problem;
 }

@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "fermiflux/io/run_files.hpp"
+#include "fermiflux/io/saved_choices.hpp"
 #include "fermiflux/runtime/environment.hpp"
 #include "fermiflux/studies/pacer.hpp"
 #include "fermiflux/studies/signals.hpp"
@@ -49,7 +50,8 @@ double step_with_output(Simulation& simulation, const Plan& plan, RunFiles& file
     files.record(simulation, due);
     writing_seconds += now() - begun;
   });
-  const auto state_bytes = static_cast<double>(plan.cells * simulation.record_length() * sizeof(double));
+  const auto state_bytes =
+      static_cast<double>(plan.extent.cells * simulation.record_length() * sizeof(double));
   Pacer pacer({study.options.walltime, plan.problem.output.checkpoint_interval, state_bytes}, study.world,
               start);
   study.solve(simulation, [&] {
@@ -121,7 +123,10 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
 }  // namespace
 
 Summary run_case(const CaseFile& file, Study& study) {
-  const Plan plan = study.plan(file, file.problem());
+  Case problem = file.problem();
+  if (study.options.earlier == EarlierResults::restart)
+    problem = with_saved_choices(problem, study.options.directory / RunFiles::checkpoint_name, study.world);
+  const Plan plan = study.plan(file, problem);
   study.require_memory(file, plan);
   catch_signals();
   return with_located_errors(file, [&] { return run_planned(file, plan, study); });

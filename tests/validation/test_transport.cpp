@@ -18,7 +18,7 @@ Outcome steady_state(const Case& problem, double tolerance) {
 
 std::string grid_of(const Case& problem) {
   const Plan plan = make_plan(problem);
-  return fmt::format("{} x {} x {}", plan.cells, plan.directions, plan.energies);
+  return fmt::format("{} x {} x {}", plan.extent.cells, plan.directions, plan.energies);
 }
 
 /// The mesh adds about 1 / cells^2, and the default quadratures promise 0.1%.

@@ -42,8 +42,8 @@ struct Band {
   double degeneracy = 2;
   double edge = 0;
   Carrier carrier = Carrier::electron;
-  ScatteringLaw mr;  ///< The paper's U.
-  ScatteringLaw mc;  ///< The paper's N.
+  ScatteringLaw mr;  ///< Momentum-relaxing collisions.
+  ScatteringLaw mc;  ///< Momentum-conserving ones.
   /// What a case file gave in place of `relaxing`. Its reader sets that from them, and nothing else uses
   /// them.
   std::optional<double> mobility{}, resistivity{};
@@ -73,12 +73,14 @@ struct MeshFile {
 };
 
 enum class EnergyRule { gauss, trapezoid };
+enum class AzimuthRule { gauss, even };
 
 /// make_plan fills in the counts that are left out.
 struct MomentumOptions {
-  std::optional<int> energies;   ///< Per band.
-  std::optional<int> polar;      ///< Even; 3D momentum only.
-  std::optional<int> azimuthal;  ///< A multiple of 4.
+  std::optional<int> energies;                    ///< Per band.
+  std::optional<int> polar;                       ///< Even; 3D momentum only.
+  std::optional<int> azimuthal;                   ///< A multiple of 4.
+  AzimuthRule azimuth_rule = AzimuthRule::gauss;  ///< A magnetic field or a mesh file overrules it.
   EnergyRule energy_rule = EnergyRule::gauss;
   double energy_window = 18;  ///< Margin in kT.
 };
@@ -136,8 +138,7 @@ inline bool any_is_rough(const std::vector<Wall>& walls) {
 struct Drive {
   Vector3 electric_field{};
   Vector3 temperature_gradient{};
-  /// Along z. Even 0 selects the evenly spaced angles, so that a sweep through it is smooth.
-  std::optional<double> magnetic_field{};
+  std::optional<double> magnetic_field{};  ///< Along z.
 };
 
 enum class InitialShape {
@@ -187,7 +188,7 @@ struct OutputOptions {
 struct Case {
   std::string title;
   Material material;
-  Box mesh;  ///< With a mesh file, only the dimension and the size of the box around it count.
+  Box mesh;  ///< With a mesh file, only the dimension, the periodic axes and the size (or period) count.
   std::optional<MeshFile> mesh_file;
   MomentumOptions momentum;
   std::vector<Contact> contacts;

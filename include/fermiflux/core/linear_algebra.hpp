@@ -13,6 +13,9 @@ namespace fermiflux {
 bool solve_dense(int size, std::vector<std::complex<double>> matrix,
                  std::vector<std::complex<double>>& right);
 
+/// Of a symmetric matrix, in ascending order.
+std::vector<double> tridiagonal_eigenvalues(std::vector<double> diagonal, std::vector<double> beside);
+
 using Matrix3 = std::array<Vector3, 3>;
 
 struct EigenPair {

@@ -1,4 +1,4 @@
-// The Newton solve for the multipliers of f0^MR and f0^MC.
+// Eq. (13): the Newton solve for the multipliers of f0^MR and f0^MC.
 #pragma once
 
 #include "fermiflux/core/small_solve.hpp"

@@ -17,7 +17,7 @@ bool keeps_heat(const Case& problem);
 
 /// The axes along which nothing takes momentum out of the device, or less than rounding would hide in the
 /// time that it takes to cross a cell.
-std::vector<int> frictionless_axes(const Case& problem, const EnergyShells& shells, double time_step);
+std::vector<int> frictionless_axes(const Plan& plan, const EnergyShells& shells);
 
 /// Throws InputError if a steady case has none, or many. Warns if rounding blurs it.
 void require_single_steady_state(Plan& plan, const EnergyShells& shells);

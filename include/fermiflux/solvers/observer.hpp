@@ -33,6 +33,7 @@ class Observer {
   Communicator world_;
   std::vector<int> cells_;
   ReferenceState offset_;  ///< What results are measured from.
+  Vector3 centroid_{};     ///< Where the drive's linear profile is zero, so that its mean is.
   /// For each probe, and last for the mean: owned cells and their weights.
   std::vector<std::vector<std::pair<int, double>>> averages_;
 };

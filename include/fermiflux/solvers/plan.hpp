@@ -43,9 +43,8 @@ struct Plan {
   double density = 0;
   std::vector<KnudsenNumbers> knudsen;  ///< One for each band.
   double time_step = 0;                 ///< The longest that the CFL number allows.
-  std::int64_t cells = 0;
-  int energies = 0;    ///< Of all bands together.
-  int directions = 0;  ///< After folding.
+  int energies = 0;                     ///< Of all bands together.
+  int directions = 0;                   ///< After folding.
   std::int64_t unknowns = 0;
   double bytes_per_rank = 0;
   ImplicitPlan implicit;
@@ -54,5 +53,9 @@ struct Plan {
 
 /// Throws InputError for boundaries that do not fit the mesh and for physics that cannot be resolved.
 Plan make_plan(const Case& problem, int ranks = 1);
+
+/// With these nodes and collisions in place of those of the case's bands, in linear response and without a
+/// magnetic field.
+Plan make_plan(const Case& problem, KineticModel model, int ranks = 1);
 
 }  // namespace fermiflux

@@ -13,7 +13,7 @@ namespace fermiflux {
 double slowest_decay_time(const Case& problem, const Extent& extent, const MomentumSpace& space,
                           double time_step);
 
-/// Bounds the distance to the steady state from the changes between evenly spaced samples. A mode that
+/// Estimates the distance to the steady state from the changes between evenly spaced samples. A mode that
 /// decays by a factor q between samples and changes by c still has c q / (1 - q) to go. The rule takes the
 /// slower of the observed decay and the estimated one, since a slow mode can hide under a fast one.
 class SteadyMonitor {

@@ -146,7 +146,10 @@ void check_drive(const Vector3& drive, const Case& problem, const std::string& k
             : "add it to mesh.periodic, or drive through contacts";
     if (problem.mesh_file) {
       advice =
-          is_lacking ? "set solver.response = \"linear\"" : "a mesh from a file is driven through contacts";
+          is_lacking
+              ? "set solver.response = \"linear\""
+              : "a mesh from a file is driven through contacts, or across sides that Gmsh's Periodic pairs "
+                "and no `on` names (format 2.2 saves the pairs only if both sides have physical groups)";
     }
     throw InputError(key,
                      fmt::format("acts along {}, which is not periodic; {}", axis_letters[axis], advice));

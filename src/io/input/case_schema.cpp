@@ -39,7 +39,7 @@ Keys band_keys(Band& band, const Material& material) {
       Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards."),
       Key("edge", scalar(band.edge, q::energy), "The energy at zero momentum.")
           .by_default("`0`, or the table's", [&] { take_edge_from_table(band); }),
-      Key("tau_mr", scattering_time(band.mr, band), "The time of momentum-relaxing (U) collisions.")
+      Key("tau_mr", scattering_time(band.mr, band), "The time of momentum-relaxing (MR) collisions.")
           .required(),
       Key("mfp_mr", mean_free_path(band.mr, band), "Their mean free path.").instead_of("tau_mr"),
       Key("mobility", scalar(band.mobility, q::mobility, positive),
@@ -47,7 +47,7 @@ Keys band_keys(Band& band, const Material& material) {
           .instead_of("tau_mr"),
       Key("resistivity", resistivity(band, material), "Of the bulk, likewise. The band must be the only one.")
           .instead_of("tau_mr"),
-      Key("tau_mc", scattering_time(band.mc, band), "The time of momentum-conserving (N) collisions."),
+      Key("tau_mc", scattering_time(band.mc, band), "The time of momentum-conserving (MC) collisions."),
       Key("mfp_mc", mean_free_path(band.mc, band), "Their mean free path.").instead_of("tau_mc"),
   };
 }
@@ -138,6 +138,9 @@ Keys momentum_keys(MomentumOptions& momentum, const Material& material) {
           .by_default(automatic),
       Key("azimuthal", count(momentum.azimuthal, {4, 10000, 4}), "Azimuthal angles over the whole circle.")
           .by_default(automatic),
+      Key("azimuth_rule", choice(momentum.azimuth_rule, {"gauss", "even"}),
+          "Gauss's angles crowd along the walls of a box. A magnetic field other than 0, or a mesh file, "
+          "always takes even ones."),
       Key("energy_rule", choice(momentum.energy_rule, {"gauss", "trapezoid"}),
           "The trapezoid rule is the paper's. It converges slowly if a band edge lies in the window."),
       Key("energy_window", number(momentum.energy_window, at_least(3)),
@@ -179,7 +182,8 @@ Key span_key(Placement& placement, const Case& problem) {
 Keys contact_keys(Contact& contact, const Case& problem) {
   return {
       Key("on", place(contact.placement, problem),
-          "Where it is. With a mesh file, physical groups by name or number take the place of sides.")
+          "Where it is. With a mesh file, physical groups by name or number take the place of sides, or if "
+          "it has no groups, the numbers of its elementary curves or surfaces.")
           .required(),
       span_key(contact.placement, problem),
       Key("voltage", scalar(contact.voltage, q::voltage), "Its chemical potential is mu0 - e x voltage."),

@@ -45,8 +45,10 @@ std::vector<NamedFile> files_of(const Case& problem) {
   std::vector<NamedFile> files;
   for (const NamedTable& table : tables_of(problem.material))
     files.push_back({table.key, table.curve->path, table.curve->checksum});
-  if (problem.mesh_file)
-    files.push_back({"mesh.file", problem.mesh_file->path, checksum_of(*problem.mesh_file->elements)});
+  if (!problem.mesh_file) return files;
+  // The same elements make another device once their periodic sides are joined.
+  const auto joined = std::count(problem.mesh.periodic.begin(), problem.mesh.periodic.end(), true);
+  files.push_back({"mesh.file", problem.mesh_file->path, checksum_of(*problem.mesh_file->elements) + joined});
   return files;
 }
 

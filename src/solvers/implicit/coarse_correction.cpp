@@ -54,7 +54,7 @@ std::vector<int> elimination_places(const SparseMatrix& matrix, const Patches& p
 
 std::vector<int> find_free_modes(const Domain& domain, const std::vector<SlowMode>& modes) {
   if (!keeps_particles(domain.problem) || domain.problem.solver.mode == Mode::harmonic) return {};
-  const std::vector<int> axes = frictionless_axes(domain.problem, domain.shells, domain.plan.time_step);
+  const std::vector<int> axes = frictionless_axes(domain.plan, domain.shells);
   std::vector<int> free;
   for (int m = 0; m < static_cast<int>(modes.size()); ++m) {
     const SlowMode::Kind kind = modes[m].kind;

@@ -27,6 +27,7 @@ struct LineKernel {
 };
 
 std::array<bool, 3> uniform_axes(const Case& problem) {
+  if (problem.mesh_file) return {};
   std::array<bool, 3> uniform = problem.mesh.periodic;
   const auto exclude_spanned = [&](const Placement& placement) {
     for (const Side side : placement.sides) {

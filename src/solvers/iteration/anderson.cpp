@@ -160,6 +160,7 @@ void Anderson::forget() {
   pending_scale_ = 0;
 }
 
+// Eq. (22), in differences of successive iterates.
 std::vector<Complex> Anderson::best_weights(const std::vector<Complex>& projections) const {
   const auto used = static_cast<int>(overlaps_.size());
   std::vector<Complex> gram(static_cast<std::size_t>(used) * used);

@@ -1,0 +1,83 @@
+#include "fermiflux/solvers/angle_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace fermiflux {
+namespace {
+
+struct AngleCounts {
+  int polar = 0;
+  int azimuthal = 0;
+};
+
+/// The longer the flights, the sharper the features of f in angle.
+AngleCounts usual_counts(const Case& problem, double knudsen) {
+  const int level = knudsen < 0.15 ? 0 : knudsen < 2 ? 1 : 2;
+  const auto by_level = [level](int diffusive, int mixed, int ballistic) {
+    return std::array{diffusive, mixed, ballistic}[level];
+  };
+  if (direction_options(problem).in_rings && problem.mesh.dimension == 1)
+    return {by_level(8, 8, 12), by_level(64, 128, 256)};
+  if (problem.material.dimension == 2) return {0, by_level(32, 64, 128)};
+  if (problem.mesh.dimension == 1) return {by_level(16, 32, 48), 16};
+  if (problem.mesh.dimension == 2) return {by_level(8, 8, 12), by_level(32, 32, 64)};
+  return {problem.mesh_file ? by_level(8, 12, 16) : 16, by_level(16, 32, 32)};
+}
+
+/// Infinite without a field.
+double cyclotron_radius(const EnergyShells& shells) {
+  return shells.thermal_mean([](const auto& node) { return node.speed; }) / shells.mean_cyclotron_frequency();
+}
+
+/// In a clean film or channel, carriers that graze the rough walls take much of the current. These counts
+/// resolve them to about 0.1%. They are 0 for any other device.
+AngleCounts grazing_counts(const Plan& plan, const EnergyShells& shells) {
+  const Case& problem = plan.problem;
+  const std::array<bool, 3>& walled = plan.extent.is_obstructed;
+  // Within this angle of the walls, a flight ends by a collision or along its orbit, and not at the far wall.
+  const double angle = std::max(1 / largest_knudsen_number(plan.knudsen),
+                                std::sqrt(plan.extent.width / cyclotron_radius(shells)));
+  if (std::count(walled.begin(), walled.end(), true) != 1 || !any_is_rough(problem.walls) || angle == 0)
+    return {};
+  const auto count = [](double wanted) { return 8 * static_cast<int>(std::ceil(std::min(wanted, 1e6) / 8)); };
+  // The first of n Gauss nodes lies about 1 / n^2 from the wall, and the first even one 1 / n.
+  const bool is_even = direction_options(problem).in_rings;
+  if (problem.material.dimension == 3 && (walled[2] || (problem.mesh.dimension == 1 && !is_even)))
+    return {count(4 / std::sqrt(angle)), 0};
+  return {0, count(is_even ? 10 / angle : 10 / std::sqrt(angle))};
+}
+
+}  // namespace
+
+void choose_angles(Plan& plan, const EnergyShells& shells) {
+  Case& problem = plan.problem;
+  const AngleCounts usual = usual_counts(problem, largest_knudsen_number(plan.knudsen));
+  const AngleCounts grazing = grazing_counts(plan, shells);
+  const bool has_field = problem.drive.magnetic_field.value_or(0) != 0;
+  // A field costs the square of the count in each ring.
+  const int most = problem.mesh.dimension > 1 || (has_field && problem.material.dimension == 3) ? 256 : 1024;
+  const auto choose = [&](std::optional<int>& count, const char* key, int at_least, int needed) {
+    if (!count) count = std::max(at_least, std::min(needed, most));
+    if (2 * *count >= needed) return;
+    plan.warnings.push_back(
+        {key, fmt::format("{} angles miss carriers that graze the walls of so clean a film or channel, so "
+                          "its currents may be too low by over 2%. It needs about {}",
+                          *count, needed)});
+  };
+  if (problem.material.dimension == 3)
+    choose(problem.momentum.polar, "momentum.polar", usual.polar, grazing.polar);
+  choose(problem.momentum.azimuthal, "momentum.azimuthal", usual.azimuthal, grazing.azimuthal);
+
+  // A ring that the field rotates must fill whole vectors on every back end.
+  if (int& azimuthal = *problem.momentum.azimuthal; has_field && azimuthal % 8 != 0) {
+    azimuthal += 8 - azimuthal % 8;
+    plan.warnings.push_back(
+        {"momentum.azimuthal",
+         fmt::format("a magnetic field needs a multiple of 8, so {} are used", azimuthal)});
+  }
+}
+
+}  // namespace fermiflux
