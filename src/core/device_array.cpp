@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 
 #include "fermiflux/core/parallel.hpp"
@@ -11,7 +12,7 @@ namespace fermiflux {
 namespace {
 
 void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
-#if defined(MADV_HUGEPAGE) && !FERMIFLUX_ON_GPU
+#if defined(MADV_HUGEPAGE) && !FERMIFLUX_ON_GPU && !FERMIFLUX_GUARDS_MEMORY
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
   const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(start) % page;
   // Only advice, so a refusal does no harm.
@@ -28,22 +29,43 @@ struct ClearRows {
 using HostBytes = Kokkos::View<char*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
 using DeviceBytes = Kokkos::View<char*, Kokkos::MemoryUnmanaged>;
 
+#if KOKKOS_VERSION >= 40000 && FERMIFLUX_ON_GPU
+using PinnedSpace = Kokkos::SharedHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_CUDA)
+using PinnedSpace = Kokkos::CudaHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_HIP)
+using PinnedSpace = Kokkos::Experimental::HIPHostPinnedSpace;
+#else
+using PinnedSpace = Kokkos::HostSpace;
+#endif
+
 char* as_bytes(const void* memory) { return static_cast<char*>(const_cast<void*>(memory)); }
 
 }  // namespace
 
-Bytes allocate_bytes(const std::string& label, std::size_t count) { return Bytes(label, count); }
+Bytes allocate_bytes(const std::string& label, std::size_t count) {
+#if FERMIFLUX_GUARDS_MEMORY
+  auto bytes = allocate_view<Bytes>(label, count);
+  const DeviceAccess access;
+  std::fill_n(bytes.data(), count, 0);
+  return bytes;
+#else
+  return Bytes(label, count);
+#endif
+}
 
 void copy_to_device(void* device, const void* host, std::size_t bytes) {
+  const DeviceAccess access;
   Kokkos::deep_copy(DeviceBytes(as_bytes(device), bytes), HostBytes(as_bytes(host), bytes));
 }
 
 void copy_to_host(void* host, const void* device, std::size_t bytes) {
+  const DeviceAccess access;
   Kokkos::deep_copy(HostBytes(as_bytes(host), bytes), DeviceBytes(as_bytes(device), bytes));
 }
 
 PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t columns) {
-  PackRows array(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), rows, columns);
+  auto array = allocate_view<PackRows>(label, rows, columns);
   ask_for_huge_pages(array.data(), array.size() * sizeof(Pack));
   clear(array);
   return array;
@@ -51,6 +73,12 @@ PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t c
 
 void clear(const PackRows& rows) {
   launch_over("clear", static_cast<std::int64_t>(rows.size()), ClearRows{rows});
+}
+
+std::shared_ptr<double> allocate_pinned(std::size_t count) {
+  const std::size_t bytes = std::max<std::size_t>(count, 1) * sizeof(double);
+  return {static_cast<double*>(PinnedSpace().allocate(bytes)),
+          [bytes](double* values) { PinnedSpace().deallocate(values, bytes); }};
 }
 
 }  // namespace fermiflux

@@ -9,7 +9,13 @@
 #define FERMIFLUX_ON_GPU 0
 #endif
 
-// A host build may take the GPU's layout, so that its indexing can be tested without a GPU.
+// A host build may take the GPU's layout and keep its arrays apart, so that both can be tested without a GPU.
+#if defined(FERMIFLUX_EMULATE_GPU) && !FERMIFLUX_ON_GPU
+#define FERMIFLUX_GUARDS_MEMORY 1
+#else
+#define FERMIFLUX_GUARDS_MEMORY 0
+#endif
+
 #if FERMIFLUX_ON_GPU || defined(FERMIFLUX_EMULATE_GPU)
 #define FERMIFLUX_PACK_WIDTH 1
 #elif defined(__AVX512F__)
@@ -44,6 +50,7 @@
 namespace fermiflux::backend {
 
 inline constexpr bool on_gpu = FERMIFLUX_ON_GPU != 0;
+inline constexpr bool guards_memory = FERMIFLUX_GUARDS_MEMORY != 0;
 
 /// Doubles that one thread handles with one instruction.
 inline constexpr int pack_width = FERMIFLUX_PACK_WIDTH;
@@ -61,6 +68,13 @@ inline constexpr int long_run_length = pack_width == 8 ? 16 : run_length;
 inline constexpr int chunk_length = gpu_layout ? 4 : 16;
 inline constexpr int most_chunk_energies = gpu_layout ? 4 : 40;
 inline constexpr int tile_cells = gpu_layout ? 192 : 512;
+
+/// The most threads of a team. Without the bound, a GPU compiler saves registers for four times as many, and
+/// spills.
+inline constexpr int most_team_threads = 32;
+
+/// Bytes of scratch that a team may have in a GPU's shared memory. More go to its main memory.
+inline constexpr int most_shared_bytes = 40000;
 
 /// Teams that share the phase space of one tile.
 inline constexpr int teams_per_tile = gpu_layout ? 12 : 1;

@@ -1,17 +1,43 @@
 #pragma once
 
 #include <Kokkos_Core.hpp>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "fermiflux/core/guarded_memory.hpp"
 #include "fermiflux/core/pack.hpp"
 
 namespace fermiflux {
 
-/// Rows of packs, such as one row of phase space for each cell.
-using PackRows = Kokkos::View<Pack**, Kokkos::LayoutRight>;
+#if FERMIFLUX_GUARDS_MEMORY
+template <class Data>
+struct DeviceView : Kokkos::View<Data, Kokkos::LayoutRight> {
+  std::shared_ptr<void> memory;  ///< Kokkos does not own it.
+};
+#else
+template <class Data>
+using DeviceView = Kokkos::View<Data, Kokkos::LayoutRight>;
+#endif
 
-using Bytes = Kokkos::View<char*>;
+/// A DeviceView that is not initialised. The guard misses any View that does not come from here.
+template <class View, class... Extents>
+View allocate_view([[maybe_unused]] const std::string& label, Extents... extents) {
+#if FERMIFLUX_GUARDS_MEMORY
+  using Value = typename View::value_type;
+  const std::shared_ptr<void> memory = allocate_guarded((sizeof(Value) * ... * extents));
+  return {Kokkos::View<typename View::data_type, Kokkos::LayoutRight>(static_cast<Value*>(memory.get()),
+                                                                      extents...),
+          memory};
+#else
+  return View(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+#endif
+}
+
+/// Rows of packs, such as one row of phase space for each cell.
+using PackRows = DeviceView<Pack**>;
+
+using Bytes = DeviceView<char*>;
 
 /// Zeroed.
 Bytes allocate_bytes(const std::string& label, std::size_t count);
@@ -60,5 +86,8 @@ std::vector<T> to_host(const Array<T>& array) {
 PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t columns);
 
 void clear(const PackRows& rows);
+
+/// Host memory that is never paged out, so that a GPU copies to and from it directly. Not initialised.
+std::shared_ptr<double> allocate_pinned(std::size_t count);
 
 }  // namespace fermiflux

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "fermiflux/core/guarded_memory.hpp"
 #include "fermiflux/core/pack.hpp"
 
 namespace fermiflux {
@@ -77,6 +78,8 @@ KOKKOS_FORCEINLINE_FUNCTION double thread_sum(const Team& team, double mine) {
   double total = 0;
   Kokkos::parallel_reduce(
       Kokkos::TeamThreadRange(team, team.team_size()), [&](int, double& sum) { sum += mine; }, total);
+  // Before 3.7.01, Kokkos lets a fast warp start the next sum in the buffer that a slow one still reads.
+  team.team_barrier();
   return total;
 }
 
@@ -101,7 +104,7 @@ struct Scratch {
     return (static_cast<std::size_t>(rows) * columns + 1) * sizeof(Pack);
   }
   [[nodiscard]] KOKKOS_INLINE_FUNCTION int level() const {
-    return backend::on_gpu && bytes() <= 40000 ? 0 : 1;
+    return backend::on_gpu && bytes() <= backend::most_shared_bytes ? 0 : 1;
   }
 
   [[nodiscard]] KOKKOS_INLINE_FUNCTION ScratchPacks claim(const Team& team) const {
@@ -119,33 +122,37 @@ struct Launch {
   Scratch scratch{};
 };
 
+/// Whole warps, and a power of two for the reductions.
+inline int gpu_team_size(int items) {
+  int threads = 8;
+  while (threads < backend::most_team_threads && threads < items) threads *= 2;
+  return threads;
+}
+
 template <class Kernel>
 void launch(const Launch& shape, const Kernel& kernel) {
   if (shape.teams == 0) return;
-  // Without the bound, a GPU compiler saves registers for teams four times as large, and spills.
-  constexpr int most_threads = 32;
-  using Policy = Kokkos::TeamPolicy<Kokkos::LaunchBounds<most_threads * backend::lane_count, 1>>;
+  using Policy =
+      Kokkos::TeamPolicy<Kokkos::LaunchBounds<backend::most_team_threads * backend::lane_count, 1>>;
   const auto policy_for = [&](int team_size) {
     Policy policy(shape.teams, team_size, backend::on_gpu ? backend::lane_count : 1);
     policy.set_scratch_size(shape.scratch.level(), Kokkos::PerTeam(shape.scratch.bytes()));
     return policy;
   };
   int team_size = shape.team_size;
-  if (team_size == 0 && backend::on_gpu) {
-    // Whole warps, and a power of two for the reductions.
-    team_size = 8;
-    while (team_size < most_threads && team_size < shape.items) team_size *= 2;
-  }
+  if (team_size == 0 && backend::on_gpu) team_size = gpu_team_size(shape.items);
   if (team_size > 1) {
     const int most = policy_for(1).team_size_max(kernel, Kokkos::ParallelForTag{});
     while (team_size > most) team_size /= 2;
   }
+  const DeviceAccess access;
   Kokkos::parallel_for(shape.label, policy_for(std::max(team_size, 1)), kernel);
 }
 
 /// For kernels whose items are independent.
 template <class Kernel>
 void launch_over(const char* label, std::int64_t items, const Kernel& kernel) {
+  const DeviceAccess access;
   Kokkos::parallel_for(label, Kokkos::RangePolicy<Kokkos::IndexType<std::int64_t>>(0, items), kernel);
 }
 
