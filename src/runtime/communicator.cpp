@@ -1,10 +1,27 @@
 // The parts of Communicator that are the same with and without MPI.
 #include "fermiflux/runtime/communicator.hpp"
 
+#include <string_view>
+
 #include "fermiflux/core/errors.hpp"
 #include "ranks.hpp"
 
 namespace fermiflux {
+
+bool use_device_pointers(const char* setting, std::optional<bool> supported) {
+  const std::string_view value = setting != nullptr ? setting : "";
+  if (value.empty() || value == "0") return false;
+  const std::string given = "FERMIFLUX_GPU_AWARE_MPI is \"" + std::string(value) + '"';
+  if (value != "1")
+    throw InputError("",
+                     given + ". Set it to 1 to give MPI the GPU's memory, or to 0 to copy through the host");
+  if (!supported.value_or(true))
+    throw InputError(
+        "",
+        given +
+            ", but this MPI says that it cannot use the GPU's memory. Set it to 0, or load an MPI that can");
+  return true;
+}
 
 Communicator Communicator::self() { return {0, 1}; }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstdlib>
 #include <numeric>
 #include <stdexcept>
 
@@ -73,6 +74,17 @@ void receive_share(double* values, std::size_t size, int from) {
   });
 }
 
+/// Only Open MPI can be asked.
+std::optional<bool> claims_gpu_support() {
+#if defined(MPIX_CUDA_AWARE_SUPPORT)
+  if (backend::name() == "Cuda") return MPIX_Query_cuda_support() != 0;
+#endif
+#if defined(MPIX_ROCM_AWARE_SUPPORT)
+  if (backend::name() == "HIP") return MPIX_Query_rocm_support() != 0;
+#endif
+  return std::nullopt;
+}
+
 }  // namespace
 
 struct Message::Request {
@@ -120,15 +132,9 @@ Communicator Communicator::world() {
   return all;
 }
 
-// Only Open MPI can be asked. With any other, staging through the host is always right.
 bool Communicator::accepts_device_memory() {
-#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-  if (ranks::running() && backend::name() == "Cuda") return MPIX_Query_cuda_support() != 0;
-#endif
-#if defined(MPIX_ROCM_AWARE_SUPPORT) && MPIX_ROCM_AWARE_SUPPORT
-  if (ranks::running() && backend::name() == "HIP") return MPIX_Query_rocm_support() != 0;
-#endif
-  return false;
+  return ranks::running() &&
+         use_device_pointers(std::getenv("FERMIFLUX_GPU_AWARE_MPI"), claims_gpu_support());
 }
 
 void Communicator::barrier() const {

@@ -18,7 +18,9 @@ struct HaloKernel {
 };
 
 Halo::Halo(const Subdomain& part, const Communicator& world, const PackRows& rows)
-    : world_(world), rows_(rows), staged_(backend::gpu_layout && !Communicator::accepts_device_memory()) {
+    : world_(world),
+      rows_(rows),
+      staged_(backend::guards_memory || (backend::on_gpu && !Communicator::accepts_device_memory())) {
   const std::size_t row_doubles = rows.extent(1) * backend::pack_width;
   for (const HaloLink& plan : part.links) {
     Link& link = links_.emplace_back();
@@ -30,8 +32,8 @@ Halo::Halo(const Subdomain& part, const Communicator& world, const PackRows& row
     link.incoming = doubles(rows.data()) + plan.ghosts.begin * row_doubles;
     link.incoming_count = (plan.ghosts.end - plan.ghosts.begin) * row_doubles;
     if (staged_) {
-      link.staged_outgoing.resize(link.outgoing_count);
-      link.staged_incoming.resize(link.incoming_count);
+      link.staged_outgoing = allocate_pinned(link.outgoing_count);
+      link.staged_incoming = allocate_pinned(link.incoming_count);
     }
   }
 }
@@ -44,11 +46,11 @@ void Halo::start() {
   Kokkos::fence();
   for (Link& link : links_) {
     const double* outgoing = doubles(link.outbox.data());
-    if (staged_) copy_to_host(link.staged_outgoing.data(), outgoing, link.outgoing_count * sizeof(double));
-    link.receive = world_.start_receive(staged_ ? link.staged_incoming.data() : link.incoming,
+    if (staged_) copy_to_host(link.staged_outgoing.get(), outgoing, link.outgoing_count * sizeof(double));
+    link.receive = world_.start_receive(staged_ ? link.staged_incoming.get() : link.incoming,
                                         link.incoming_count, link.rank);
     link.send =
-        world_.start_send(staged_ ? link.staged_outgoing.data() : outgoing, link.outgoing_count, link.rank);
+        world_.start_send(staged_ ? link.staged_outgoing.get() : outgoing, link.outgoing_count, link.rank);
     link.awaited = true;
   }
 }
@@ -57,7 +59,7 @@ bool Halo::arrived() {
   for (Link& link : links_) {
     if (!link.awaited || !link.receive.done()) continue;
     if (staged_)
-      copy_to_device(link.incoming, link.staged_incoming.data(), link.incoming_count * sizeof(double));
+      copy_to_device(link.incoming, link.staged_incoming.get(), link.incoming_count * sizeof(double));
     link.awaited = false;
   }
   return std::none_of(links_.begin(), links_.end(), [](const Link& link) { return link.awaited; });

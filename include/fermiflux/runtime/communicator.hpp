@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -32,6 +33,10 @@ class RootError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Only if `setting`, the value of FERMIFLUX_GPU_AWARE_MPI, is "1": a library may claim support that its
+/// transport lacks. `supported` is what the library claims, if it can be asked. Throws InputError.
+bool use_device_pointers(const char* setting, std::optional<bool> supported);
+
 /// The ranks of a run. Without MPI there is one.
 class Communicator {
  public:
@@ -45,7 +50,7 @@ class Communicator {
   [[nodiscard]] bool is_root() const { return rank_ == 0; }
   /// How many ranks share this machine's memory. Collective.
   [[nodiscard]] int ranks_on_this_node() const;
-  /// Whether start_send and start_receive take pointers into a GPU's memory.
+  /// Whether start_send and start_receive take pointers into a GPU's memory: see use_device_pointers.
   [[nodiscard]] static bool accepts_device_memory();
 
   void barrier() const;

@@ -32,8 +32,8 @@ class Halo {
     PackRows outbox;
     double* incoming;
     std::size_t outgoing_count, incoming_count;
-    /// For an MPI that cannot read a GPU's memory.
-    std::vector<double> staged_outgoing, staged_incoming;
+    /// Pinned copies on the host, unless MPI is given the device's memory.
+    std::shared_ptr<double> staged_outgoing, staged_incoming;
     Message send, receive;
     bool awaited;
   };
