@@ -6,13 +6,13 @@
 #include <iostream>
 
 #include "fermiflux/cli/readable.hpp"
-#include "fermiflux/runtime/machine.hpp"
+#include "fermiflux/solvers/memory_plan.hpp"
 
 namespace fermiflux::cli {
 namespace {
 
 /// Comments, so that the whole output is a case file.
-std::string cost_report(const Plan& plan, int ranks) {
+std::string cost_report(const Plan& plan, const Machine& machine) {
   const Case& problem = plan.problem;
   std::string text =
       fmt::format("\n# Chemical potential: {:.6g} eV\n# Density: {:.6g} m^-{}\n",
@@ -26,9 +26,8 @@ std::string cost_report(const Plan& plan, int ranks) {
   if (problem.solver.mode == Mode::transient) {
     text += fmt::format(", about {:.0f} steps", std::ceil(problem.solver.end_time / plan.time_step));
   }
-  text += fmt::format("\n# Unknowns: {}\n# Memory: {}", describe_unknowns(plan),
-                      with_prefix(plan.bytes_per_rank, "B"));
-  return text + (ranks > 1 ? fmt::format(" on each of {} ranks\n", ranks) : "\n");
+  return text + fmt::format("\n# Unknowns: {}\n# Memory: {}\n", describe_unknowns(plan),
+                            describe_memory(plan, machine));
 }
 
 }  // namespace
@@ -48,38 +47,20 @@ Plan plan_case(const CaseFile& file, const Communicator& world) {
 
 Plan plan_case(const CaseFile& file, const Case& problem, const Communicator& world) {
   try {
-    return make_plan(problem, world.size());
+    Plan plan = make_plan(problem, world.size());
+    fit_history(plan, world);
+    return plan;
   } catch (const InputError& error) {
     throw InputError("", file.locate(error.key(), error.what()));
   }
 }
 
 std::string memory_shortage(const Plan& plan, const Communicator& world) {
-  const std::optional<DeviceMemory> device = device_memory();
-  const double sharers =
-      std::ceil(static_cast<double>(world.ranks_on_this_node()) / (device ? device->devices : 1));
-  const double needed = plan.bytes_per_rank * sharers;
-  const double available = device ? device->bytes : host_memory();
-  // Nodes differ, and no rank may go on while another refuses.
-  std::vector<double> worst{0, 0, 0};
-  if (needed > available) worst = {needed, 1 / available, needed - plan.implicit.bytes * sharers};
-  world.max(worst);
-  if (worst[0] == 0) return "";
-  const std::string marching =
-      plan.implicit.parts != 1
-          ? ""
-          : fmt::format(" With solver.method = \"march\" it needs {}.", with_prefix(worst[2], "B"));
-  return fmt::format(
-      "needs {0} of memory on this {1}, which has {2}. Use fewer cells or momentum nodes, or spread it over "
-      "more {1}s with mpirun.{3}",
-      with_prefix(worst[0], "B"), device ? "GPU" : "machine", with_prefix(1 / worst[1], "B"), marching);
+  return describe_shortage(plan, world);
 }
 
 void require_memory(const CaseFile& file, const Plan& plan, const Communicator& world) {
-  const std::string shortage = memory_shortage(plan, world);
-  if (shortage.empty()) return;
-  throw InputError("",
-                   file.locate(plan.problem.mesh_file ? "mesh.file" : "mesh.cells", "the run " + shortage));
+  locating(file, [&] { require_room(plan, world); });
 }
 
 std::vector<std::string> warn(const CaseFile& file, const std::vector<Warning>& warnings,
@@ -94,8 +75,9 @@ std::vector<std::string> warn(const CaseFile& file, const std::vector<Warning>& 
 
 void check_case(const CaseFile& file, const Communicator& world) {
   const Plan plan = plan_case(file, world);
+  const Machine machine = this_machine(world);
   world.on_root([&] {
-    if (!(std::cout << to_toml(plan.problem) << cost_report(plan, world.size()) << std::flush)) {
+    if (!(std::cout << to_toml(plan.problem) << cost_report(plan, machine) << std::flush)) {
       throw std::runtime_error("cannot write to the standard output");
     }
   });

@@ -54,7 +54,8 @@ std::optional<DeviceMemory> device_memory() {
   if (hipMemGetInfo(&unused, &total) != hipSuccess) return std::nullopt;
 #endif
   if (total == 0) return std::nullopt;
-  return DeviceMemory{static_cast<double>(total), backend::device_count()};
+  const Kokkos::DefaultExecutionSpace device;
+  return DeviceMemory{static_cast<double>(total), backend::device_count(), device.concurrency()};
 }
 
 }  // namespace fermiflux

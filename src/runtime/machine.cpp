@@ -7,6 +7,8 @@
 #include <string>
 
 #include "fermiflux/core/constants.hpp"
+#include "fermiflux/runtime/environment.hpp"
+#include "ranks.hpp"
 
 namespace fermiflux {
 namespace {
@@ -59,6 +61,12 @@ double host_memory() {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   return std::min(physical, control_group_limits().bytes);
+}
+
+Machine this_machine(const Communicator& world) {
+  std::vector<int> counts{1, world.is_root() ? 1 : 0};
+  if (world.size() > 1) ranks::sum_on_node(counts);
+  return {host_memory(), counts[0], counts[1] > 0, thread_count(), device_memory()};
 }
 
 }  // namespace fermiflux

@@ -70,14 +70,12 @@ ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, in
 
   constexpr double history_bytes = 2e9;
   const double vector_bytes = 8.0 * implicit.parts * static_cast<double>(plan.unknowns) / ranks;
-  implicit.history = static_cast<int>(std::clamp(history_bytes / vector_bytes, 6.0, 60.0));
+  implicit.history = static_cast<int>(std::clamp<double>(history_bytes / vector_bytes, least_history, 60));
 
-  const double modes = most_modes(problem, shells);
-  implicit.cells_per_patch = choose_patch(plan.extent, shells, modes, implicit.parts);
-  const double owned = static_cast<double>(plan.cells) / ranks;
-  implicit.bytes =
-      vector_bytes * (5 + implicit.history) + owned * (2000 + 32 * implicit.history + 24 * modes * modes) +
-      bytes_per_entry * implicit.parts * factor_entries(plan.extent, modes, implicit.cells_per_patch);
+  implicit.modes = most_modes(problem, shells);
+  implicit.cells_per_patch = choose_patch(plan.extent, shells, implicit.modes, implicit.parts);
+  implicit.factor_bytes = bytes_per_entry * implicit.parts *
+                          factor_entries(plan.extent, implicit.modes, implicit.cells_per_patch);
   return implicit;
 }
 

@@ -1,13 +1,16 @@
 """The program under a launcher."""
 
 import os
+import re
 import signal
+import sys
 
 import numpy as np
 import pytest
 from harness import (
     BINARY,
     DIVERGING,
+    MPIEXEC,
     PATIENCE,
     RESULT_FILES,
     SHEET,
@@ -77,3 +80,26 @@ def test_ranks_share_the_cores(out):
     bare = {name: value for name, value in os.environ.items() if not name.startswith(("OMP_", "KOKKOS_"))}
     run(out, ranks=2, env={**bare, "OMPI_MCA_hwloc_base_binding_policy": "none"})
     assert summary(out)["threads"] <= max(1, len(os.sched_getaffinity(0)) // 2)
+
+
+# Linux counts in KiB.
+PRINT_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], close_fds=False)
+sys.stdout.write(f"peak {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024}\\n")
+"""
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_memory_estimate_is_near_the_measured_peak(out, ranks):
+    case = settings(
+        "mesh.cells=[40,80]", "momentum.energies=32", "momentum.azimuthal=128", "solver.max_steps=1"
+    )
+    report = execute(command("check", SHEET, *case, ranks=ranks)).stdout
+    if "GPU" in report:
+        pytest.skip("the peak on a GPU is not measured")
+    estimate = 1e6 * float(re.findall(r"# Memory: (\S+) MB", report)[0])
+    words = command("run", SHEET, *case, "--output", out, "--quiet")
+    peaks = execute([MPIEXEC, "-n", str(ranks), sys.executable, "-c", PRINT_PEAK, *words]).stdout
+    assert summary(out)["ranks"] == ranks
+    assert 0.7 < sum(map(int, re.findall(r"peak (\d+)", peaks))) / estimate < 1.1

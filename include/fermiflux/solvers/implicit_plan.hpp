@@ -12,6 +12,9 @@ inline bool is_implicit(const SolverOptions& solver) {
   return solver.mode == Mode::harmonic || (solver.mode == Mode::steady && solver.method == Method::implicit);
 }
 
+/// The fewest iterates that the history holds, however short the memory.
+inline constexpr int least_history = 6;
+
 /// Sizes the implicit solver.
 ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, int ranks);
 

@@ -25,7 +25,8 @@ struct ImplicitPlan {
   int sweep_passes = 1;
   int history = 0;
   int cells_per_patch = 1;
-  double bytes = 0;
+  double modes = 0;         ///< Slow modes of a cell, at most.
+  double factor_bytes = 0;  ///< Of the coarse matrix and its factors, which rank 0 holds.
 };
 
 /// What a case will cost, found without allocating anything large.
@@ -41,7 +42,8 @@ struct Plan {
   int energies = 0;    ///< Of all bands together.
   int directions = 0;  ///< After folding.
   std::int64_t unknowns = 0;
-  double bytes_per_rank = 0;
+  int ranks = 1;
+  double bytes_per_rank = 0;  ///< Of rank 0, which needs most.
   ImplicitPlan implicit;
   std::vector<Warning> warnings;
 };

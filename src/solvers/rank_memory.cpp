@@ -1,0 +1,70 @@
+#include "fermiflux/solvers/rank_memory.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/physics/nodes.hpp"
+#include "fermiflux/scheme/phase_space.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// A rank's part of the mesh, in cells.
+struct ShareOfMesh {
+  double dimension, cells, owned, ghosts, on_boundary;
+
+  explicit ShareOfMesh(const Plan& plan)
+      : dimension(plan.problem.mesh.dimension),
+        cells(static_cast<double>(plan.cells)),
+        owned(cells / plan.ranks),
+        ghosts(std::min(cells - owned, 4 * dimension * std::pow(owned, 1 - 1 / dimension))),
+        on_boundary(2 * std::min(owned, owned / plan.extent.counts[dimension == 3 ? 0 : 1] * dimension)) {}
+};
+
+void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share, double row) {
+  const auto [dimension, cells, owned, ghosts, on_boundary] = share;
+  const double face_rows =
+      plan.problem.drive.magnetic_field.value_or(0) != 0 ? dimension * owned + on_boundary : 0;
+  double tables = owned * (200 + dimension * 200);
+  // A slanted face has a stencil, a shape and, at a boundary, a rule of its own.
+  if (plan.problem.mesh_file) tables += owned * 1000 * (dimension - 1) + on_boundary * 250 * plan.directions;
+  const double face_moments = owned * dimension * sizeof(ClosureVector) * backend::teams_per_tile;
+  // Ghost rows, and as many in the halo's outbox.
+  memory.arrays += row * (2 * (owned + ghosts) + face_rows) + face_moments + tables;
+  memory.staging += row * 2 * ghosts + tables;
+  constexpr double program = 60e6;
+  memory.host += program + cells * (350 + 140 * dimension) + owned * (500 + dimension * 200);
+  constexpr double gathered_output = 40e6;
+  if (plan.ranks > 1) memory.root += gathered_output;
+}
+
+void count_implicit(RankMemory& memory, const ImplicitPlan& implicit, const ShareOfMesh& share, double row) {
+  const double rows = row * implicit.parts;
+  const double overlaps = share.owned * 32 * implicit.history;
+  const double modes = implicit.modes;
+  // The sweep has a halo of its own.
+  memory.arrays +=
+      rows * (share.owned * (5 + implicit.history) + 2 * share.ghosts) + overlaps + share.owned * 1000;
+  memory.staging += rows * 2 * share.ghosts + overlaps;
+  // Every rank holds the patches and the whole coarse vector, and probes its own rows of the matrix.
+  memory.host += share.cells * (64 + 8 * implicit.parts * modes) + share.owned * (1000 + 24 * modes * modes);
+  memory.root += implicit.factor_bytes;
+}
+
+}  // namespace
+
+RankMemory rank_memory(const Plan& plan, const ImplicitPlan& implicit) {
+  const PhaseSpace space(plan.energies, plan.directions);
+  const double row = static_cast<double>(sizeof(Pack)) * space.row_length;
+  const ShareOfMesh share(plan);
+  RankMemory memory;
+  count_scheme(memory, plan, share, row);
+  if (implicit.parts > 0) count_implicit(memory, implicit, share, row);
+  // At a boundary a row and a table of equilibria, and in a cell one table for each face.
+  const double table = 8.0 * plan.energies * (3 + backend::max_series_order);
+  memory.team_scratch = std::max(row + table, 2 * share.dimension * table);
+  memory.gpu_team_lanes = 8 * gpu_team_size(space.chunk_count());
+  return memory;
+}
+
+}  // namespace fermiflux
