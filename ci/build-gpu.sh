@@ -8,7 +8,7 @@ source "$(dirname "$0")/common.sh"
 
 backend=${1:-}
 [[ $backend == cuda || $backend == hip ]] || fail "usage: ci/build-gpu.sh cuda|hip [CMAKE_ARGUMENT...]"
-if [[ $backend == cuda ]] && ! command -v nvcc >/dev/null; then
+if [[ $backend == cuda ]] && ! has_nvcc; then
   say "Skipping the CUDA build: nvcc is not on the PATH"
   exit 0
 fi

@@ -30,6 +30,8 @@ take_preset() {
   cmake_arguments=("$@")
 }
 
+has_nvcc() { command -v nvcc >/dev/null; }
+
 as_root() {
   if ((EUID == 0)); then
     "$@"
