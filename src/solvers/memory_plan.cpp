@@ -43,9 +43,9 @@ Demand tightest_demand(const Plan& plan, const ImplicitPlan& implicit, const Mac
 }
 
 std::string readable_bytes(double bytes) {
-  const char* prefix = "kMGTPE";
-  for (bytes /= 1000; bytes >= 999.5 && *prefix != 'E'; bytes /= 1000) ++prefix;
-  return fmt::format("{:.3g} {}B", bytes, *prefix);
+  // 999.5 rounds to 1000, and so takes the next prefix.
+  const int thousands = std::clamp(static_cast<int>(std::log10(bytes / 0.9995) / 3), 1, 6);
+  return fmt::format("{:.3g} {}B", bytes / std::pow(1e3, thousands), "kMGTPE"[thousands - 1]);
 }
 
 }  // namespace

@@ -42,6 +42,7 @@ TEST_CASE("The coarse factors count once, on the node of rank 0") {
 
 TEST_CASE("Ranks that share a node shorten their history to fit") {
   Plan plan = make_plan(viscous_sheet(320, 16, 16), 8);
+  plan.implicit.factor_bytes = 5e9;  // The plan's own follow the memory of the machine that runs this.
   const Machine node{20e9, 8};
   CHECK(affordable_history(plan, {1e12, 8}) == plan.implicit.history);
   CHECK(affordable_history(plan, {1e9, 8}) == least_history);
