@@ -4,11 +4,11 @@
 #include <limits>
 
 #include "fermiflux/io/study_files.hpp"
+#include "fermiflux/solvers/memory_plan.hpp"
 #include "fermiflux/studies/error_estimates.hpp"
 #include "fermiflux/studies/grid_levels.hpp"
 #include "fermiflux/studies/studies.hpp"
 #include "fermiflux/studies/wording.hpp"
-#include "memory_shortage.hpp"
 
 namespace fermiflux {
 namespace {

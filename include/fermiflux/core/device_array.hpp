@@ -1,24 +1,51 @@
 #pragma once
 
 #include <Kokkos_Core.hpp>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "fermiflux/core/guarded_memory.hpp"
 #include "fermiflux/core/pack.hpp"
 
 namespace fermiflux {
 
-/// Rows of packs, such as one row of phase space for each cell.
-using PackRows = Kokkos::View<Pack**, Kokkos::LayoutRight>;
+#if FERMIFLUX_GUARDS_MEMORY
+template <class Data>
+struct DeviceView : Kokkos::View<Data, Kokkos::LayoutRight> {
+  std::shared_ptr<void> memory;  ///< Kokkos does not own it.
+};
+#else
+template <class Data>
+using DeviceView = Kokkos::View<Data, Kokkos::LayoutRight>;
+#endif
 
-using Bytes = Kokkos::View<char*>;
+/// A DeviceView that is not initialised. The guard misses any View that does not come from here.
+template <class View, class... Extents>
+View allocate_view([[maybe_unused]] const std::string& label, Extents... extents) {
+#if FERMIFLUX_GUARDS_MEMORY
+  using Value = typename View::value_type;
+  const std::shared_ptr<void> memory = allocate_guarded((sizeof(Value) * ... * extents));
+  return {Kokkos::View<typename View::data_type, Kokkos::LayoutRight>(static_cast<Value*>(memory.get()),
+                                                                      extents...),
+          memory};
+#else
+  return View(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+#endif
+}
+
+/// Rows of packs, such as one row of phase space for each cell.
+using PackRows = DeviceView<Pack**>;
+
+using Bytes = DeviceView<char*>;
 
 /// Zeroed.
 Bytes allocate_bytes(const std::string& label, std::size_t count);
 void copy_to_device(void* device, const void* host, std::size_t bytes);
 void copy_to_host(void* host, const void* device, std::size_t bytes);
 
-/// A View of plain records. All kinds share one View type, as each new one adds a second to compiling.
+/// A View of plain records. Copies share the memory, so by convention host code writes only through a
+/// reference that is not const. All kinds share one View type, as each new one adds a second to compiling.
 template <class T>
 class Array {
  public:
@@ -38,7 +65,7 @@ class Array {
 };
 
 template <class T>
-void upload(const Array<T>& array, const std::vector<T>& values) {
+void upload(Array<T>& array, const std::vector<T>& values) {
   copy_to_device(array.data(), values.data(), array.size() * sizeof(T));
 }
 
@@ -59,6 +86,9 @@ std::vector<T> to_host(const Array<T>& array) {
 /// Zeroed rows, on huge pages where the system has them: a tile touches many distant rows at once.
 PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t columns);
 
-void clear(const PackRows& rows);
+void clear(PackRows& rows);
+
+/// Host memory that is never paged out, so that a GPU copies to and from it directly. Not initialised.
+std::shared_ptr<double> allocate_pinned(std::size_t count);
 
 }  // namespace fermiflux

@@ -12,7 +12,7 @@ namespace fermiflux {
 /// Copies rows of other ranks into the ghost rows of an array.
 class Halo {
  public:
-  Halo(const Subdomain& part, const Communicator& world, const PackRows& rows);
+  Halo(const Subdomain& part, const Communicator& world, PackRows& rows);
 
   /// Packs what others need, and starts all transfers. The owned rows may then change.
   void start();
@@ -32,8 +32,8 @@ class Halo {
     PackRows outbox;
     double* incoming;
     std::size_t outgoing_count, incoming_count;
-    /// For an MPI that cannot read a GPU's memory.
-    std::vector<double> staged_outgoing, staged_incoming;
+    /// Pinned copies on the host, unless MPI is given the device's memory.
+    std::shared_ptr<double> staged_outgoing, staged_incoming;
     Message send, receive;
     bool awaited;
   };

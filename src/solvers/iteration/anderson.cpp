@@ -129,9 +129,8 @@ struct MixKernel {
 Anderson::Anderson(const VectorSpace& space, int depth) : space_(space), depth_(depth) {
   // Slots that a quick solve never reaches take up no memory on a host.
   for (History* history : {&corrections_, &images_}) {
-    *history =
-        History(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("history")),
-                static_cast<std::size_t>(depth + 1) * space.parts, space.rows(), space_.metric.extent(1));
+    *history = allocate_view<History>("history", static_cast<std::size_t>(depth + 1) * space.parts,
+                                      space.rows(), space_.metric.extent(1));
   }
   row_sums_ = Array<double>(
       "row sums", static_cast<std::size_t>(space.rows()) * (2 + OverlapKernel::sums_per_slot * depth));
