@@ -17,7 +17,7 @@ TEST_CASE("All ranks act on the shortage of one") {
   const Plan plan = make_plan(sample_sheet(), world.size());
   CHECK(describe_shortage(plan, world).empty());
   Plan huge = plan;
-  huge.cells = 1'000'000'000'000;
+  huge.extent.cells = 1'000'000'000'000;
   Plan mine = world.rank() == 1 ? huge : plan;
   CHECK(describe_shortage(mine, world) == describe_shortage(huge, machine));
   CHECK_THROWS_AS(require_room(mine, world), InputError);

@@ -6,7 +6,7 @@
 namespace fermiflux::testing {
 namespace {
 
-constexpr double sheet_density = 1e16;
+constexpr double toy_density = 1e16;
 
 Outcome solve_model(const Case& problem, const KineticModel& model, const Execution& execution = {}) {
   Simulation simulation(make_plan(problem, model), Communicator::self(), execution);
@@ -25,7 +25,7 @@ Case linear_graphene(double mr_time, double mc_time, double width, int cells) {
   Material material = gray(2, mr_time, mc_time);
   material.temperature = 0;
   material.chemical_potential.reset();
-  material.density = sheet_density;
+  material.density = toy_density;
   material.bands[0].degeneracy = 4;
   Case problem = box_of(material, {width}, {cells});
   problem.solver.response = Response::linear;
@@ -51,7 +51,7 @@ Case between_contacts(Case problem) {
 MomentumSpace turned_ellipse(int count, double mr_time, double mc_time) {
   const std::array<double, 2> masses{0.05 * si::electron_mass, 0.2 * si::electron_mass};
   const double states = std::sqrt(masses[0] * masses[1]) / (pi * si::hbar * si::hbar);
-  const ReferenceState reference = make_reference_state({2, 0, {}, sheet_density, {parabolic_band(0.1, {})}});
+  const ReferenceState reference = make_reference_state({2, 0, {}, toy_density, {parabolic_band(0.1, {})}});
   const auto turned = [](double a, double b) {
     return Vector3{a * std::cos(pi / 6) - b * std::sin(pi / 6), a * std::sin(pi / 6) + b * std::cos(pi / 6), 0};
   };

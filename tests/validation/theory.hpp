@@ -55,9 +55,9 @@ class FredholmSlab {
   [[nodiscard]] Fluxes fluxes(double x) const;
 
  private:
-  /// The shift of f / (-df / d(energy)) is level + tilt x Shell::energy.
+  /// The shift of f / (-df / d(energy)) is chemical + thermal x Shell::energy.
   struct Shift {
-    double level = 0;
+    double chemical = 0;
     double thermal = 0;
   };
 

@@ -77,12 +77,12 @@ enum class AzimuthRule { gauss, even };
 
 /// make_plan fills in the counts that are left out.
 struct MomentumOptions {
-  std::optional<int> energies;                    ///< Per band.
-  std::optional<int> polar;                       ///< Even; 3D momentum only.
-  std::optional<int> azimuthal;                   ///< A multiple of 4.
-  AzimuthRule azimuth_rule = AzimuthRule::gauss;  ///< A magnetic field or a mesh file overrules it.
+  std::optional<int> energies;   ///< Per band.
+  std::optional<int> polar;      ///< Even; 3D momentum only.
+  std::optional<int> azimuthal;  ///< A multiple of 4.
   EnergyRule energy_rule = EnergyRule::gauss;
-  double energy_window = 18;  ///< Margin in kT.
+  double energy_window = 18;                      ///< Margin in kT.
+  AzimuthRule azimuth_rule = AzimuthRule::gauss;  ///< A magnetic field or a mesh file overrules it.
 };
 
 enum class Side { xmin, xmax, ymin, ymax, zmin, zmax };
@@ -117,12 +117,12 @@ struct Contact {
   std::string name;
   Placement placement;
   double voltage = 0;
-  double transmission = 1;            ///< The share of arriving carriers that it absorbs. It has no key.
   std::optional<double> temperature;  ///< The material's by default.
   Vector3 drift_velocity{};
   Waveform waveform;
   /// Into the device. Where one is given, the voltage or the temperature follows from it.
   std::optional<double> current{}, heat_current{};
+  double transmission = 1;  ///< The share of arriving carriers that it absorbs. It has no key.
 };
 
 struct Wall {
