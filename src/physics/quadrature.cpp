@@ -55,9 +55,10 @@ double christoffel_weight(const Recurrence& recurrence, double x) {
 Quadrature gauss_legendre(int count, double from, double to) {
   Quadrature rule(count);
   for (int i = 0; i < (count + 1) / 2; ++i) {
-    double x = std::cos(pi * (i + 0.75) / (count + 0.5));
+    // Tricomi's approximation leaves two or three Newton steps.
+    double x = (1 - (count - 1) / (8 * std::pow(count, 3))) * std::cos(pi * (i + 0.75) / (count + 0.5));
     double derivative = 1;
-    for (int iteration = 0; iteration < 6; ++iteration) {
+    for (double step = 1; std::abs(step) > 1e-15;) {
       double previous = 1;
       double value = x;
       for (int degree = 2; degree <= count; ++degree) {
@@ -66,7 +67,8 @@ Quadrature gauss_legendre(int count, double from, double to) {
         value = next;
       }
       derivative = count * (x * value - previous) / (x * x - 1);
-      x -= value / derivative;
+      step = value / derivative;
+      x -= step;
     }
     const double weight = (to - from) / ((1 - x * x) * derivative * derivative);
     rule[i] = {from + (to - from) * (1 - x) / 2, weight};

@@ -73,7 +73,7 @@ class Trial {
     const int end =
         model_.drift_axes > 0 ? ClosureVector::mc_drift + model_.drift_axes : ClosureVector::mc_chemical;
     for (int i = has_mr_ ? 0 : ClosureVector::mc_chemical; i < end; ++i) x.at[i] = amplitude * uniform();
-    // A tilt of 1 would be an infinite temperature.
+    // A thermal multiplier of 1 would be an infinite temperature.
     x.at[ClosureVector::mr_thermal] *= 0.3;
     x.at[ClosureVector::mc_thermal] *= 0.3;
     return x;

@@ -46,7 +46,7 @@ class Shells:
 class Band:
     mass: float
     chemical_potential: float
-    time: float  # Of U collisions: time x (energy / chemical potential)^exponent.
+    time: float  # Of MR collisions: time x (energy / chemical potential)^exponent.
     exponent: float = 0
 
     def shells(self, temperature: float = 300, shift: float = 0, count: int = 100) -> Shells:

@@ -28,7 +28,7 @@ class Profile:
     shells: list[Shells]  # Of each cell's equilibrium.
 
     def onsager(self) -> tuple[Array, Array]:
-        """The current and the heat flux that U collisions give for these gradients, to first order."""
+        """The current and the heat flux that MR collisions give for these gradients, to first order."""
         k0, k1, k2 = np.array([[shells.transport_integral(n) for shells in self.shells] for n in range(3)])
         rise, warming = (
             np.gradient(self.shift, self.x),

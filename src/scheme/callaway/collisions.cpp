@@ -133,9 +133,9 @@ struct RelaxKernel {
   }
 };
 
-/// The three kernels above in one, while a cell's row is in the cache.
+/// The three kernels above in one, for a CPU, while a cell's row is in the cache.
 template <class Source>
-struct CollideKernel : RelaxKernel {
+struct FusedCollisions : RelaxKernel {
   Source source;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
@@ -165,7 +165,7 @@ void collide_cells(const PhaseGrid& grid, const CollisionTables& collisions, con
                     EquilibriumTable::scratch_for(grid.momentum, 1)};
   if constexpr (backend::fuse_cell_kernels) {
     relax.scratch.rows = std::max(relax.scratch.rows, source.scratch(grid).rows);
-    launch(grid.over_rows("collide cells", cells, relax.scratch), CollideKernel<Source>{relax, source});
+    launch(grid.over_rows("collide cells", cells, relax.scratch), FusedCollisions<Source>{relax, source});
   } else {
     close_rows(grid, collisions, source, sites, cells);
     launch(grid.over_rows("relax cells", cells, relax.scratch), relax);
