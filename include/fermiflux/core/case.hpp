@@ -173,11 +173,19 @@ struct SolverOptions {
   Limiter limiter = Limiter::van_leer;
   double tolerance = 1e-6;  ///< On the distance to the steady state, relative to the signal.
   std::int64_t max_steps = 10'000'000;
+  // A transient has no estimate of its errors, whatever these two say.
+  std::optional<double> accuracy{};  ///< The relative error to which the grids are refined.
+  bool estimate_errors = true;
 };
 
 struct Probe {
   std::string name;
   Vector3 at{};
+};
+
+/// (V_plus - V_minus) / I_source. `plus` and `minus` name contacts or probes, and `source` a contact.
+struct Resistance {
+  std::string name, plus, minus, source;
 };
 
 struct OutputOptions {
@@ -199,6 +207,7 @@ struct Case {
   std::vector<Probe> probes;
   OutputOptions output;
   std::vector<Warning> warnings;  ///< What the reader found doubtful in the files.
+  std::vector<Resistance> resistances;
 };
 
 }  // namespace fermiflux

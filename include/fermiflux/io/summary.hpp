@@ -28,6 +28,9 @@ struct Summary {
   int ranks = 1;
   int threads = 1;  ///< Per rank.
   std::vector<std::string> warnings;
+  /// The estimated absolute error of each of reported_values(problem), as one magnitude for a complex value.
+  /// NaN where it is unknown, and empty if there is no estimate.
+  std::vector<double> errors{};
 };
 
 /// The text of summary.json. Throws NumericalError, naming the figure, if one is not finite.

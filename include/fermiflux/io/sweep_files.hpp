@@ -17,6 +17,7 @@ struct SweepRow {
   Progress progress;
   std::vector<Readings> parts;  ///< Empty if it failed.
   std::string message;
+  std::vector<double> errors{};  ///< As in a Summary.
 };
 
 /// sweep.json and sweep.csv, for one rank.

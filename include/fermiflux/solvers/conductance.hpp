@@ -24,6 +24,13 @@ struct Conductance {
   bool converged = true;
   std::int64_t iterations = 0;
   double residual = 0;  ///< The largest of any column.
+  /// One for each of the case's resistances, in its order; NaN where it has no value.
+  std::vector<std::complex<double>> resistances;
+
+  // Estimated absolute errors: NaN where unknown, and empty if there is no estimate.
+  using Errors = std::vector<std::vector<double>>;
+  Errors conductance_errors, thermoelectric_errors, peltier_errors, thermal_errors;
+  std::vector<double> resistance_errors;
 };
 
 /// The same device and magnetic field in linear response, with every contact grounded and no other drive. A

@@ -93,6 +93,20 @@ Keys mesh_keys(Case& problem) {
   };
 }
 
+/// A transient takes only `false`, and writes nothing.
+Field estimate_errors_field(SolverOptions& solver) {
+  Field field = boolean(solver.estimate_errors);
+  field.read = [read = field.read, &solver](const Entry& entry) {
+    read(entry);
+    if (solver.estimate_errors && solver.mode == Mode::transient)
+      entry.fail("a transient run has no estimate of its errors; remove it, and use `fermiflux converge`");
+    if (!solver.estimate_errors && solver.accuracy)
+      entry.fail("must be true, as solver.accuracy needs the estimate; remove one of the two");
+  };
+  field.write = [write = field.write, &solver] { return solver.mode == Mode::transient ? std::nullopt : write(); };
+  return field;
+}
+
 Keys solver_keys(SolverOptions& solver) {
   return {
       Key("mode", choice(solver.mode, {"steady", "transient", "harmonic"}),
@@ -123,6 +137,15 @@ Keys solver_keys(SolverOptions& solver) {
           .may_change_on_restart(),
       Key("max_steps", count(solver.max_steps, {1, std::numeric_limits<std::int64_t>::max()}),
           "A run that needs more steps or iterations ends as not converged.")
+          .may_change_on_restart(),
+      Key("accuracy", scalar(solver.accuracy, q::number, {0, 1}),
+          "Refines the grids until each result has at most this relative error. `mesh` and `momentum` are "
+          "then where it starts.")
+          .only_with("mode", {"steady", "harmonic"})
+          .by_default("no refinement")
+          .may_change_on_restart(),
+      Key("estimate_errors", estimate_errors_field(solver),
+          "Gives each result an [estimated error](outputs.md#errors). A transient run has none.")
           .may_change_on_restart(),
   };
 }

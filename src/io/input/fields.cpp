@@ -78,6 +78,15 @@ Field text(std::string& member) {
   return {"text", read, [&member] { return Value{Value::Type::string, member}; }};
 }
 
+Field boolean(bool& member) {
+  const auto read = [&member](const Entry& entry) {
+    const std::string word = lower_case(trimmed(entry.value.text));
+    if (word != "true" && word != "false") entry.fail_expecting("true or false");
+    member = word == "true";
+  };
+  return {"true or false", read, [&member] { return Value{Value::Type::literal, member ? "true" : "false"}; }};
+}
+
 Field scalar(double& member, const Quantity& quantity, Range range) {
   const std::string kind = describe(quantity, range);
   const auto read = [=, &member](const Entry& entry) {

@@ -101,7 +101,9 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
   std::vector<std::string> lines = problem_differences(input, problem);
   if (!lines.empty()) return lines;
   // Written afresh, it has the present paths of its files, and the keys that its release did not know.
-  const std::string rewritten = to_toml(CaseFile::from_saved(input, problem).problem());
+  Case earlier = CaseFile::from_saved(input, problem).problem();
+  earlier.solver.estimate_errors = problem.solver.estimate_errors;  // It only fills cells or leaves them empty.
+  const std::string rewritten = to_toml(earlier);
   if (rewritten == to_toml(problem)) return {};
   return {first_difference(rewritten, to_toml(problem))};
 }

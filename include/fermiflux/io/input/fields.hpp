@@ -32,6 +32,7 @@ struct Counts {
 };
 
 Field text(std::string& member);
+Field boolean(bool& member);
 Field scalar(double& member, const Quantity& quantity, Range range = finite);
 Field number(double& member, Range range);
 Field count(int& member, Counts counts);
