@@ -1,0 +1,70 @@
+// The unknowns of the method of rays, and the conservation laws that fix them: equation (7) of docs/rays.md.
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/rays/orbits.hpp"
+
+namespace fermiflux::rays {
+
+/// One number for each term and spatial function of each site, by part and then by site. As amplitudes they make
+/// up the equilibria, and as gains they are what the carriers bring less what those equilibria give back.
+using SiteVector = std::vector<double>;
+
+/// One term of an equilibrium, and the quantity that its amplitude conserves.
+struct Term {
+  int direction = 0;           ///< 0 if it is isotropic; else it is proportional to this component of s, from 1.
+  std::vector<double> shape;   ///< Its value in each shell.
+  bool is_unknown = true;      ///< Otherwise a contact gives it.
+};
+
+/// Carriers relax to an equilibrium: by one kind of collision, at a wall, or in a contact.
+struct Process {
+  std::vector<double> rates;  ///< In each shell: per length, or 1 at a boundary.
+  std::vector<Term> terms;
+};
+
+/// Consecutive sites with the same processes.
+struct SiteKind {
+  int first_site = 0, end_site = 0;
+  std::vector<Process> processes;
+  std::size_t first_value = 0;  ///< In a SiteVector.
+  int values_per_site = 0;
+
+  [[nodiscard]] std::size_t start_of(int site) const {
+    return first_value + static_cast<std::size_t>(site - first_site) * values_per_site;
+  }
+};
+
+/// The order of a contact's terms. Their amplitudes are -e V / kT, the change of T over T, and Equilibrium::drift.
+enum ContactTerm { voltage_term, temperature_term, first_drift_term };
+
+class Balances {
+ public:
+  Balances(const Case& problem, const EnergyShells& energies, const Orbits& orbits);
+
+  /// The first part's place of a contact's term in a SiteVector.
+  [[nodiscard]] std::size_t place_of(int contact, int term) const {
+    return kinds_[contact].first_value + static_cast<std::size_t>(term) * orbits_.basis.spatial();
+  }
+  [[nodiscard]] std::size_t part_size() const { return part_size_; }
+  [[nodiscard]] std::size_t size() const { return part_size_ * orbits_.parts; }
+  [[nodiscard]] const std::vector<SiteKind>& kinds() const { return kinds_; }
+
+  /// What the sites give to each shell.
+  [[nodiscard]] ShellValues sources(const SiteVector& amplitudes) const;
+
+  /// `integrals` are those of the sweep of these amplitudes' sources. In a solution, each unknown term gains
+  /// nothing, but for the flows that contacts are given.
+  [[nodiscard]] SiteVector gains(const SiteVector& amplitudes, const ShellValues& integrals) const;
+
+ private:
+  template <class Visit>
+  void for_each_exchange(const Visit& visit) const;
+
+  const Orbits& orbits_;
+  std::vector<SiteKind> kinds_;
+  std::size_t part_size_ = 0;
+};
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,59 @@
+// The device as a ray sees it: convex cells between planes, in units of Resolution::width.
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/core/device_array.hpp"
+#include "fermiflux/physics/orbit.hpp"
+#include "fermiflux/rays/resolution.hpp"
+
+namespace fermiflux::rays {
+
+inline constexpr int no_site = -1;
+
+/// A face as one of its cells sees it. Positions are measured from the centre of that cell, so that a ray
+/// passes a periodic seam like any other face.
+struct Plane {
+  Triple normal;  ///< Outwards.
+  Triple centre;
+  Triple shift;  ///< What passing through adds to a position.
+  double area = 0;
+  double specularity = 0;
+  int beyond = no_cell;
+  int site = no_site;
+
+  /// A contact or a diffuse wall.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION bool ends_rays() const { return beyond == no_cell && specularity == 0; }
+};
+
+struct BilliardCell {
+  Triple centre;
+  int first_plane = 0, end_plane = 0;
+};
+
+/// A site is where carriers trade with an equilibrium. The contacts come first, then each face of a wall
+/// that is not a perfect mirror, and then the cells.
+struct Sites {
+  int first_wall = 0, first_cell = 0, count = 0;
+};
+
+struct Billiard {
+  Billiard(const Case& problem, const Resolution& resolution);
+
+  /// The flux of an isotropic unit density through a unit area, one way.
+  [[nodiscard]] double flux_per_area() const { return momentum_axes == 2 ? 1 / pi : 0.25; }
+
+  Mesh mesh;  ///< In metres.
+  double unit;
+  int momentum_axes;
+  bool is_periodic_in_z;
+  std::vector<BilliardCell> cells;
+  std::vector<Plane> planes;
+  Sites sites;
+  std::vector<double> site_sizes;  ///< The area or volume of each.
+  double volume = 0;
+  Array<BilliardCell> device_cells;
+  Array<Plane> device_planes;
+};
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/rays/ray_set.hpp"
+#include "fermiflux/rays/sweep.hpp"
+
+namespace fermiflux::rays {
+
+/// Coefficients of a Basis, or sums with it: by energy, then by real and imaginary part, then by site.
+using ShellValues = std::vector<double>;
+
+/// Rates of collision per unit length, and weights, of one energy shell.
+struct Shell {
+  double mr_rate = 0, mc_rate = 0;
+  double flux = 0;  ///< states x window x speed, over the sum of that for all shells.
+};
+
+/// The rays of all energies, and the transport along them. All its functions are collective.
+class Orbits {
+ public:
+  Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies, const Communicator& world);
+
+  /// The integrals of the shift with the `tests` on each site, if the sites give `sources`.
+  [[nodiscard]] ShellValues sweep(const ShellValues& sources, const DriveGradient& drive, const Basis& tests) const;
+
+  /// The matrix M of equation (7), by columns.
+  [[nodiscard]] const double* mass(int shell, int site) const {
+    return &groups_[group_of_[shell]].mass[static_cast<std::size_t>(site) * basis.size() * basis.size()];
+  }
+  /// What sweep() gives with the tests of `fluxes` if the shift is 1.
+  [[nodiscard]] const double* content(int shell, int site) const {
+    return &groups_[group_of_[shell]].content[static_cast<std::size_t>(site) * fluxes.size()];
+  }
+  /// Of all ranks and energies in one sweep.
+  [[nodiscard]] double steps() const;
+
+  Billiard billiard;
+  std::vector<Shell> shells;
+  Basis basis;   ///< Of the sources.
+  Basis fluxes;  ///< Tests for the density and the current alone.
+  int parts;
+
+ private:
+  /// Shells with the same orbit share their rays.
+  struct Group {
+    RaySet rays;
+    std::vector<int> shells;
+    std::vector<double> mass, content;
+    Triple mean_direction;  ///< Which would be 0 with infinitely many rays.
+  };
+
+  void add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes, double memory);
+  void weigh(Group& group) const;
+
+  EnergyShells energies_;
+  Communicator world_;
+  double angular_frequency_;
+  Sweeper sweeper_;
+  std::vector<Group> groups_;
+  std::vector<int> group_of_;
+};
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,39 @@
+// How finely rays resolve a case, and what that costs, found without tracing any.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "fermiflux/mesh/extent.hpp"
+#include "fermiflux/physics/momentum_grid.hpp"
+
+namespace fermiflux::rays {
+
+/// Thermal means, in metres.
+struct PathLengths {
+  double free_path = infinity;  ///< Between collisions of either kind.
+  double radius = infinity;     ///< Of the cyclotron orbit.
+};
+
+PathLengths path_lengths(const EnergyShells& shells);
+
+struct Resolution {
+  double width = 0;               ///< Of the device. It is the unit of length inside this layer.
+  std::array<int, 3> halvings{};  ///< Of the user's cells along each axis; all alike on a mesh from a file.
+  std::int64_t cells = 0;         ///< After that.
+  double widest_cell = 0;
+  double steps = 0;       ///< Roughly, of all rays of one energy, if it is the only one.
+  double step_bytes = 0;  ///< What a rank may keep of its steps. It traces the rest again in every sweep.
+  int history = 0;        ///< The depth of GMRES.
+  double bytes = 0;       ///< Of a rank, in all.
+};
+
+Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells, int ranks);
+
+/// The same device on the halved cells.
+Case refined(Case problem, const Resolution& resolution);
+
+/// The user's cell that holds one of refined().
+int parent_cell(const Case& problem, const Resolution& resolution, int cell);
+
+}  // namespace fermiflux::rays

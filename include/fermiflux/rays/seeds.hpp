@@ -1,0 +1,59 @@
+// The points of phase space through which rays are traced. See "Choosing the rays" in docs/rays.md.
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/rays/billiard.hpp"
+#include "fermiflux/runtime/communicator.hpp"
+
+namespace fermiflux::rays {
+
+/// Every orbit belongs to one of these. A seed whose orbit turns out to be of another family is dropped.
+enum class Family {
+  open,     ///< From a contact or a diffuse wall to the next.
+  circle,   ///< A cyclotron orbit that touches nothing.
+  trapped,  ///< Any other that never ends.
+};
+
+struct Seed {
+  Family family = Family::open;
+  int cell = 0;
+  int plane = 0;      ///< Where an open ray starts.
+  double volume = 0;  ///< The phase space that any other ray stands for.
+  OrbitPoint point;
+};
+
+/// Spreads directions over a half space, more densely where they graze the plane that bounds it.
+struct Fan {
+  int momentum_axes = 2;
+  int power = 1;  ///< A direction's elevation over the plane is this power of an evenly spread number.
+
+  /// Equation (8): the share of all directions per unit of that number, at this sine of the elevation.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION double spread(double sine) const {
+    if (power == 1) return 0.5;
+    const double elevation = momentum_axes == 2 ? ::asin(::fmin(sine, 1.0)) / (pi / 2) : sine;
+    return 0.5 * power * ::pow(elevation, 1 - 1.0 / power);
+  }
+};
+
+/// When a trapped ray may be joined to its start. A leg is a flight between walls, or a long free one.
+struct Recurrence {
+  double leg = Orbit::never;  ///< The longest.
+  double least_legs = 0;      ///< Unless it returns exactly.
+  double reach = 1;           ///< The distance that counts as much as a radian.
+};
+
+struct Seeding {
+  std::vector<Seed> seeds;      ///< This rank's share.
+  std::vector<double> per_area;  ///< The density of the seeds of all ranks on each plane.
+  Fan fan;
+  Recurrence recurrence;
+  bool has_circles = false;
+  int most_steps = 0;  ///< A ray that takes more is dropped.
+};
+
+/// Seeds whose rays take about so many steps. `memory` is the length over which a carrier keeps what a uniform
+/// drive gives it, or 0 if there is none.
+Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory, const Communicator& world);
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,37 @@
+// Traced rays, side by side in the lanes of a Pack.
+#pragma once
+
+#include <cstdint>
+
+#include "fermiflux/core/device_array.hpp"
+#include "fermiflux/physics/orbit.hpp"
+
+namespace fermiflux::rays {
+
+inline constexpr int lanes = backend::pack_width;
+
+/// One step of each ray of a bundle: an arc within a cell, or a meeting with a contact or a wall. A step of
+/// zeros changes nothing, and pads the shorter rays.
+struct Step {
+  int site[lanes];
+  ShortPack extent;  ///< The length of an arc. At a boundary, minus the share of carriers that it replaces.
+  ShortPack at[3];   ///< The mean position, from the centre of the site.
+  ShortPack along[3];
+};
+
+struct Bundle {
+  Pack weight;  ///< The flux of each ray.
+  Pack steps;   ///< Of each ray.
+  std::int64_t first_step;
+  int longest;
+  bool is_closed;  ///< Its rays end where they start. Otherwise they start and end at a boundary.
+};
+
+/// Bundles whose steps are in memory together.
+struct Batch {
+  Orbit orbit;
+  Array<Bundle> bundles;
+  Array<Step> steps;
+};
+
+}  // namespace fermiflux::rays

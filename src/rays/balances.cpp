@@ -1,0 +1,147 @@
+#include "fermiflux/rays/balances.hpp"
+
+#include <algorithm>
+
+namespace fermiflux::rays {
+namespace {
+
+template <class Item, class Quantity>
+std::vector<double> each(const std::vector<Item>& items, const Quantity& quantity) {
+  std::vector<double> values(items.size());
+  std::transform(items.begin(), items.end(), values.begin(), quantity);
+  return values;
+}
+
+/// Makes the equilibria of contacts, walls and collisions from tables over the shells.
+struct ProcessTables {
+  const EnergyShells& energies;
+  const Orbits& orbits;
+  std::vector<double> ones = std::vector<double>(orbits.shells.size(), 1);
+
+  [[nodiscard]] Term energy_from(double zero, bool is_unknown) const {
+    return {0, each(energies.nodes, [zero](const auto& node) { return node.energy - zero; }), is_unknown};
+  }
+
+  void add_drift(Process& process, bool is_unknown) const {
+    for (int axis = 1; axis <= orbits.basis.directions; ++axis)
+      process.terms.push_back({axis, each(energies.nodes, [](const auto& node) { return node.momentum; }), is_unknown});
+  }
+
+  [[nodiscard]] Process contact(const Contact& given) const {
+    Process process{ones, {{0, ones, given.current.has_value()}, energy_from(-energies.mean_energy, given.heat_current.has_value())}};
+    add_drift(process, false);
+    return process;
+  }
+
+  /// A wall scatters elastically, so each shell has a process of its own.
+  [[nodiscard]] std::vector<Process> wall() const {
+    std::vector<Process> processes(ones.size(), {std::vector<double>(ones.size()), {{0, ones}}});
+    for (std::size_t e = 0; e < ones.size(); ++e) processes[e].rates[e] = 1;
+    return processes;
+  }
+
+  /// Both kinds keep particles and energy, and one keeps momentum too.
+  [[nodiscard]] std::vector<Process> collisions() const {
+    std::vector<Process> processes;
+    for (const auto rate : {&Shell::mr_rate, &Shell::mc_rate}) {
+      Process process{each(orbits.shells, [rate](const Shell& shell) { return shell.*rate; }), {{0, ones}}};
+      double collisions = 0, energy = 0;
+      for (std::size_t e = 0; e < ones.size(); ++e) {
+        collisions += orbits.shells[e].flux * process.rates[e];
+        energy += orbits.shells[e].flux * process.rates[e] * energies.nodes[e].energy;
+      }
+      if (collisions == 0) continue;
+      if (energies.reference.temperature > 0) process.terms.push_back(energy_from(energy / collisions, true));
+      if (rate == &Shell::mc_rate) add_drift(process, true);
+      processes.push_back(process);
+    }
+    return processes;
+  }
+};
+
+/// Between one process and one shell, on all sites of a kind.
+struct Exchange {
+  const SiteKind& kind;
+  const Process& process;
+  int shell;
+  std::size_t first_value;  ///< Of the process on the first site, in a SiteVector.
+  std::size_t shell_site;   ///< The place of site 0 in ShellValues, in sites.
+};
+
+}  // namespace
+
+Balances::Balances(const Case& problem, const EnergyShells& energies, const Orbits& orbits) : orbits_(orbits) {
+  const ProcessTables tables{energies, orbits};
+  const Sites& sites = orbits.billiard.sites;
+  for (int c = 0; c < sites.first_wall; ++c) kinds_.push_back({c, c + 1, {tables.contact(problem.contacts[c])}});
+  kinds_.push_back({sites.first_wall, sites.first_cell, tables.wall()});
+  kinds_.push_back({sites.first_cell, sites.count, tables.collisions()});
+  for (SiteKind& kind : kinds_) {
+    for (const Process& process : kind.processes) kind.values_per_site += static_cast<int>(process.terms.size()) * orbits.basis.spatial();
+    kind.first_value = part_size_;
+    part_size_ = kind.start_of(kind.end_site);
+  }
+}
+
+template <class Visit>
+void Balances::for_each_exchange(const Visit& visit) const {
+  for (int part = 0; part < orbits_.parts; ++part) {
+    for (const SiteKind& kind : kinds_) {
+      std::size_t first_value = part * part_size_ + kind.first_value;
+      for (const Process& process : kind.processes) {
+        for (std::size_t e = 0; e < process.rates.size(); ++e) {
+          if (process.rates[e] > 0)
+            visit(Exchange{kind, process, static_cast<int>(e), first_value, (e * orbits_.parts + part) * orbits_.billiard.sites.count});
+        }
+        first_value += process.terms.size() * orbits_.basis.spatial();
+      }
+    }
+  }
+}
+
+ShellValues Balances::sources(const SiteVector& amplitudes) const {
+  const int size = orbits_.basis.size(), spatial = orbits_.basis.spatial();
+  ShellValues sources(orbits_.shells.size() * orbits_.parts * orbits_.billiard.sites.count * size);
+  for_each_exchange([&](const Exchange& exchange) {
+    const auto& [kind, process, shell, first_value, shell_site] = exchange;
+    for (std::size_t m = 0; m < process.terms.size(); ++m) {
+      const double factor = process.rates[shell] * process.terms[m].shape[shell];
+      const double* from = amplitudes.data() + first_value + m * spatial;
+      for (int site = kind.first_site; site < kind.end_site; ++site, from += kind.values_per_site) {
+        double* to = &sources[(shell_site + site) * size + process.terms[m].direction * spatial];
+        for (int j = 0; j < spatial; ++j) to[j] += factor * from[j];
+      }
+    }
+  });
+  return sources;
+}
+
+SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals) const {
+  const int size = orbits_.basis.size(), spatial = orbits_.basis.spatial();
+  SiteVector gains(amplitudes.size());
+  for_each_exchange([&](const Exchange& exchange) {
+    const auto& [kind, process, shell, first_value, shell_site] = exchange;
+    const double weight = orbits_.shells[shell].flux * process.rates[shell];
+    std::size_t first = first_value;
+    for (int site = kind.first_site; site < kind.end_site; ++site, first += kind.values_per_site) {
+      // The integrals of the shift less those of this process's equilibrium.
+      std::array<double, 16> excess{};
+      std::copy_n(&integrals[(shell_site + site) * size], size, excess.begin());
+      for (std::size_t m = 0; m < process.terms.size(); ++m) {
+        const Term& term = process.terms[m];
+        const double* column = orbits_.mass(shell, site) + term.direction * spatial * size;
+        for (int j = 0; j < spatial; ++j, column += size) {
+          const double amplitude = term.shape[shell] * amplitudes[first + m * spatial + j];
+          for (int i = 0; i < size; ++i) excess[i] -= column[i] * amplitude;
+        }
+      }
+      for (std::size_t m = 0; m < process.terms.size(); ++m) {
+        const Term& term = process.terms[m];
+        for (int j = 0; j < spatial; ++j) gains[first + m * spatial + j] += weight * term.shape[shell] * excess[term.direction * spatial + j];
+      }
+    }
+  });
+  return gains;
+}
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,105 @@
+#include "fermiflux/rays/flux_balance.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unordered_map>
+
+#include "fermiflux/rays/gmres.hpp"
+
+namespace fermiflux::rays {
+namespace {
+
+using Values = std::vector<double>;
+
+/// All of this rank's rays from one site to another.
+struct Link {
+  int from, to;
+  double flux = 0;
+  double factor = 1;
+
+  [[nodiscard]] double corrected() const { return factor * flux; }
+};
+
+struct Network {
+  std::vector<Link> links;
+  int sites;
+  Communicator world;
+
+  /// The flux that leaves each site, followed by the flux that reaches each.
+  [[nodiscard]] Values totals() const {
+    Values sums(2 * sites);
+    for (const Link& link : links) sums[link.from] += link.corrected(), sums[sites + link.to] += link.corrected();
+    world.sum(sums);
+    return sums;
+  }
+
+  /// The net outflow of each site if each link carried its flux times `share`(link).
+  template <class Share>
+  [[nodiscard]] Values outflows(const Share& share) const {
+    Values net(sites);
+    for (const Link& link : links) {
+      const double flow = link.corrected() * share(link);
+      net[link.from] += flow;
+      net[link.to] -= flow;
+    }
+    world.sum(net);
+    return net;
+  }
+};
+
+/// Sinkhorn's scaling, at both ends at once so that it commutes with reversing the rays.
+void scale_to_areas(Network& network, const Billiard& billiard) {
+  for (int pass = 0; pass < 12; ++pass) {
+    Values factors = network.totals();
+    for (std::size_t i = 0; i < factors.size(); ++i)
+      factors[i] = std::sqrt(billiard.flux_per_area() * billiard.site_sizes[i % network.sites] / factors[i]);
+    for (Link& link : network.links) link.factor *= factors[link.from] * factors[network.sites + link.to];
+  }
+}
+
+/// Equation (11), by conjugate gradients.
+void remove_divergence(Network& network) {
+  const Values totals = network.totals();
+  const auto over_flux = [&](Values values) {
+    for (int i = 0; i < network.sites; ++i) values[i] = values[i] == 0 ? 0 : values[i] / (totals[i] + totals[network.sites + i]);
+    return values;
+  };
+  const double enough = 1e-31 * std::accumulate(totals.begin(), totals.end(), 0.0);
+  Values excess = network.outflows([](const Link&) { return 1.0; });
+  Values potential(network.sites), direction(network.sites);
+  double last_size = infinity;
+  for (int iteration = 0; iteration < 100 + 10 * network.sites; ++iteration) {
+    const Values relative = over_flux(excess);
+    const double size = inner_product(excess, relative);
+    if (size <= enough) break;
+    for (int i = 0; i < network.sites; ++i) direction[i] = relative[i] + size / last_size * direction[i];
+    const Values image = network.outflows([&](const Link& link) { return direction[link.from] - direction[link.to]; });
+    const double step = size / inner_product(direction, image);
+    for (int i = 0; i < network.sites; ++i) potential[i] += step * direction[i], excess[i] -= step * image[i];
+    last_size = size;
+  }
+  for (Link& link : network.links) link.factor *= 1 - (potential[link.from] - potential[link.to]);
+}
+
+}  // namespace
+
+void balance_fluxes(const Billiard& billiard, const Communicator& world, std::vector<Course>& courses) {
+  Network network{{}, billiard.sites.first_cell, world};
+  std::unordered_map<std::int64_t, int> known;
+  std::vector<int> link_of(courses.size(), -1);
+  for (std::size_t ray = 0; ray < courses.size(); ++ray) {
+    const Course& course = courses[ray];
+    if (course.from == no_site) continue;
+    const auto [found, is_new] = known.try_emplace(std::int64_t{course.from} * network.sites + course.to, network.links.size());
+    if (is_new) network.links.push_back({course.from, course.to});
+    network.links[link_of[ray] = found->second].flux += course.weight;
+  }
+  scale_to_areas(network, billiard);
+  remove_divergence(network);
+  for (std::size_t ray = 0; ray < courses.size(); ++ray) {
+    if (link_of[ray] >= 0) courses[ray].weight *= network.links[link_of[ray]].factor;
+  }
+}
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,78 @@
+#include "fermiflux/rays/measurement.hpp"
+
+#include <array>
+
+namespace fermiflux::rays {
+namespace {
+
+/// The means of the shift and of s times the shift, over a cell and all directions of one shell.
+using Means = std::array<double, 4>;
+
+/// Equation (12). A cell that no ray of the shell crosses takes the rays of the nearest that they do.
+Means means_in(const Orbits& orbits, int shell, const double* integrals, int cell) {
+  const int size = orbits.fluxes.size();
+  Means sums{}, content{};
+  const auto add = [&](int other) {
+    const int site = orbits.billiard.sites.first_cell + other;
+    for (int i = 0; i < size; ++i) {
+      sums[i] += integrals[static_cast<std::size_t>(site) * size + i];
+      content[i] += orbits.content(shell, site)[i];
+    }
+  };
+  add(cell);
+  for (int rings = 1; !(content[0] > 0) && rings <= 256; rings *= 2) {
+    for (const int other : orbits.billiard.mesh.around(cell, rings)) add(other);
+  }
+  Means means{sums[0] / content[0]};
+  for (int i = 1; i < size; ++i) means[i] = (sums[i] - content[i] * means[0]) / content[0];
+  return means;
+}
+
+void add_shell(CellMoments& moments, const EnergyNode<double>& node, double share, const Means& means) {
+  const double states = share * node.states * node.window;
+  moments.particles += states * means[0];
+  moments.energy += states * node.energy * means[0];
+  for (int axis = 0; axis < 3; ++axis) {
+    moments.particle_flux[axis] += states * node.speed * means[1 + axis];
+    moments.energy_flux[axis] += states * node.speed * node.energy * means[1 + axis];
+    moments.momentum[axis] += states * node.momentum * means[1 + axis];
+  }
+}
+
+double energy_variance(const EnergyShells& energies) {
+  return energies.thermal_sum([](const EnergyNode<double>& node) { return node.energy * node.energy; });
+}
+
+}  // namespace
+
+std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
+                                      const Orbits& orbits, const ShellValues& integrals, int part) {
+  const Mesh& mesh = orbits.billiard.mesh;
+  std::vector<double> volumes(parent_cell(problem, resolution, mesh.cell_count() - 1) + 1);
+  for (int cell = 0; cell < mesh.cell_count(); ++cell) volumes[parent_cell(problem, resolution, cell)] += mesh.volumes[cell];
+  std::vector<CellMoments> moments(volumes.size());
+  const std::size_t stride = static_cast<std::size_t>(orbits.billiard.sites.count) * orbits.fluxes.size();
+  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
+    const int parent = parent_cell(problem, resolution, cell);
+    for (std::size_t e = 0; e < energies.nodes.size(); ++e) {
+      const Means means = means_in(orbits, static_cast<int>(e), &integrals[(e * orbits.parts + part) * stride], cell);
+      add_shell(moments[parent], energies.nodes[e], mesh.volumes[cell] / volumes[parent], means);
+    }
+  }
+  const double states = energies.thermal_states(), variance = energy_variance(energies);
+  const double inertia = energies.thermal_sum([](const EnergyNode<double>& node) { return node.momentum * node.momentum; });
+  for (CellMoments& sums : moments) {
+    sums.local = {sums.particles / states, variance > 0 ? sums.energy / variance : 0, {}};
+    sums.inertia = inertia / problem.material.dimension;
+  }
+  return moments;
+}
+
+void add_equilibrium(CellMoments& moments, const EnergyShells& energies, double level, double tilt) {
+  moments.local.level += level;
+  moments.local.tilt += tilt;
+  moments.particles += level * energies.thermal_states();
+  moments.energy += tilt * energy_variance(energies);
+}
+
+}  // namespace fermiflux::rays

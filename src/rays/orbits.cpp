@@ -1,0 +1,121 @@
+#include "fermiflux/rays/orbits.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace fermiflux::rays {
+namespace {
+
+std::vector<Shell> make_shells(const EnergyShells& energies, double unit) {
+  // A closed orbit that never scatters has no steady state of its own, so take the limit of a long free path.
+  constexpr double least_rate = 1e-10;
+  const double flux = energies.thermal_sum([](const EnergyNode<double>& node) { return node.speed; });
+  std::vector<Shell> shells;
+  for (const EnergyNode<double>& node : energies.nodes) {
+    const double mc_rate = node.conserving_rate * unit / node.speed;
+    shells.push_back({std::max(node.relaxing_rate * unit / node.speed, least_rate - mc_rate), mc_rate,
+                      node.states * node.window * node.speed / flux});
+  }
+  return shells;
+}
+
+/// Equilibria drift only under momentum-conserving collisions, and where a contact says so.
+Basis basis_for(const Case& problem, const std::vector<Shell>& shells) {
+  const bool drifts =
+      std::any_of(shells.begin(), shells.end(), [](const Shell& shell) { return shell.mc_rate > 0; }) ||
+      std::any_of(problem.contacts.begin(), problem.contacts.end(), [](const Contact& contact) { return norm(contact.drift_velocity) > 0; });
+  return {drifts ? direction_options(problem).active_axes : 0, problem.mesh.dimension};
+}
+
+}  // namespace
+
+Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies, const Communicator& world)
+    : billiard(problem, resolution),
+      shells(make_shells(energies, billiard.unit)),
+      basis(basis_for(problem, shells)),
+      fluxes{direction_options(problem).active_axes, 0},
+      parts(problem.solver.mode == Mode::harmonic ? 2 : 1),
+      energies_(energies),
+      world_(world),
+      angular_frequency_(parts == 2 ? 2 * pi * problem.solver.frequency : 0),
+      sweeper_(billiard.sites.count, parts * std::max(basis.size(), fluxes.size()), resolution.steps),
+      group_of_(shells.size()) {
+  std::map<double, std::vector<int>> by_curvature;
+  for (std::size_t e = 0; e < shells.size(); ++e)
+    by_curvature[orbit_of(energies.nodes[e], billiard.unit).curvature].push_back(static_cast<int>(e));
+  // The errors of the groups are independent, so each needs fewer rays than one alone.
+  std::vector<double> shares;
+  double all_shares = 0;
+  for (const auto& [curvature, members] : by_curvature) {
+    double flux = 0;
+    for (const int e : members) flux += shells[e].flux;
+    all_shares += shares.emplace_back(std::max(std::sqrt(flux), 0.125));
+  }
+  const bool is_driven = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
+  for (const auto& [curvature, members] : by_curvature) {
+    double free_path = 0, flux = 0;
+    for (const int e : members) free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
+    const double share = shares[groups_.size()];
+    add_group({curvature}, members, share * resolution.steps, share / all_shares * resolution.step_bytes, is_driven ? free_path / flux : 0);
+  }
+}
+
+void Orbits::add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes, double memory) {
+  for (const int e : members) group_of_[e] = static_cast<int>(groups_.size());
+  groups_.push_back({RaySet(billiard, orbit, sow(billiard, orbit, steps, memory, world_), bytes, world_), members, {}, {}, {}});
+  weigh(groups_.back());
+}
+
+void Orbits::weigh(Group& group) const {
+  const std::size_t sites = billiard.sites.count, size = basis.size();
+  const Array<double> columns("mass", size * sites * size), content("content", sites * fluxes.size());
+  group.rays.for_each_batch([&](const Batch& batch) {
+    for (std::size_t k = 0; k < size; ++k) sweeper_.weigh(batch, basis, static_cast<int>(k), columns.data() + k * sites * size);
+    sweeper_.weigh(batch, fluxes, 0, content.data());
+  });
+  const std::vector<double> by_column = to_host(columns);
+  group.mass.resize(by_column.size());
+  for (std::size_t k = 0; k < size; ++k) {
+    for (std::size_t site = 0; site < sites; ++site) std::copy_n(&by_column[(k * sites + site) * size], size, &group.mass[(site * size + k) * size]);
+  }
+  group.content = to_host(content);
+  world_.sum(group.mass);
+  world_.sum(group.content);
+
+  std::array<double, 4> sums{};
+  for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); ++i) sums[i % fluxes.size()] += group.content[i];
+  group.mean_direction = 1 / sums[0] * Triple{sums[1], sums[2], sums[3]};
+  if (std::getenv("RV")) printf("cells %d steps %g cover %.5f\n", billiard.mesh.cell_count(), group.rays.steps(), sums[0] / billiard.volume);
+}
+
+ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive, const Basis& tests) const {
+  const std::size_t sites = static_cast<std::size_t>(parts) * billiard.sites.count;
+  const Array<double> given = to_device("sources", sources);
+  const Array<double> sums("integrals", shells.size() * sites * tests.size());
+  const Triple level{drive.level[0], drive.level[1], drive.level[2]}, tilt{drive.tilt[0], drive.tilt[1], drive.tilt[2]};
+  for (const Group& group : groups_) {
+    group.rays.for_each_batch([&](const Batch& batch) {
+      for (const int e : group.shells) {
+        const EnergyNode<double>& node = energies_.nodes[e];
+        const Triple force = -billiard.unit * (level + node.energy * tilt);
+        // With the offset, the drive adds no particles however the rays fall.
+        const Scattering scattering{shells[e].mr_rate + shells[e].mc_rate, angular_frequency_ * billiard.unit / node.speed,
+                                    force, -inner(force, group.mean_direction), basis, given.data() + e * sites * basis.size()};
+        sweeper_.sweep(batch, scattering, tests, sums.data() + e * sites * tests.size());
+      }
+    });
+  }
+  ShellValues integrals = to_host(sums);
+  world_.sum(integrals);
+  return integrals;
+}
+
+double Orbits::steps() const {
+  std::vector<double> sum{0};
+  for (const Group& group : groups_) sum[0] += group.rays.steps() * static_cast<double>(group.shells.size());
+  world_.sum(sum);
+  return sum[0];
+}
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,166 @@
+#include "fermiflux/rays/seeds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/rays/lattice.hpp"
+
+namespace fermiflux::rays {
+namespace {
+
+/// The one-way fluxes of an isotropic unit density through the planes of a billiard.
+struct PlaneFluxes {
+  double all = 0;
+  double boundary = 0;
+  double ending = 0;     ///< Through contacts and diffuse walls.
+  double scattered = 0;  ///< By those, and by the diffuse share of other walls.
+};
+
+PlaneFluxes fluxes_of(const Billiard& billiard) {
+  PlaneFluxes fluxes;
+  for (const Plane& plane : billiard.planes) {
+    const double flux = billiard.flux_per_area() * plane.area;
+    fluxes.all += flux;
+    if (plane.beyond != no_cell) continue;
+    fluxes.boundary += flux;
+    fluxes.scattered += (1 - plane.specularity) * flux;
+    if (plane.ends_rays()) fluxes.ending += flux;
+  }
+  return fluxes;
+}
+
+/// Equation (8): a direction on the side of a plane that `normal` points to.
+Triple direction_in(const Fan& fan, Triple normal, const std::array<double, 2>& numbers) {
+  const auto [first, second] = tangents(normal);
+  if (fan.momentum_axes == 2) {
+    const double side = 2 * numbers[0] - 1;
+    const double elevation = pi / 2 * std::pow(1 - std::abs(side), fan.power);
+    return std::sin(elevation) * normal + std::copysign(std::cos(elevation), side) * first;
+  }
+  const double sine = std::pow(numbers[0], fan.power);
+  const double azimuth = 2 * pi * numbers[1];
+  return sine * normal + std::sqrt(1 - sine * sine) * (std::cos(azimuth) * first + std::sin(azimuth) * second);
+}
+
+class Sower {
+ public:
+  Sower(const Billiard& billiard, const Orbit& orbit, double steps, const Communicator& world)
+      : billiard_(billiard),
+        orbit_(orbit),
+        world_(world),
+        fluxes_(fluxes_of(billiard)),
+        steps_(steps),
+        step_rate_(fluxes_.all + billiard.volume / orbit.longest_arc()) {
+    // Grazing flights carry the current of a thin film or wire, and cross no more cells than others.
+    const int dimension = billiard.mesh.dimension;
+    seeding_.fan = {billiard.momentum_axes, dimension == 1 ? 3 : dimension < billiard.momentum_axes ? 2 : 1};
+    seeding_.has_circles = orbit.curvature != 0 && dimension < 3;
+    seeding_.most_steps = 1 << 15;
+    seeding_.per_area.resize(billiard.planes.size());
+  }
+
+  Seeding sow(double memory) {
+    sow_open();
+    if (seeding_.has_circles) sow_circles();
+    const bool has_mirrors = fluxes_.ending < fluxes_.boundary;
+    const bool has_endless_flights = orbit_.curvature == 0 ? fluxes_.boundary == 0 : billiard_.is_periodic_in_z;
+    if (has_mirrors || has_endless_flights) sow_trapped(memory);
+    return std::move(seeding_);
+  }
+
+ private:
+  /// The flux of a typical ray.
+  [[nodiscard]] double weight() const { return step_rate_ / steps_; }
+
+  void add(const Seed& seed) {
+    if (count_++ % world_.size() == world_.rank()) seeding_.seeds.push_back(seed);
+  }
+
+  /// A narrow contact gets enough rays to give its own voltage, and a small face enough to see its cell.
+  [[nodiscard]] double density_on(const Plane& plane) const {
+    constexpr double least_per_face = 16;
+    const double even = billiard_.flux_per_area() / (2 * weight());
+    double density = std::max(even, least_per_face / plane.area);
+    if (plane.site < billiard_.sites.first_wall) {
+      const double seeds = steps_ * fluxes_.ending / (2 * step_rate_);
+      const double fair_share = seeds / std::max(4, billiard_.sites.first_wall);
+      density = std::max(density, fair_share / billiard_.site_sizes[plane.site]);
+    }
+    return std::ceil(density);
+  }
+
+  void sow_open() {
+    const Lattice lattice(billiard_, billiard_.momentum_axes - 1);
+    for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
+      for (int p = billiard_.cells[cell].first_plane; p < billiard_.cells[cell].end_plane; ++p) {
+        const Plane& plane = billiard_.planes[p];
+        if (!plane.ends_rays()) continue;
+        lattice.on_plane(cell, p, seeding_.per_area[p] = density_on(plane), [&](const Lattice::Point& point) {
+          add({Family::open, cell, p, 0, {point.at, direction_in(seeding_.fan, -plane.normal, point.numbers)}});
+        });
+      }
+    }
+  }
+
+  /// Each circle heads along x once in a turn.
+  void sow_circles() {
+    const Lattice lattice(billiard_, billiard_.momentum_axes - 2);
+    const double volume = weight() * orbit_.period();
+    for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
+      lattice.in_cell(cell, 0.5 / volume, [&](const Lattice::Point& point) {
+        const double climb = 2 * point.numbers[0] - 1;
+        add({Family::circle, cell, 0, volume, {point.at, {std::sqrt(1 - climb * climb), 0, climb}}});
+      });
+    }
+  }
+
+  /// A ray that closes only roughly must outlast the memory of a drive, and nearly all open rays.
+  [[nodiscard]] Recurrence recurrence(double memory) const {
+    Recurrence rule{orbit_.period(), 16, std::min(1.0, orbit_.period() / (2 * pi))};
+    if (fluxes_.boundary == 0) {
+      if (orbit_.curvature == 0) rule.leg = 1;
+      return rule;
+    }
+    const double remembered = fluxes_.boundary / (billiard_.volume / memory + fluxes_.scattered);
+    const double survived = fluxes_.ending > 0 ? fluxes_.boundary / fluxes_.ending : 0;
+    rule.least_legs = std::max({rule.least_legs, std::min(6 * remembered, 2000.0), 8 * survived});
+    return rule;
+  }
+
+  void sow_trapped(double memory) {
+    seeding_.recurrence = recurrence(memory);
+    const bool is_flat = billiard_.mesh.dimension == 1;
+    const double steps_per_leg = step_rate_ / (fluxes_.boundary > 0 ? fluxes_.boundary : billiard_.volume);
+    // Between two parallel walls, every orbit closes after two legs.
+    const double steps_per_ray = steps_per_leg * (is_flat ? 2 : 2 * seeding_.recurrence.least_legs);
+    seeding_.most_steps = static_cast<int>(std::clamp(16 * steps_per_ray, 1.0 * seeding_.most_steps, 1e6));
+    // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
+    const double steps = steps_ * (fluxes_.ending == 0 && !is_flat ? 8 : 1);
+    const double density = std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume;
+    const Fan fan{billiard_.momentum_axes, is_flat ? seeding_.fan.power : 1};
+    const Lattice lattice(billiard_, billiard_.momentum_axes - 1);
+    for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
+      lattice.in_cell(cell, density, [&](const Lattice::Point& point) {
+        const Triple along = direction_in(fan, {1, 0, 0}, point.numbers);
+        add({Family::trapped, cell, 0, fan.spread(along.x) / density, {point.at, along}});
+      });
+    }
+  }
+
+  const Billiard& billiard_;
+  Orbit orbit_;
+  Communicator world_;
+  PlaneFluxes fluxes_;
+  double steps_;
+  double step_rate_;  ///< The steps of all rays, times the flux of each.
+  Seeding seeding_;
+  std::int64_t count_ = 0;
+};
+
+}  // namespace
+
+Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory, const Communicator& world) {
+  return Sower(billiard, orbit, steps, world).sow(memory);
+}
+
+}  // namespace fermiflux::rays
