@@ -19,7 +19,7 @@ struct ProcessTables {
   std::vector<double> ones = std::vector<double>(orbits.shells.size(), 1);
 
   [[nodiscard]] Term energy_from(double zero, bool is_unknown) const {
-    return {0, each(energies.nodes, [zero](const auto& node) { return node.energy - zero; }), is_unknown};
+    return {0, each(energies.nodes, [zero](const auto& node) { return node.energy - zero; }), is_unknown, {0, 1}};
   }
 
   void add_drift(Process& process, bool is_unknown) const {
@@ -28,15 +28,18 @@ struct ProcessTables {
   }
 
   [[nodiscard]] Process contact(const Contact& given) const {
-    Process process{ones, {{0, ones, given.current.has_value()}, energy_from(-energies.mean_energy, given.heat_current.has_value())}};
+    Process process{ones, {{0, ones, given.current.has_value(), {1, 0}}, energy_from(-energies.mean_energy, given.heat_current.has_value())}};
     add_drift(process, false);
     return process;
   }
 
   /// A wall scatters elastically, so each shell has a process of its own.
   [[nodiscard]] std::vector<Process> wall() const {
-    std::vector<Process> processes(ones.size(), {std::vector<double>(ones.size()), {{0, ones}}});
-    for (std::size_t e = 0; e < ones.size(); ++e) processes[e].rates[e] = 1;
+    std::vector<Process> processes;
+    for (std::size_t e = 0; e < ones.size(); ++e) {
+      processes.push_back({std::vector<double>(ones.size()), {{0, ones, true, {1, energies.nodes[e].energy + energies.mean_energy}}}});
+      processes[e].rates[e] = 1;
+    }
     return processes;
   }
 
@@ -44,18 +47,27 @@ struct ProcessTables {
   [[nodiscard]] std::vector<Process> collisions() const {
     std::vector<Process> processes;
     for (const auto rate : {&Shell::mr_rate, &Shell::mc_rate}) {
-      Process process{each(orbits.shells, [rate](const Shell& shell) { return shell.*rate; }), {{0, ones}}};
+      Process process{each(orbits.shells, [rate](const Shell& shell) { return shell.*rate; }), {}};
       double collisions = 0, energy = 0;
       for (std::size_t e = 0; e < ones.size(); ++e) {
         collisions += orbits.shells[e].flux * process.rates[e];
         energy += orbits.shells[e].flux * process.rates[e] * energies.nodes[e].energy;
       }
       if (collisions == 0) continue;
+      process.terms.push_back({0, ones, true, {1, energy / collisions + energies.mean_energy}});
       if (energies.reference.temperature > 0) process.terms.push_back(energy_from(energy / collisions, true));
       if (rate == &Shell::mc_rate) add_drift(process, true);
       processes.push_back(process);
     }
     return processes;
+  }
+
+  void measure(Term& term, const Process& process) const {
+    for (std::size_t e = 0; e < ones.size(); ++e) {
+      const double square = orbits.shells[e].flux * term.shape[e] * term.shape[e] / (term.direction > 0 ? orbits.billiard.momentum_axes : 1);
+      term.loss += process.rates[e] * square;
+      term.size += process.rates[e] > 0 ? square : 0;
+    }
   }
 };
 
@@ -77,9 +89,23 @@ Balances::Balances(const Case& problem, const EnergyShells& energies, const Orbi
   kinds_.push_back({sites.first_wall, sites.first_cell, tables.wall()});
   kinds_.push_back({sites.first_cell, sites.count, tables.collisions()});
   for (SiteKind& kind : kinds_) {
-    for (const Process& process : kind.processes) kind.values_per_site += static_cast<int>(process.terms.size()) * orbits.basis.spatial();
+    for (Process& process : kind.processes) {
+      for (Term& term : process.terms) tables.measure(term, process);
+      kind.values_per_site += static_cast<int>(process.terms.size()) * spatial_size;
+    }
     kind.first_value = part_size_;
-    part_size_ = kind.start_of(kind.end_site);
+    part_size_ += static_cast<std::size_t>(kind.end_site - kind.first_site) * kind.values_per_site;
+  }
+}
+
+void Balances::for_each_term(const std::function<void(int, const Term&, std::size_t)>& visit) const {
+  std::size_t count = 0;
+  for (const SiteKind& kind : kinds_) {
+    for (int site = kind.first_site; site < kind.end_site; ++site) {
+      for (const Process& process : kind.processes) {
+        for (const Term& term : process.terms) visit(site, term, spatial_size * count++);
+      }
+    }
   }
 }
 
@@ -93,23 +119,23 @@ void Balances::for_each_exchange(const Visit& visit) const {
           if (process.rates[e] > 0)
             visit(Exchange{kind, process, static_cast<int>(e), first_value, (e * orbits_.parts + part) * orbits_.billiard.sites.count});
         }
-        first_value += process.terms.size() * orbits_.basis.spatial();
+        first_value += process.terms.size() * spatial_size;
       }
     }
   }
 }
 
 ShellValues Balances::sources(const SiteVector& amplitudes) const {
-  const int size = orbits_.basis.size(), spatial = orbits_.basis.spatial();
+  const std::size_t size = orbits_.basis.size();
   ShellValues sources(orbits_.shells.size() * orbits_.parts * orbits_.billiard.sites.count * size);
   for_each_exchange([&](const Exchange& exchange) {
     const auto& [kind, process, shell, first_value, shell_site] = exchange;
     for (std::size_t m = 0; m < process.terms.size(); ++m) {
       const double factor = process.rates[shell] * process.terms[m].shape[shell];
-      const double* from = amplitudes.data() + first_value + m * spatial;
+      const double* from = amplitudes.data() + first_value + m * spatial_size;
       for (int site = kind.first_site; site < kind.end_site; ++site, from += kind.values_per_site) {
-        double* to = &sources[(shell_site + site) * size + process.terms[m].direction * spatial];
-        for (int j = 0; j < spatial; ++j) to[j] += factor * from[j];
+        double* to = &sources[(shell_site + site) * size + process.terms[m].direction * spatial_size];
+        for (int j = 0; j < spatial_size; ++j) to[j] += factor * from[j];
       }
     }
   });
@@ -117,7 +143,7 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
 }
 
 SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals) const {
-  const int size = orbits_.basis.size(), spatial = orbits_.basis.spatial();
+  const std::size_t size = orbits_.basis.size();
   SiteVector gains(amplitudes.size());
   for_each_exchange([&](const Exchange& exchange) {
     const auto& [kind, process, shell, first_value, shell_site] = exchange;
@@ -129,15 +155,15 @@ SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& inte
       std::copy_n(&integrals[(shell_site + site) * size], size, excess.begin());
       for (std::size_t m = 0; m < process.terms.size(); ++m) {
         const Term& term = process.terms[m];
-        const double* column = orbits_.mass(shell, site) + term.direction * spatial * size;
-        for (int j = 0; j < spatial; ++j, column += size) {
-          const double amplitude = term.shape[shell] * amplitudes[first + m * spatial + j];
-          for (int i = 0; i < size; ++i) excess[i] -= column[i] * amplitude;
+        const double* column = orbits_.mass(shell, site) + term.direction * spatial_size * size;
+        for (int j = 0; j < spatial_size; ++j, column += size) {
+          const double amplitude = term.shape[shell] * amplitudes[first + m * spatial_size + j];
+          for (std::size_t i = 0; i < size; ++i) excess[i] -= column[i] * amplitude;
         }
       }
       for (std::size_t m = 0; m < process.terms.size(); ++m) {
         const Term& term = process.terms[m];
-        for (int j = 0; j < spatial; ++j) gains[first + m * spatial + j] += weight * term.shape[shell] * excess[term.direction * spatial + j];
+        for (int j = 0; j < spatial_size; ++j) gains[first + m * spatial_size + j] += weight * term.shape[shell] * excess[term.direction * spatial_size + j];
       }
     }
   });

@@ -22,7 +22,8 @@ Characteristics::Characteristics(const Case& problem, const Resolution& resoluti
       gradient_(to_gradient(energies, problem.drive)),
       orbits_(problem, resolution, energies, world),
       balances_(problem, energies, orbits_),
-      scaling_(orbits_, balances_) {}
+      scaling_(orbits_, balances_),
+      coarse_(orbits_, balances_, energies) {}
 
 ContactFlow Characteristics::flow_units() const {
   const Billiard& billiard = orbits_.billiard;
@@ -61,11 +62,13 @@ SiteVector Characteristics::gains(const SiteVector& amplitudes, const DriveGradi
   return balances_.gains(amplitudes, orbits_.sweep(balances_.sources(amplitudes), drive, orbits_.basis));
 }
 
+SiteVector Characteristics::correction(const SiteVector& gains) const { return scaling_.correction(gains, coarse_.correction(gains)); }
+
 double Characteristics::iterate() {
   if (gmres_ && gmres_->iterations() == resolution_.history) start_from(unknowns());
-  if (!gmres_) gmres_.emplace(scaling_.residual_of(sum_of(gains(driven_amplitudes(start_), gradient_), given_gains_)));
+  if (!gmres_) gmres_.emplace(correction(sum_of(gains(driven_amplitudes(start_), gradient_), given_gains_)));
   if (gmres_->residual() == 0) return 0;
-  SiteVector losses = scaling_.residual_of(gains(scaling_.amplitudes_of(gmres_->direction()), {}));
+  SiteVector losses = correction(gains(scaling_.amplitudes_of(gmres_->direction()), {}));
   for (double& value : losses) value = -value;
   gmres_->advance(std::move(losses));
   magnification_ = std::max(magnification_, gmres_->magnification());

@@ -53,7 +53,7 @@ void scale_to_areas(Network& network, const Billiard& billiard) {
   for (int pass = 0; pass < 12; ++pass) {
     Values factors = network.totals();
     for (std::size_t i = 0; i < factors.size(); ++i)
-      factors[i] = std::sqrt(billiard.flux_per_area() * billiard.site_sizes[i % network.sites] / factors[i]);
+      factors[i] = std::sqrt(flux_per_area(billiard.momentum_axes) * billiard.site_sizes[i % network.sites] / factors[i]);
     for (Link& link : network.links) link.factor *= factors[link.from] * factors[network.sites + link.to];
   }
 }

@@ -10,13 +10,13 @@ using Means = std::array<double, 4>;
 
 /// Equation (12). A cell that no ray of the shell crosses takes the rays of the nearest that they do.
 Means means_in(const Orbits& orbits, int shell, const double* integrals, int cell) {
-  const int size = orbits.fluxes.size();
+  const int size = 1 + orbits.fluxes.directions;
   Means sums{}, content{};
   const auto add = [&](int other) {
     const int site = orbits.billiard.sites.first_cell + other;
     for (int i = 0; i < size; ++i) {
-      sums[i] += integrals[static_cast<std::size_t>(site) * size + i];
-      content[i] += orbits.content(shell, site)[i];
+      sums[i] += integrals[site * orbits.fluxes.size() + i * spatial_size];
+      content[i] += orbits.content(shell, site)[i * spatial_size];
     }
   };
   add(cell);

@@ -25,7 +25,7 @@ Basis basis_for(const Case& problem, const std::vector<Shell>& shells) {
   const bool drifts =
       std::any_of(shells.begin(), shells.end(), [](const Shell& shell) { return shell.mc_rate > 0; }) ||
       std::any_of(problem.contacts.begin(), problem.contacts.end(), [](const Contact& contact) { return norm(contact.drift_velocity) > 0; });
-  return {drifts ? direction_options(problem).active_axes : 0, problem.mesh.dimension};
+  return {drifts ? direction_options(problem).active_axes : 0};
 }
 
 }  // namespace
@@ -34,30 +34,23 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
     : billiard(problem, resolution),
       shells(make_shells(energies, billiard.unit)),
       basis(basis_for(problem, shells)),
-      fluxes{direction_options(problem).active_axes, 0},
+      fluxes{direction_options(problem).active_axes},
       parts(problem.solver.mode == Mode::harmonic ? 2 : 1),
       energies_(energies),
       world_(world),
       angular_frequency_(parts == 2 ? 2 * pi * problem.solver.frequency : 0),
-      sweeper_(billiard.sites.count, parts * std::max(basis.size(), fluxes.size()), resolution.steps),
+      tallies_(fluxes.size() * parts * billiard.sites.count, resolution.steps),
       group_of_(shells.size()) {
   std::map<double, std::vector<int>> by_curvature;
   for (std::size_t e = 0; e < shells.size(); ++e)
     by_curvature[orbit_of(energies.nodes[e], billiard.unit).curvature].push_back(static_cast<int>(e));
-  // The errors of the groups are independent, so each needs fewer rays than one alone.
-  std::vector<double> shares;
-  double all_shares = 0;
-  for (const auto& [curvature, members] : by_curvature) {
-    double flux = 0;
-    for (const int e : members) flux += shells[e].flux;
-    all_shares += shares.emplace_back(std::max(std::sqrt(flux), 0.125));
-  }
   const bool is_driven = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
   for (const auto& [curvature, members] : by_curvature) {
     double free_path = 0, flux = 0;
     for (const int e : members) free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
-    const double share = shares[groups_.size()];
-    add_group({curvature}, members, share * resolution.steps, share / all_shares * resolution.step_bytes, is_driven ? free_path / flux : 0);
+    // The tails of the Fermi window count for little.
+    const double steps = resolution.steps / (flux < 1e-3 ? 8 : 1);
+    add_group({curvature}, members, steps, resolution.step_bytes / static_cast<double>(by_curvature.size()), is_driven ? free_path / flux : 0);
   }
 }
 
@@ -71,8 +64,10 @@ void Orbits::weigh(Group& group) const {
   const std::size_t sites = billiard.sites.count, size = basis.size();
   const Array<double> columns("mass", size * sites * size), content("content", sites * fluxes.size());
   group.rays.for_each_batch([&](const Batch& batch) {
-    for (std::size_t k = 0; k < size; ++k) sweeper_.weigh(batch, basis, static_cast<int>(k), columns.data() + k * sites * size);
-    sweeper_.weigh(batch, fluxes, 0, content.data());
+    for (int k = 0; k < static_cast<int>(size); ++k) {
+      if (k % spatial_size <= batch.mesh_axes) weigh_batch(batch, basis, k, tallies_, columns.data() + k * sites * size);
+    }
+    weigh_batch(batch, fluxes, 0, tallies_, content.data());
   });
   const std::vector<double> by_column = to_host(columns);
   group.mass.resize(by_column.size());
@@ -84,7 +79,7 @@ void Orbits::weigh(Group& group) const {
   world_.sum(group.content);
 
   std::array<double, 4> sums{};
-  for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); ++i) sums[i % fluxes.size()] += group.content[i];
+  for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); i += spatial_size) sums[i % fluxes.size() / spatial_size] += group.content[i];
   group.mean_direction = 1 / sums[0] * Triple{sums[1], sums[2], sums[3]};
   if (std::getenv("RV")) printf("cells %d steps %g cover %.5f\n", billiard.mesh.cell_count(), group.rays.steps(), sums[0] / billiard.volume);
 }
@@ -102,7 +97,7 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
         // With the offset, the drive adds no particles however the rays fall.
         const Scattering scattering{shells[e].mr_rate + shells[e].mc_rate, angular_frequency_ * billiard.unit / node.speed,
                                     force, -inner(force, group.mean_direction), basis, given.data() + e * sites * basis.size()};
-        sweeper_.sweep(batch, scattering, tests, sums.data() + e * sites * tests.size());
+        sweep_batch(batch, scattering, tests, tallies_, sums.data() + e * sites * tests.size());
       }
     });
   }
@@ -111,11 +106,25 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
   return integrals;
 }
 
-double Orbits::steps() const {
-  std::vector<double> sum{0};
-  for (const Group& group : groups_) sum[0] += group.rays.steps() * static_cast<double>(group.shells.size());
-  world_.sum(sum);
-  return sum[0];
+void Orbits::for_each_patch_loss(const Patches& patches, const std::function<void(int, const std::vector<double>&)>& visit) const {
+  const std::size_t size = static_cast<std::size_t>(patches.count) * patches.count;
+  const Tallies tallies(size, steps().all);
+  for (int e = 0; e < static_cast<int>(shells.size()); ++e) {
+    const Array<double> matrix("patch losses", size);
+    groups_[group_of_[e]].rays.for_each_batch([&](const Batch& batch) {
+      add_patch_losses(batch, patches, shells[e].mr_rate + shells[e].mc_rate, angular_frequency_ * billiard.unit / energies_.nodes[e].speed, tallies, matrix.data());
+    });
+    std::vector<double> losses = to_host(matrix);
+    world_.sum(losses);
+    visit(e, losses);
+  }
+}
+
+StepCounts Orbits::steps() const {
+  std::vector<double> sums(2);
+  for (const int group : group_of_) sums[0] += groups_[group].rays.steps(), sums[1] += groups_[group].rays.squared_steps();
+  world_.sum(sums);
+  return {sums[0] / static_cast<double>(shells.size()), sums[1] / sums[0]};
 }
 
 }  // namespace fermiflux::rays

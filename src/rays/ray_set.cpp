@@ -45,11 +45,12 @@ RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
         doubles(&bundle.steps)[lane] = course.steps;
         bundle.longest = std::max(bundle.longest, course.steps);
         steps_ += course.steps;
+        squared_steps_ += 1.0 * course.steps * course.steps;
       }
       steps += bundle.longest;
       bundles.push_back(bundle);
     } while (next != order.end() && static_cast<double>(steps) < room);
-    portions_.push_back({{orbit, to_device("bundles", bundles), {}}, to_device("rays", rays), steps});
+    portions_.push_back({{orbit, billiard.sites.count, billiard.mesh.dimension, to_device("bundles", bundles), {}}, to_device("rays", rays), steps});
   }
   if (!portions_.empty()) portions_[0].batch = traced(portions_[0]);
 }

@@ -70,8 +70,8 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
     halve_box(problem.mesh, allowed, resolution);
   }
   const auto cells = static_cast<double>(resolution.cells);
-  constexpr double least_steps = 1 << 20;
-  constexpr double steps_per_cell = 256;
+  constexpr double least_steps = 600e3;
+  constexpr double steps_per_cell = 200;
   resolution.steps = knob("RD", 1) * std::max(least_steps, steps_per_cell * cells);
   resolution.step_bytes = 2e9;
   resolution.history = 500;

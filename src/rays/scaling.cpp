@@ -2,20 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace fermiflux::rays {
 namespace {
 
-using Block = std::array<std::array<double, 4>, 4>;
+using Block = Scaling::Block;
 
 /// The overlaps of a site's spatial functions, as all shells see them.
 Block spatial_overlaps(const Orbits& orbits, int site) {
-  const int size = orbits.basis.size(), spatial = orbits.basis.spatial();
+  const std::size_t size = orbits.basis.size();
   Block overlaps{};
   for (std::size_t e = 0; e < orbits.shells.size(); ++e) {
     const double* mass = orbits.mass(static_cast<int>(e), site);
-    for (int i = 0; i < spatial; ++i) {
-      for (int j = 0; j < spatial; ++j) overlaps[i][j] += orbits.shells[e].flux * (mass[i * size + j] + mass[j * size + i]) / 2;
+    for (int i = 0; i < spatial_size; ++i) {
+      for (int j = 0; j < spatial_size; ++j) overlaps[i][j] += orbits.shells[e].flux * (mass[i * size + j] + mass[j * size + i]) / 2;
     }
   }
   return overlaps;
@@ -48,51 +49,47 @@ Block orthonormal_functions(const Block& overlaps, int count) {
 
 }  // namespace
 
-Scaling::Scaling(const Orbits& orbits, const Balances& balances) : balances_(balances), spatial_(orbits.basis.spatial()) {
+Scaling::Scaling(const Orbits& orbits, const Balances& balances) {
   const Sites& sites = orbits.billiard.sites;
   for (int site = 0; site < sites.count; ++site) {
     // A contact is the same all over, and a face of a 1D mesh is a point.
     const bool is_uniform = site < (orbits.billiard.mesh.dimension == 1 ? sites.first_cell : sites.first_wall);
-    const Block functions = orthonormal_functions(spatial_overlaps(orbits, site), is_uniform ? 1 : spatial_);
-    for (int k = 0; k < spatial_; ++k) functions_.insert(functions_.end(), functions[k].begin(), functions[k].begin() + spatial_);
+    functions_.push_back(orthonormal_functions(spatial_overlaps(orbits, site), is_uniform ? 1 : spatial_size));
   }
-  for (const SiteKind& kind : balances.kinds()) {
-    std::vector<TermScale>& scales = scales_.emplace_back();
-    for (const Process& process : kind.processes) {
-      for (const Term& term : process.terms) {
-        double loss = 0, size = 0;
-        for (std::size_t e = 0; e < process.rates.size(); ++e) {
-          const double square = orbits.shells[e].flux * term.shape[e] * term.shape[e] / (term.direction > 0 ? orbits.billiard.momentum_axes : 1);
-          loss += process.rates[e] * square;
-          size += process.rates[e] > 0 ? square : 0;
-        }
-        // However rare collisions are, their equilibrium counts in the norm as if there were one in each crossing.
-        const double weight = std::sqrt(std::max(loss, size));
-        scales.push_back(term.is_unknown && loss > 0 ? TermScale{1 / weight, weight / loss} : TermScale{0, 0});
-      }
-    }
-  }
+  balances.for_each_term([&](int site, const Term& term, std::size_t) {
+    // However rare collisions are, their equilibrium counts in the norm as if there were one in each crossing.
+    const double weight = std::sqrt(std::max(term.loss, term.size));
+    scales_.push_back(term.is_unknown && term.loss > 0 ? Scale{site, 1 / weight, weight / term.loss} : Scale{site});
+  });
 }
 
-SiteVector Scaling::apply(const SiteVector& values, bool to_amplitudes) const {
-  SiteVector result(values.size());
-  const int row = to_amplitudes ? 1 : spatial_, column = to_amplitudes ? spatial_ : 1;
-  for (std::size_t first = 0; first < values.size();) {
-    for (std::size_t k = 0; k < scales_.size(); ++k) {
-      for (int site = balances_.kinds()[k].first_site; site < balances_.kinds()[k].end_site; ++site) {
-        const double* functions = &functions_[static_cast<std::size_t>(site) * spatial_ * spatial_];
-        for (const TermScale& scale : scales_[k]) {
-          for (int i = 0; i < spatial_; ++i) {
-            double sum = 0;
-            for (int j = 0; j < spatial_; ++j) sum += functions[i * row + j * column] * values[first + j];
-            result[first + i] = (to_amplitudes ? scale.of_amplitude : scale.of_gain) * sum;
-          }
-          first += spatial_;
-        }
+SiteVector Scaling::amplitudes_of(const SiteVector& unknowns) const {
+  SiteVector amplitudes(unknowns.size());
+  for (std::size_t first = 0; first < unknowns.size();) {
+    for (const Scale& scale : scales_) {
+      for (int k = 0; k < spatial_size; ++k) {
+        const double factor = scale.of_amplitude * unknowns[first + k];
+        for (int j = 0; j < spatial_size; ++j) amplitudes[first + j] += factor * functions_[scale.site][k][j];
       }
+      first += spatial_size;
     }
   }
-  return result;
+  return amplitudes;
+}
+
+SiteVector Scaling::correction(const SiteVector& gains, const SiteVector& uniform) const {
+  SiteVector change(gains.size());
+  for (std::size_t first = 0; first < gains.size();) {
+    for (const Scale& scale : scales_) {
+      const Block& functions = functions_[scale.site];
+      for (int k = 0; k < spatial_size; ++k)
+        change[first + k] = scale.of_gain * std::inner_product(functions[k].begin(), functions[k].end(), &gains[first], 0.0);
+      const double unit = scale.of_amplitude * functions[0][0];
+      if (unit > 0) change[first] += uniform[first] / unit;
+      first += spatial_size;
+    }
+  }
+  return change;
 }
 
 }  // namespace fermiflux::rays

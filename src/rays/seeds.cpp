@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "fermiflux/rays/lattice.hpp"
 
@@ -19,7 +20,7 @@ struct PlaneFluxes {
 PlaneFluxes fluxes_of(const Billiard& billiard) {
   PlaneFluxes fluxes;
   for (const Plane& plane : billiard.planes) {
-    const double flux = billiard.flux_per_area() * plane.area;
+    const double flux = flux_per_area(billiard.momentum_axes) * plane.area;
     fluxes.all += flux;
     if (plane.beyond != no_cell) continue;
     fluxes.boundary += flux;
@@ -34,13 +35,16 @@ Triple direction_in(const Fan& fan, Triple normal, const std::array<double, 2>& 
   const auto [first, second] = tangents(normal);
   if (fan.momentum_axes == 2) {
     const double side = 2 * numbers[0] - 1;
-    const double elevation = pi / 2 * std::pow(1 - std::abs(side), fan.power);
+    const double elevation = fan.power == Fan::by_flux ? std::acos(std::abs(side)) : pi / 2 * std::pow(1 - std::abs(side), fan.power);
     return std::sin(elevation) * normal + std::copysign(std::cos(elevation), side) * first;
   }
-  const double sine = std::pow(numbers[0], fan.power);
+  const double sine = std::pow(numbers[0], fan.power == Fan::by_flux ? 0.5 : fan.power);
   const double azimuth = 2 * pi * numbers[1];
   return sine * normal + std::sqrt(1 - sine * sine) * (std::cos(azimuth) * first + std::sin(azimuth) * second);
 }
+
+/// To a power of the root of 2, so that nearby fields and energies have the same seeds, and similar errors.
+double rounded(double density) { return std::exp2(std::round(2 * std::log2(density)) / 2); }
 
 class Sower {
  public:
@@ -51,12 +55,9 @@ class Sower {
         fluxes_(fluxes_of(billiard)),
         steps_(steps),
         step_rate_(fluxes_.all + billiard.volume / orbit.longest_arc()) {
-    // Grazing flights carry the current of a thin film or wire, and cross no more cells than others.
-    const int dimension = billiard.mesh.dimension;
-    seeding_.fan = {billiard.momentum_axes, dimension == 1 ? 3 : dimension < billiard.momentum_axes ? 2 : 1};
-    seeding_.has_circles = orbit.curvature != 0 && dimension < 3;
+    seeding_.has_circles = orbit.curvature != 0 && billiard.mesh.dimension < 3;
     seeding_.most_steps = 1 << 15;
-    seeding_.per_area.resize(billiard.planes.size());
+    seeding_.fans.resize(billiard.planes.size());
   }
 
   Seeding sow(double memory) {
@@ -76,17 +77,28 @@ class Sower {
     if (count_++ % world_.size() == world_.rank()) seeding_.seeds.push_back(seed);
   }
 
-  /// A narrow contact gets enough rays to give its own voltage, and a small face enough to see its cell.
-  [[nodiscard]] double density_on(const Plane& plane) const {
-    constexpr double least_per_face = 16;
-    const double even = billiard_.flux_per_area() / (2 * weight());
-    double density = std::max(even, least_per_face / plane.area);
-    if (plane.site < billiard_.sites.first_wall) {
-      const double seeds = steps_ * fluxes_.ending / (2 * step_rate_);
-      const double fair_share = seeds / std::max(4, billiard_.sites.first_wall);
-      density = std::max(density, fair_share / billiard_.site_sizes[plane.site]);
+  /// Grazing flights carry the current of a thin film or wire, and cross no more cells than others.
+  [[nodiscard]] int grazing_power() const {
+    const int dimension = billiard_.mesh.dimension;
+    return dimension == 1 ? 3 : dimension < billiard_.momentum_axes ? 2 : 1;
+  }
+
+  /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds for
+  /// the widest contact follows from the others.
+  [[nodiscard]] Fan fan_on(const Plane& plane) const {
+    constexpr double least_per_face = 12;
+    Fan fan{billiard_.momentum_axes, grazing_power(), flux_per_area(billiard_.momentum_axes) / (2 * weight())};
+    const std::vector<double>& sizes = billiard_.site_sizes;
+    const int contacts = billiard_.sites.first_wall;
+    if (plane.site < contacts && billiard_.mesh.dimension > 1) {
+      fan.power = Fan::by_flux;
+      const double steps_per_seed = 2 * step_rate_ / fluxes_.ending;
+      const double seeds = steps_ * std::min(2 / (steps_per_seed * std::max(2, contacts - 1)), 1.0 / 64);
+      if (sizes[plane.site] < 0.5 * std::accumulate(sizes.begin(), sizes.begin() + contacts, 0.0))
+        fan.per_area = std::max(fan.per_area, seeds / sizes[plane.site]);
     }
-    return std::ceil(density);
+    fan.per_area = std::ceil(rounded(std::max(fan.per_area, least_per_face / plane.area)));
+    return fan;
   }
 
   void sow_open() {
@@ -95,8 +107,9 @@ class Sower {
       for (int p = billiard_.cells[cell].first_plane; p < billiard_.cells[cell].end_plane; ++p) {
         const Plane& plane = billiard_.planes[p];
         if (!plane.ends_rays()) continue;
-        lattice.on_plane(cell, p, seeding_.per_area[p] = density_on(plane), [&](const Lattice::Point& point) {
-          add({Family::open, cell, p, 0, {point.at, direction_in(seeding_.fan, -plane.normal, point.numbers)}});
+        const Fan& fan = seeding_.fans[p] = fan_on(plane);
+        lattice.on_plane(cell, p, fan.per_area, [&](const Lattice::Point& point) {
+          add({Family::open, cell, p, 0, {point.at, direction_in(fan, -plane.normal, point.numbers)}});
         });
       }
     }
@@ -105,7 +118,7 @@ class Sower {
   /// Each circle heads along x once in a turn.
   void sow_circles() {
     const Lattice lattice(billiard_, billiard_.momentum_axes - 2);
-    const double volume = weight() * orbit_.period();
+    const double volume = rounded(weight() * orbit_.period());
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       lattice.in_cell(cell, 0.5 / volume, [&](const Lattice::Point& point) {
         const double climb = 2 * point.numbers[0] - 1;
@@ -136,8 +149,8 @@ class Sower {
     seeding_.most_steps = static_cast<int>(std::clamp(16 * steps_per_ray, 1.0 * seeding_.most_steps, 1e6));
     // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
     const double steps = steps_ * (fluxes_.ending == 0 && !is_flat ? 8 : 1);
-    const double density = std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume;
-    const Fan fan{billiard_.momentum_axes, is_flat ? seeding_.fan.power : 1};
+    const double density = rounded(std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume);
+    const Fan fan{billiard_.momentum_axes, is_flat ? grazing_power() : 1};
     const Lattice lattice(billiard_, billiard_.momentum_axes - 1);
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       lattice.in_cell(cell, density, [&](const Lattice::Point& point) {

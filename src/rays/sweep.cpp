@@ -1,9 +1,7 @@
 #include "fermiflux/rays/sweep.hpp"
 
-#include <algorithm>
 #include <type_traits>
 
-#include "fermiflux/core/parallel.hpp"
 #include "fermiflux/rays/site_values.hpp"
 
 namespace fermiflux::rays {
@@ -12,58 +10,53 @@ namespace {
 /// A step in the form that the equations take. A meeting with a boundary is an arc of no length.
 struct StepShape {
   const Step& step;
-  int sites;
+  std::size_t sites;
   Pack length, replaced;
   Linear<Pack> at[3], along[3];
 
-  KOKKOS_FORCEINLINE_FUNCTION StepShape(const Step& stored, int site_count, const Orbit& orbit) : step(stored), sites(site_count) {
+  KOKKOS_FORCEINLINE_FUNCTION StepShape(const Batch& batch, std::int64_t index) : step(batch.steps(index)), sites(batch.sites) {
+    for (std::size_t line = 0; line < sizeof(Step); line += 64) prefetch(reinterpret_cast<const char*>(&step + 16) + line);
     const Pack extent = lengthen(step.extent);
     length = extent > 0 ? extent : Pack{};
     replaced = length - extent;
     for (int axis = 0; axis < 3; ++axis) {
       along[axis] = {lengthen(step.along[axis]), Pack{}};
-      at[axis] = {lengthen(step.at[axis]), 0.5 * length * along[axis].mean};
+      at[axis] = {lengthen(step.at[axis]), (axis < batch.mesh_axes ? 0.5 : 0.0) * length * along[axis].mean};
     }
-    along[0].slope = -orbit.curvature * at[1].slope;
-    along[1].slope = orbit.curvature * at[0].slope;
+    const Pack half_turn = 0.5 * batch.orbit.curvature * length;
+    along[0].slope = -half_turn * along[1].mean;
+    along[1].slope = half_turn * along[0].mean;
   }
 
   /// The sum of the basis functions times their coefficients.
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION Linear<T> expand(const Basis& basis, const double* coefficients) const {
-    const SiteValues site(step, sites, basis.size());
     const auto in_space = [&](const double* first) FERMIFLUX_INLINE_LAMBDA {
-      Linear<T> sum{};
-      site.read(first, sum.mean);
-      FERMIFLUX_UNROLL
-      for (int axis = 0; axis < 3; ++axis) {
-        if (axis == basis.positions) break;
-        T gradient{};
-        site.read(first + 1 + axis, gradient);
-        sum = sum + scaled(at[axis], gradient);
-      }
-      return sum;
+      Spatial<T> site;
+      SiteValues{step, sites, basis.size()}.read(first, site);
+      const Linear<T> change = scaled(at[0], site.of[1]) + scaled(at[1], site.of[2]) + scaled(at[2], site.of[3]);
+      return Linear<T>{site.of[0] + change.mean, change.slope};
     };
     Linear<T> sum = in_space(coefficients);
-    for (int axis = 0; axis < basis.directions; ++axis)
-      sum = sum + product(along[axis], in_space(coefficients + (1 + axis) * basis.spatial()));
+    FERMIFLUX_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axis < basis.directions) sum = sum + product(along[axis], in_space(coefficients += spatial_size));
+    }
     return sum;
   }
 
   /// Adds the overlaps with the basis functions to their sums: the transpose of expand().
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION void project(const Basis& basis, const Linear<T>& value, double* sums) const {
-    const SiteValues site(step, sites, basis.size());
     const auto in_space = [&](const Linear<T>& part, double* first) FERMIFLUX_INLINE_LAMBDA {
-      site.add(first, part.mean);
-      FERMIFLUX_UNROLL
-      for (int axis = 0; axis < 3; ++axis) {
-        if (axis == basis.positions) break;
-        site.add(first + 1 + axis, overlap(at[axis], part));
-      }
+      const Spatial<T> overlaps{{part.mean, overlap(at[0], part), overlap(at[1], part), overlap(at[2], part)}};
+      SiteValues{step, sites, basis.size()}.add(first, overlaps);
     };
     in_space(value, sums);
-    for (int axis = 0; axis < basis.directions; ++axis) in_space(product(along[axis], value), sums + (1 + axis) * basis.spatial());
+    FERMIFLUX_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axis < basis.directions) in_space(product(along[axis], value), sums += spatial_size);
+    }
   }
 };
 
@@ -71,13 +64,15 @@ struct StepShape {
 template <class T>
 struct SweepBundle {
   Batch batch;
-  int sites;
   Scattering scattering;
   Basis tests;
 
   KOKKOS_FORCEINLINE_FUNCTION static T number(Pack re, [[maybe_unused]] Pack im = Pack{}) {
-    if constexpr (std::is_same_v<T, Phasor>) return {re, im};
-    else return re;
+    if constexpr (std::is_same_v<T, Phasor>) {
+      return {re, im};
+    } else {
+      return re;
+    }
   }
 
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T depth(const StepShape& shape) const {
@@ -97,11 +92,11 @@ struct SweepBundle {
   }
 
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T closing_shift(const Bundle& bundle) const {
-    // Carriers that have scattered obey the same equations, with an equilibrium of 1.
+    // The share that has scattered obeys the same equations, with an equilibrium of 1.
     const T one = number(broadcast(1));
     T added{}, scattered = number(bundle.steps > 0 ? Pack{} : broadcast(1));
     for (int k = 0; k < bundle.longest; ++k) {
-      const StepShape shape(batch.steps(bundle.first_step + k), sites, batch.orbit);
+      const StepShape shape(batch, bundle.first_step + k);
       cross(shape, added);
       scattered = after_boundary(along_arc(scattered, depth(shape), {depth(shape), T{}}).at_end(), shape.replaced, one);
     }
@@ -111,7 +106,7 @@ struct SweepBundle {
   KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* sums) const {
     T shift = bundle.is_closed ? closing_shift(bundle) : T{};
     for (int k = 0; k < bundle.longest; ++k) {
-      const StepShape shape(batch.steps(bundle.first_step + k), sites, batch.orbit);
+      const StepShape shape(batch, bundle.first_step + k);
       const Linear<T> on_arc = cross(shape, shift);
       const Pack weight = bundle.weight * (shape.length + shape.replaced);
       shape.project(tests, Linear<T>{weight * on_arc.mean, weight * on_arc.slope}, sums);
@@ -121,14 +116,13 @@ struct SweepBundle {
 
 struct WeighBundle {
   Batch batch;
-  int sites;
   Basis basis;
   int column;
 
   KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* sums) const {
-    const int direction = column / basis.spatial(), position = column % basis.spatial();
+    const int direction = column / spatial_size, position = column % spatial_size;
     for (int k = 0; k < bundle.longest; ++k) {
-      const StepShape shape(batch.steps(bundle.first_step + k), sites, batch.orbit);
+      const StepShape shape(batch, bundle.first_step + k);
       Linear<Pack> function = position > 0 ? shape.at[position - 1] : Linear<Pack>{broadcast(1), Pack{}};
       if (direction > 0) function = product(shape.along[direction - 1], function);
       // The first row counts what leaves a site, so particles are conserved. The first column counts what
@@ -138,70 +132,24 @@ struct WeighBundle {
       const Pack leaving = bundle.steps - (bundle.is_closed ? 0 : 1) > k ? weight : Pack{};
       const Pack common = column == 0 ? arriving : 0.5 * (arriving + leaving);
       shape.project(basis, scaled(function, common), sums);
-      SiteValues(shape.step, sites, basis.size()).add(sums, (leaving - common) * function.mean);
+      SiteValues{shape.step, shape.sites, basis.size()}.add(sums, Spatial<Pack>{{(leaving - common) * function.mean}});
     }
-  }
-};
-
-/// Deals the bundles out to the teams.
-template <class Kernel>
-struct OverBundles {
-  Kernel kernel;
-  Array<double> tallies;
-  int copies;
-  std::size_t values;
-
-  KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const int first = team.league_rank(), teams = team.league_size();
-    double* sums = &tallies(first % copies * values);
-    for_columns(team, (kernel.batch.bundles.size() - first + teams - 1) / teams,
-                [&](int i) { kernel(kernel.batch.bundles(first + i * teams), sums); });
-  }
-};
-
-/// Empties the copies into their sum.
-struct CollectTallies {
-  Array<double> tallies;
-  int copies;
-  std::size_t values;
-  double* sums;
-
-  KOKKOS_FUNCTION void operator()(std::int64_t index) const {
-    double sum = 0;
-    for (int copy = 0; copy < copies; ++copy) {
-      sum += tallies(copy * values + index);
-      tallies(copy * values + index) = 0;
-    }
-    sums[index] += sum;
   }
 };
 
 }  // namespace
 
-Sweeper::Sweeper(int sites, int most_values, double steps)
-    : sites_(sites),
-      copies_(8 * static_cast<int>(std::clamp(steps / (256.0 * sites), 1.0, 16.0))),
-      tallies_("tallies", static_cast<std::size_t>(copies_) * sites * most_values) {}
-
-template <class Kernel>
-void Sweeper::tally(const char* label, const Kernel& kernel, int values, double* sums) const {
-  const std::size_t count = static_cast<std::size_t>(sites_) * values;
-  constexpr int threads = 32;
-  const int teams = backend::on_gpu ? kernel.batch.bundles.size() / (threads * backend::lane_count) + 1 : copies_;
-  launch({label, teams, threads}, OverBundles<Kernel>{kernel, tallies_, copies_, count});
-  launch_over("collect tallies", static_cast<std::int64_t>(count), CollectTallies{tallies_, copies_, count, sums});
-}
-
-void Sweeper::sweep(const Batch& batch, const Scattering& scattering, const Basis& tests, double* sums) const {
+void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies, double* sums) {
+  const std::size_t count = batch.sites * tests.size();
   if (scattering.frequency == 0) {
-    tally("sweep rays", SweepBundle<Pack>{batch, sites_, scattering, tests}, tests.size(), sums);
+    tallies.gather("sweep rays", batch, SweepBundle<Pack>{batch, scattering, tests}, count, sums);
   } else {
-    tally("sweep rays", SweepBundle<Phasor>{batch, sites_, scattering, tests}, 2 * tests.size(), sums);
+    tallies.gather("sweep rays", batch, SweepBundle<Phasor>{batch, scattering, tests}, 2 * count, sums);
   }
 }
 
-void Sweeper::weigh(const Batch& batch, const Basis& basis, int column, double* sums) const {
-  tally("weigh rays", WeighBundle{batch, sites_, basis, column}, basis.size(), sums);
+void weigh_batch(const Batch& batch, const Basis& basis, int column, const Tallies& tallies, double* sums) {
+  tallies.gather("weigh rays", batch, WeighBundle{batch, basis, column}, batch.sites * basis.size(), sums);
 }
 
 }  // namespace fermiflux::rays

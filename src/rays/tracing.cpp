@@ -14,7 +14,7 @@ struct Recorder {
 
   KOKKOS_INLINE_FUNCTION void write(int index, int site, double extent, Triple at, Triple along) const {
     Step& step = steps[index];
-    const auto set = [&](ShortPack& pack, double value) { reinterpret_cast<float*>(&pack)[lane] = static_cast<float>(value); };
+    const auto set = [&](ShortPack& pack, double value) { floats(pack)[lane] = static_cast<float>(value); };
     step.site[lane] = site;
     set(step.extent, extent);
     set(step.at[0], at.x), set(step.at[1], at.y), set(step.at[2], at.z);
@@ -40,6 +40,11 @@ struct Tracer::Flight {
   double length = 0;
   int moves = 0;
 
+  /// Without the axes that the mesh lacks.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION Triple in_mesh(Triple a) const {
+    return {a.x, tracer.mesh_axes_ > 1 ? a.y : 0, tracer.mesh_axes_ > 2 ? a.z : 0};
+  }
+
   /// Flies from cell to cell for at most `range`. Returns the plane of the boundary that it meets.
   KOKKOS_FUNCTION int fly(double range) {
     const double longest_arc = orbit.longest_arc();
@@ -56,7 +61,7 @@ struct Tracer::Flight {
         if (needed < stride) stride = needed, exit = p;
       }
       const Arc arc = orbit.advance(point, stride);
-      recorder.add(tracer.sites_.first_cell + cell, arc.length, arc.mean.at, arc.mean.along);
+      recorder.add(tracer.sites_.first_cell + cell, arc.length, in_mesh(arc.mean.at), arc.mean.along);
       length += arc.length;
       range -= arc.length;
       if (exit == unhindered) {
@@ -73,7 +78,7 @@ struct Tracer::Flight {
 
   /// Trades carriers with the boundary. Those that go on are mirrored.
   KOKKOS_FUNCTION void meet(const Plane& plane) {
-    if (plane.site != no_site) recorder.add(plane.site, plane.specularity - 1, point.at - plane.centre, point.along);
+    if (plane.site != no_site) recorder.add(plane.site, plane.specularity - 1, in_mesh(point.at - plane.centre), point.along);
     const double approach = inner(plane.normal, point.along);
     if (approach > 0) point.along = point.along - 2 * approach * plane.normal;
   }
@@ -81,7 +86,8 @@ struct Tracer::Flight {
   /// Equation (9): the seeds per flux at this end of an open ray.
   [[nodiscard]] KOKKOS_FUNCTION double seeds_per_flux(int plane) const {
     const double sine = ::fabs(inner(tracer.planes_(plane).normal, point.along));
-    return tracer.seeds_per_area_(plane) / (sine * tracer.fan_.spread(sine));
+    const Fan& fan = tracer.fans_(plane);
+    return fan.per_area / (sine * fan.spread(sine));
   }
 
   KOKKOS_FUNCTION Course open(const Seed& seed) {
@@ -109,12 +115,11 @@ struct Tracer::Flight {
     return plane >= 0 ? !tracer.planes_(plane).ends_rays() : plane == unhindered && !tracer.has_circles_;
   }
 
-  /// The square of the distance in phase space, along the axes that the mesh has.
+  /// The square of the distance in phase space.
   [[nodiscard]] KOKKOS_FUNCTION double mismatch(const Flight& other) const {
     const Triple gap = tracer.cells_(cell).centre + point.at - (tracer.cells_(other.cell).centre + other.point.at);
-    const Triple seen{gap.x, tracer.mesh_axes_ > 1 ? gap.y : 0, tracer.mesh_axes_ > 2 ? gap.z : 0};
     const Triple turn = point.along - other.point.along;
-    return inner(seen, seen) / (tracer.recurrence_.reach * tracer.recurrence_.reach) + inner(turn, turn);
+    return inner(in_mesh(gap), gap) / (tracer.recurrence_.reach * tracer.recurrence_.reach) + inner(turn, turn);
   }
 
   /// Starts with the leg that holds the seed, and goes on until it comes back to that start.
@@ -157,9 +162,8 @@ Tracer::Tracer(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
     : cells_(billiard.device_cells),
       planes_(billiard.device_planes),
       seeds_(to_device("seeds", seeding.seeds)),
-      seeds_per_area_(to_device("seeds per area", seeding.per_area)),
+      fans_(to_device("fans", seeding.fans)),
       orbit_(orbit),
-      fan_(seeding.fan),
       recurrence_(seeding.recurrence),
       sites_(billiard.sites),
       mesh_axes_(billiard.mesh.dimension),

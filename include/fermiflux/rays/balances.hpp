@@ -1,6 +1,8 @@
 // The unknowns of the method of rays, and the conservation laws that fix them: equation (7) of docs/rays.md.
 #pragma once
 
+#include <array>
+#include <functional>
 #include <vector>
 
 #include "fermiflux/rays/orbits.hpp"
@@ -16,6 +18,10 @@ struct Term {
   int direction = 0;           ///< 0 if it is isotropic; else it is proportional to this component of s, from 1.
   std::vector<double> shape;   ///< Its value in each shell.
   bool is_unknown = true;      ///< Otherwise a contact gives it.
+  /// Its amplitude in an equilibrium with -e V / kT = 1, and in one with a change of T over T of 1.
+  std::array<double, 2> in_equilibrium{};
+  /// The mean square of the term over the flux, with and without the rates of its process.
+  double loss = 0, size = 0;
 };
 
 /// Carriers relax to an equilibrium: by one kind of collision, at a wall, or in a contact.
@@ -30,10 +36,6 @@ struct SiteKind {
   std::vector<Process> processes;
   std::size_t first_value = 0;  ///< In a SiteVector.
   int values_per_site = 0;
-
-  [[nodiscard]] std::size_t start_of(int site) const {
-    return first_value + static_cast<std::size_t>(site - first_site) * values_per_site;
-  }
 };
 
 /// The order of a contact's terms. Their amplitudes are -e V / kT, the change of T over T, and Equilibrium::drift.
@@ -45,11 +47,13 @@ class Balances {
 
   /// The first part's place of a contact's term in a SiteVector.
   [[nodiscard]] std::size_t place_of(int contact, int term) const {
-    return kinds_[contact].first_value + static_cast<std::size_t>(term) * orbits_.basis.spatial();
+    return kinds_[contact].first_value + static_cast<std::size_t>(term) * spatial_size;
   }
   [[nodiscard]] std::size_t part_size() const { return part_size_; }
   [[nodiscard]] std::size_t size() const { return part_size_ * orbits_.parts; }
-  [[nodiscard]] const std::vector<SiteKind>& kinds() const { return kinds_; }
+
+  /// Visits each site's terms, with their first place in a SiteVector, in the order of those places.
+  void for_each_term(const std::function<void(int site, const Term&, std::size_t place)>& visit) const;
 
   /// What the sites give to each shell.
   [[nodiscard]] ShellValues sources(const SiteVector& amplitudes) const;

@@ -11,6 +11,9 @@ namespace fermiflux::rays {
 
 inline constexpr int no_site = -1;
 
+/// The flux of an isotropic unit density through a unit area, one way.
+KOKKOS_INLINE_FUNCTION double flux_per_area(int momentum_axes) { return momentum_axes == 2 ? 1 / pi : 0.25; }
+
 /// A face as one of its cells sees it. Positions are measured from the centre of that cell, so that a ray
 /// passes a periodic seam like any other face.
 struct Plane {
@@ -39,9 +42,6 @@ struct Sites {
 
 struct Billiard {
   Billiard(const Case& problem, const Resolution& resolution);
-
-  /// The flux of an isotropic unit density through a unit area, one way.
-  [[nodiscard]] double flux_per_area() const { return momentum_axes == 2 ? 1 / pi : 0.25; }
 
   Mesh mesh;  ///< In metres.
   double unit;

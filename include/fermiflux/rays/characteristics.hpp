@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "fermiflux/rays/coarse_solve.hpp"
 #include "fermiflux/rays/gmres.hpp"
 #include "fermiflux/rays/measurement.hpp"
 #include "fermiflux/rays/scaling.hpp"
@@ -42,6 +43,7 @@ class Characteristics {
  private:
   [[nodiscard]] SiteVector driven_amplitudes(const SiteVector& unknowns) const;
   [[nodiscard]] SiteVector gains(const SiteVector& amplitudes, const DriveGradient& drive) const;
+  [[nodiscard]] SiteVector correction(const SiteVector& gains) const;
   /// The current and the heat current into the device for a gain of 1 in a contact's terms.
   [[nodiscard]] ContactFlow flow_units() const;
   void keep_totals(Measurement& state) const;
@@ -53,6 +55,7 @@ class Characteristics {
   Orbits orbits_;
   Balances balances_;
   Scaling scaling_;
+  CoarseSolve coarse_;
   SiteVector given_amplitudes_, given_gains_;
   SiteVector start_;  ///< Of this cycle of GMRES.
   std::optional<Gmres> gmres_;

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "fermiflux/rays/patch_exchange.hpp"
 #include "fermiflux/rays/ray_set.hpp"
 #include "fermiflux/rays/sweep.hpp"
 
@@ -14,6 +15,12 @@ using ShellValues = std::vector<double>;
 struct Shell {
   double mr_rate = 0, mc_rate = 0;
   double flux = 0;  ///< states x window x speed, over the sum of that for all shells.
+};
+
+/// Of all ranks, as a mean over the shells.
+struct StepCounts {
+  double all = 0;
+  double per_ray = 0;  ///< Of the ray that a step belongs to, on average.
 };
 
 /// The rays of all energies, and the transport along them. All its functions are collective.
@@ -32,13 +39,16 @@ class Orbits {
   [[nodiscard]] const double* content(int shell, int site) const {
     return &groups_[group_of_[shell]].content[static_cast<std::size_t>(site) * fluxes.size()];
   }
-  /// Of all ranks and energies in one sweep.
-  [[nodiscard]] double steps() const;
+
+  /// Passes on the matrix of add_patch_losses() for each shell. The frequency counts as an absorption.
+  void for_each_patch_loss(const Patches& patches, const std::function<void(int shell, const std::vector<double>&)>& visit) const;
+
+  [[nodiscard]] StepCounts steps() const;
 
   Billiard billiard;
   std::vector<Shell> shells;
   Basis basis;   ///< Of the sources.
-  Basis fluxes;  ///< Tests for the density and the current alone.
+  Basis fluxes;  ///< Has every direction along which a current can flow.
   int parts;
 
  private:
@@ -56,7 +66,7 @@ class Orbits {
   EnergyShells energies_;
   Communicator world_;
   double angular_frequency_;
-  Sweeper sweeper_;
+  Tallies tallies_;
   std::vector<Group> groups_;
   std::vector<int> group_of_;
 };

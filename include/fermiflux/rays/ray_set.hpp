@@ -18,6 +18,8 @@ class RaySet {
   void for_each_batch(const std::function<void(const Batch&)>& visit) const;
 
   [[nodiscard]] double steps() const { return steps_; }
+  /// The sum over the rays of the square of their steps.
+  [[nodiscard]] double squared_steps() const { return squared_steps_; }
 
  private:
   struct Portion {
@@ -30,7 +32,7 @@ class RaySet {
 
   Tracer tracer_;
   std::vector<Portion> portions_;
-  double steps_ = 0;
+  double steps_ = 0, squared_steps_ = 0;
 };
 
 }  // namespace fermiflux::rays

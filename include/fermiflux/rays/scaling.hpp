@@ -1,32 +1,35 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "fermiflux/rays/balances.hpp"
 
 namespace fermiflux::rays {
 
-/// Changes to unknowns in which each site's own loss is the identity, so that an iteration without
-/// acceleration would follow one more flight each time. What contacts give has no unknown.
+/// The unknowns of the iteration: the amplitudes of orthonormal functions, whose squares add up to a fair norm.
+/// What contacts give has no unknown.
 class Scaling {
  public:
+  using Block = std::array<std::array<double, spatial_size>, spatial_size>;
+
   Scaling(const Orbits& orbits, const Balances& balances);
 
-  [[nodiscard]] SiteVector amplitudes_of(const SiteVector& unknowns) const { return apply(unknowns, true); }
-  [[nodiscard]] SiteVector residual_of(const SiteVector& gains) const { return apply(gains, false); }
+  [[nodiscard]] SiteVector amplitudes_of(const SiteVector& unknowns) const;
+
+  /// The change of the unknowns that would make up for each site's `gains` if the other sites stayed as they
+  /// are, plus that for a change of the `uniform` amplitudes.
+  [[nodiscard]] SiteVector correction(const SiteVector& gains, const SiteVector& uniform) const;
 
  private:
-  struct TermScale {
-    double of_amplitude, of_gain;
+  /// For one term on one site.
+  struct Scale {
+    int site;
+    double of_amplitude = 0, of_gain = 0;
   };
 
-  [[nodiscard]] SiteVector apply(const SiteVector& values, bool to_amplitudes) const;
-
-  const Balances& balances_;
-  int spatial_;
-  /// For each site, the coefficients of orthonormal spatial functions, one function in each row.
-  std::vector<double> functions_;
-  std::vector<std::vector<TermScale>> scales_;  ///< By kind of site.
+  std::vector<Block> functions_;  ///< For each site, orthonormal spatial functions in rows. The first is uniform.
+  std::vector<Scale> scales_;
 };
 
 }  // namespace fermiflux::rays

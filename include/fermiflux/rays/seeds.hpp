@@ -23,13 +23,18 @@ struct Seed {
   OrbitPoint point;
 };
 
-/// Spreads directions over a half space, more densely where they graze the plane that bounds it.
+/// Spreads directions over the half space on one side of a plane.
 struct Fan {
+  static constexpr int by_flux = 0;
   int momentum_axes = 2;
-  int power = 1;  ///< A direction's elevation over the plane is this power of an evenly spread number.
+  /// A direction's elevation over the plane is this power of an evenly spread number. Or else all seeds stand
+  /// for the same flux.
+  int power = by_flux;
+  double per_area = 0;  ///< The density of the seeds of all ranks on the plane.
 
   /// Equation (8): the share of all directions per unit of that number, at this sine of the elevation.
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double spread(double sine) const {
+    if (power == by_flux) return flux_per_area(momentum_axes) / sine;
     if (power == 1) return 0.5;
     const double elevation = momentum_axes == 2 ? ::asin(::fmin(sine, 1.0)) / (pi / 2) : sine;
     return 0.5 * power * ::pow(elevation, 1 - 1.0 / power);
@@ -45,8 +50,7 @@ struct Recurrence {
 
 struct Seeding {
   std::vector<Seed> seeds;      ///< This rank's share.
-  std::vector<double> per_area;  ///< The density of the seeds of all ranks on each plane.
-  Fan fan;
+  std::vector<Fan> fans;  ///< Of each plane.
   Recurrence recurrence;
   bool has_circles = false;
   int most_steps = 0;  ///< A ray that takes more is dropped.

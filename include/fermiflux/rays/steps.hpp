@@ -10,6 +10,9 @@ namespace fermiflux::rays {
 
 inline constexpr int lanes = backend::pack_width;
 
+KOKKOS_FORCEINLINE_FUNCTION float* floats(ShortPack& pack) { return reinterpret_cast<float*>(&pack); }
+KOKKOS_FORCEINLINE_FUNCTION const float* floats(const ShortPack& pack) { return reinterpret_cast<const float*>(&pack); }
+
 /// One step of each ray of a bundle: an arc within a cell, or a meeting with a contact or a wall. A step of
 /// zeros changes nothing, and pads the shorter rays.
 struct Step {
@@ -30,6 +33,7 @@ struct Bundle {
 /// Bundles whose steps are in memory together.
 struct Batch {
   Orbit orbit;
+  int sites = 0, mesh_axes = 0;
   Array<Bundle> bundles;
   Array<Step> steps;
 };

@@ -36,9 +36,8 @@ class Tracer {
   Array<BilliardCell> cells_;
   Array<Plane> planes_;
   Array<Seed> seeds_;
-  Array<double> seeds_per_area_;
+  Array<Fan> fans_;
   Orbit orbit_;
-  Fan fan_;
   Recurrence recurrence_;
   Sites sites_;
   int mesh_axes_, most_steps_;

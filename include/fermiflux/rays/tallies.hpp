@@ -1,0 +1,55 @@
+#pragma once
+
+#include "fermiflux/core/parallel.hpp"
+#include "fermiflux/rays/steps.hpp"
+
+namespace fermiflux::rays {
+
+KOKKOS_FORCEINLINE_FUNCTION void add_to_tally(double& tally, double amount) {
+  if constexpr (backend::on_gpu) {
+    Kokkos::atomic_add(&tally, amount);
+  } else {
+    tally += amount;
+  }
+}
+
+/// Sums that many rays add to. Each team of a CPU has a copy of its own. Their count does not depend on the
+/// threads, so neither do the results. The many teams of a GPU share the copies.
+struct Tallies {
+  /// For up to `most_sums`, that about so many steps add to.
+  Tallies(std::size_t most_sums, double steps);
+
+  /// Calls kernel(bundle, tallies) for each bundle, and adds the first `count` tallies to `sums`, on the device.
+  template <class Kernel>
+  void gather(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const;
+
+  /// Empties the copies into the sums.
+  void collect(std::size_t count, double* sums) const;
+
+  int copies;
+  Array<double> values;
+};
+
+template <class Kernel>
+struct OverBundles {
+  Kernel kernel;
+  Array<Bundle> bundles;
+  Tallies tallies;
+  std::size_t count;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const int first = team.league_rank(), teams = team.league_size();
+    double* mine = &tallies.values(first % tallies.copies * count);
+    for_columns(team, (bundles.size() - first + teams - 1) / teams, [&](int i) { kernel(bundles(first + i * teams), mine); });
+  }
+};
+
+template <class Kernel>
+void Tallies::gather(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const {
+  constexpr int threads = 32;
+  const int teams = backend::on_gpu ? batch.bundles.size() / (threads * backend::lane_count) + 1 : copies;
+  launch({label, teams, threads}, OverBundles<Kernel>{kernel, batch.bundles, *this, count});
+  collect(count, sums);
+}
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,79 @@
+#include "fermiflux/rays/patch_exchange.hpp"
+
+namespace fermiflux::rays {
+namespace {
+
+/// Where the carriers of a ray last scattered.
+struct Origins {
+  static constexpr int capacity = 512;
+  int patches[capacity];
+  double shares[capacity];
+  int count = 0;
+  double replaced = 0;  ///< Including those that vanished.
+
+  /// A share is lost, and carriers from a patch take the place of some.
+  KOKKOS_INLINE_FUNCTION void mix(double lost, int patch, double gained) {
+    int place = count;
+    for (int i = 0; i < count; ++i) {
+      shares[i] -= lost * shares[i];
+      place = patches[i] == patch ? i : place;
+    }
+    if (place == count && count < capacity) patches[count] = patch, shares[count++] = 0;
+    shares[place < capacity ? place : 0] += gained;
+    replaced += lost * (1 - replaced);
+  }
+
+  KOKKOS_INLINE_FUNCTION void give(double flux, double* row) const {
+    for (int i = 0; i < count; ++i) add_to_tally(row[patches[i]], -flux * shares[i]);
+  }
+};
+
+struct ExchangeBundle {
+  Batch batch;
+  Patches patches;
+  double rate, absorption;
+
+  /// Takes each stay in a patch as one implicit step.
+  KOKKOS_FUNCTION void follow(const Bundle& bundle, int lane, double weight, Origins& origins, double* matrix) const {
+    const Step* steps = &batch.steps(bundle.first_step);
+    const auto count = static_cast<int>(doubles(&bundle.steps)[lane]);
+    double length = 0;
+    for (int k = 0; k < count; ++k) {
+      const int patch = patches.of_site(steps[k].site[lane]);
+      const double extent = floats(steps[k].extent)[lane];
+      double* row = matrix + static_cast<std::size_t>(patch) * patches.count;
+      if (extent < 0) {
+        origins.give(-weight * extent, row);
+        if (bundle.is_closed || k + 1 < count) add_to_tally(row[patch], -weight * extent);
+        origins.mix(-extent, patch, -extent);
+        continue;
+      }
+      length += extent;
+      if (k + 1 < count && patches.of_site(steps[k + 1].site[lane]) == patch) continue;
+      const double kept = 1 / (1 + (rate + absorption) * length);
+      origins.mix(kept * (rate + absorption) * length, patch, kept * rate * length);
+      if (weight != 0) origins.give(weight * rate * length, row);
+      add_to_tally(row[patch], weight * rate * length);
+      length = 0;
+    }
+  }
+
+  KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* matrix) const {
+    for (int lane = 0; lane < lanes; ++lane) {
+      Origins origins;
+      if (bundle.is_closed) {
+        follow(bundle, lane, 0, origins, matrix);
+        for (int i = 0; i < origins.count; ++i) origins.shares[i] /= origins.replaced;
+      }
+      follow(bundle, lane, doubles(&bundle.weight)[lane], origins, matrix);
+    }
+  }
+};
+
+}  // namespace
+
+void add_patch_losses(const Batch& batch, const Patches& patches, double rate, double absorption, const Tallies& tallies, double* matrix) {
+  tallies.gather("patch losses", batch, ExchangeBundle{batch, patches, rate, absorption}, static_cast<std::size_t>(patches.count) * patches.count, matrix);
+}
+
+}  // namespace fermiflux::rays
