@@ -20,7 +20,7 @@ std::string cost_report(const Plan& plan, int ranks) {
   for (std::size_t band = 0; band < plan.knudsen.size(); ++band) {
     text +=
         fmt::format("# Knudsen numbers of band {}: {:.3g} momentum-relaxing, {:.3g} momentum-conserving\n",
-                    band, plan.knudsen[band].relaxing, plan.knudsen[band].conserving);
+                    band, plan.knudsen[band].mr, plan.knudsen[band].mc);
   }
   text += fmt::format("# Time step: {}", with_prefix(plan.time_step, "s"));
   if (problem.solver.mode == Mode::transient) {

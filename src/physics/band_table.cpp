@@ -48,8 +48,8 @@ std::vector<NamedTable> tables_of(const Material& material) {
       if (curve) tables.push_back({fmt::format("material.band.{}.{}", index, key), &band, curve});
     };
     add(band.table, "file");
-    add(band.relaxing.table, band.relaxing.is_mean_free_path ? "mfp_mr.file" : "tau_mr.file");
-    add(band.conserving.table, band.conserving.is_mean_free_path ? "mfp_mc.file" : "tau_mc.file");
+    add(band.mr.table, band.mr.is_mean_free_path ? "mfp_mr.file" : "tau_mr.file");
+    add(band.mc.table, band.mc.is_mean_free_path ? "mfp_mc.file" : "tau_mc.file");
   }
   return tables;
 }

@@ -21,7 +21,7 @@ Window window_of(const Case& problem, const ThermalRange& range, const Band& ban
   const double margin = problem.momentum.energy_window * range.hottest;
   const double typical = std::max({one, other, 0.0}) + 3 * range.hottest;
   // A field shifts the Fermi level of a direction by the energy gained over one mean free path.
-  const double flight = std::min(1 / scattering_rate(band, band.relaxing, typical),
+  const double flight = std::min(1 / scattering_rate(band, band.mr, typical),
                                  problem.solver.mode == Mode::transient ? problem.solver.end_time : infinity);
   const double gained = si::elementary_charge * range.strongest_field * speed(band, typical) * flight;
   const double shift = momentum(band, typical) * range.fastest_drift + (gained < margin ? gained : 0);
@@ -93,8 +93,7 @@ TransportIntegrals integrate(const Case& problem, const std::vector<BandRule>& r
     for (const auto& [kinetic, weight] : rules[b].nodes) {
       const double x = (band.edge + orientation(band) * kinetic - potential) / kt;
       const double v = speed(band, kinetic);
-      const double rate =
-          scattering_rate(band, band.relaxing, kinetic) + scattering_rate(band, band.conserving, kinetic);
+      const double rate = scattering_rate(band, band.mr, kinetic) + scattering_rate(band, band.mc, kinetic);
       const double states =
           weight * density_of_states(band, problem.material.dimension, kinetic) * fermi_window(x);
       const std::array<double, 3> factors{1, v, v * v / (rate + v / norm(problem.mesh.size))};

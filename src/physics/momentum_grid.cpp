@@ -26,8 +26,8 @@ Node make_node(const Case& problem, const Band& band, const ReferenceState& refe
           fermi(x),
           fermi(-x),
           fermi_window(x),
-          scattering_rate(band, band.relaxing, kinetic),
-          scattering_rate(band, band.conserving, kinetic),
+          scattering_rate(band, band.mr, kinetic),
+          scattering_rate(band, band.mc, kinetic),
           force_per_speed * speed(band, kinetic) / (orientation(band) * momentum(band, kinetic))};
 }
 
@@ -123,9 +123,9 @@ Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departur
   const double cooling = shells.linear ? 1 : 1 / (1 + heating);  // T0 / T
   const double per_energy = cooling / shells.reference.energy_unit;
   Equilibrium equilibrium;
-  equilibrium.tilt = heating * cooling;
-  equilibrium.level =
-      -si::elementary_charge * departure.potential * per_energy + equilibrium.tilt * shells.mean_energy;
+  equilibrium.thermal = heating * cooling;
+  equilibrium.chemical =
+      -si::elementary_charge * departure.potential * per_energy + equilibrium.thermal * shells.mean_energy;
   for (int axis = 0; axis < 3; ++axis) {
     equilibrium.drift[axis] = shells.momentum_unit * departure.drift_velocity[axis] * per_energy;
   }
@@ -133,10 +133,10 @@ Equilibrium to_equilibrium(const EnergyShells& shells, const Departure& departur
 }
 
 Departure to_departure(const EnergyShells& shells, const Equilibrium& equilibrium) {
-  const double warming = shells.linear ? 1 : 1 / (1 - equilibrium.tilt);  // T / T0
-  const double shift = (equilibrium.level - equilibrium.tilt * shells.mean_energy) * warming;
+  const double warming = shells.linear ? 1 : 1 / (1 - equilibrium.thermal);  // T / T0
+  const double shift = (equilibrium.chemical - equilibrium.thermal * shells.mean_energy) * warming;
   return {-shift * shells.reference.energy_unit / si::elementary_charge,
-          equilibrium.tilt * warming * shells.reference.temperature};
+          equilibrium.thermal * warming * shells.reference.temperature};
 }
 
 double heat_in(const EnergyShells& shells, double energy, double particles, double potential) {
@@ -148,31 +148,31 @@ double heat_in(const EnergyShells& shells, double energy, double particles, doub
 DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive) {
   DriveGradient gradient;
   for (int axis = 0; axis < 3; ++axis) {
-    gradient.tilt[axis] = drive.temperature_gradient[axis] * coldness(shells);
-    gradient.level[axis] = si::elementary_charge * drive.electric_field[axis] / shells.reference.energy_unit +
-                           gradient.tilt[axis] * shells.mean_energy;
+    gradient.thermal[axis] = drive.temperature_gradient[axis] * coldness(shells);
+    gradient.chemical[axis] =
+        si::elementary_charge * drive.electric_field[axis] / shells.reference.energy_unit +
+        gradient.thermal[axis] * shells.mean_energy;
   }
   return gradient;
 }
 
-std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells, double duration) {
-  const double relaxing = shells.thermal_sum([](const Node& node) { return node.relaxing_rate; });
-  const double conserving = shells.thermal_sum([](const Node& node) { return node.conserving_rate; });
-  std::vector<CollisionShares<double>> shares;
+std::vector<CollisionWeights<double>> collision_weights(const EnergyShells& shells, double duration) {
+  const double mr = shells.thermal_sum([](const Node& node) { return node.mr_rate; });
+  const double mc = shells.thermal_sum([](const Node& node) { return node.mc_rate; });
+  std::vector<CollisionWeights<double>> shares;
   shares.reserve(shells.nodes.size());
   for (const Node& node : shells.nodes) {
     const double kept = 1 / (1 + duration * total_rate(node));
-    shares.push_back({kept, kept * duration * node.relaxing_rate, kept * duration * node.conserving_rate,
-                      -kept * duration * node.speed * node.window,
-                      relaxing > 0 ? node.states * node.relaxing_rate / relaxing : 0,
-                      conserving > 0 ? node.states * node.conserving_rate / conserving : 0,
-                      kept * duration * node.turning_rate});
+    shares.push_back(
+        {kept, kept * duration * node.mr_rate, kept * duration * node.mc_rate,
+         -kept * duration * node.speed * node.window, mr > 0 ? node.states * node.mr_rate / mr : 0,
+         mc > 0 ? node.states * node.mc_rate / mc : 0, kept * duration * node.cyclotron_frequency});
   }
   return shares;
 }
 
-std::vector<CollisionShares<double>> without_turning(std::vector<CollisionShares<double>> shares) {
-  for (CollisionShares<double>& share : shares) share.turned = 0;
+std::vector<CollisionWeights<double>> without_turning(std::vector<CollisionWeights<double>> shares) {
+  for (CollisionWeights<double>& share : shares) share.turned = 0;
   return shares;
 }
 
@@ -183,12 +183,12 @@ double boundary_stiffness(const EnergyShells& shells, double duration) {
   return shells.thermal_sum(relaxing_flux) / shells.thermal_sum([](const Node& node) { return node.speed; });
 }
 
-std::vector<CollisionShares<double>> boundary_shares(const EnergyShells& shells, double duration,
-                                                     double stiffness) {
-  std::vector<CollisionShares<double>> shares = without_turning(collision_shares(shells, duration));
+std::vector<CollisionWeights<double>> boundary_shares(const EnergyShells& shells, double duration,
+                                                      double stiffness) {
+  std::vector<CollisionWeights<double>> shares = without_turning(collision_weights(shells, duration));
   const double flux = shells.thermal_sum([](const Node& node) { return node.speed; });
   for (std::size_t e = 0; e < shares.size(); ++e) {
-    for (double* test : {&shares[e].relaxing_test, &shares[e].conserving_test}) {
+    for (double* test : {&shares[e].mr_test, &shares[e].mc_test}) {
       if (*test > 0) *test += stiffness * (shells.nodes[e].states * shells.nodes[e].speed / flux - *test);
     }
   }

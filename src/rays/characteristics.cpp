@@ -14,8 +14,8 @@ SiteVector sum_of(SiteVector a, const SiteVector& b) {
 
 }  // namespace
 
-Characteristics::Characteristics(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
-                                 const Communicator& world)
+Characteristics::Characteristics(const Case& problem, const Resolution& resolution,
+                                 const EnergyShells& energies, const Communicator& world)
     : problem_(problem),
       resolution_(resolution),
       energies_(energies),
@@ -37,12 +37,14 @@ void Characteristics::drive(const std::vector<ContactDrive>& contacts) {
   const ContactFlow units = flow_units();
   for (int c = 0; c < static_cast<int>(contacts.size()); ++c) {
     const Equilibrium emitted = to_equilibrium(energies_, contacts[c].emitted);
-    given_amplitudes_[balances_.place_of(c, voltage_term)] = emitted.level - emitted.tilt * energies_.mean_energy;
-    given_amplitudes_[balances_.place_of(c, temperature_term)] = emitted.tilt;
+    given_amplitudes_[balances_.place_of(c, voltage_term)] =
+        emitted.chemical - emitted.thermal * energies_.mean_energy;
+    given_amplitudes_[balances_.place_of(c, temperature_term)] = emitted.thermal;
     for (int axis = 0; axis < orbits_.basis.directions; ++axis)
       given_amplitudes_[balances_.place_of(c, first_drift_term + axis)] = emitted.drift[axis];
     given_gains_[balances_.place_of(c, voltage_term)] = -contacts[c].flow.current / units.current;
-    given_gains_[balances_.place_of(c, temperature_term)] = -contacts[c].flow.heat_current / units.heat_current;
+    given_gains_[balances_.place_of(c, temperature_term)] =
+        -contacts[c].flow.heat_current / units.heat_current;
   }
   start_from(SiteVector(balances_.size()));
 }
@@ -52,7 +54,9 @@ void Characteristics::start_from(SiteVector unknowns) {
   gmres_.reset();
 }
 
-SiteVector Characteristics::unknowns() const { return gmres_ ? sum_of(start_, gmres_->correction()) : start_; }
+SiteVector Characteristics::unknowns() const {
+  return gmres_ ? sum_of(start_, gmres_->correction()) : start_;
+}
 
 SiteVector Characteristics::driven_amplitudes(const SiteVector& unknowns) const {
   return sum_of(scaling_.amplitudes_of(unknowns), given_amplitudes_);
@@ -62,7 +66,9 @@ SiteVector Characteristics::gains(const SiteVector& amplitudes, const DriveGradi
   return balances_.gains(amplitudes, orbits_.sweep(balances_.sources(amplitudes), drive, orbits_.basis));
 }
 
-SiteVector Characteristics::correction(const SiteVector& gains) const { return scaling_.correction(gains, coarse_.correction(gains)); }
+SiteVector Characteristics::correction(const SiteVector& gains) const {
+  return scaling_.correction(gains, coarse_.correction(gains));
+}
 
 double Characteristics::iterate() {
   if (gmres_ && gmres_->iterations() == resolution_.history) start_from(unknowns());
@@ -88,8 +94,10 @@ std::vector<Measurement> Characteristics::measure() const {
     for (int c = 0; c < orbits_.billiard.sites.first_wall; ++c) {
       const std::size_t voltage = part * balances_.part_size() + balances_.place_of(c, voltage_term);
       const std::size_t temperature = part * balances_.part_size() + balances_.place_of(c, temperature_term);
-      const Equilibrium emitted{amplitudes[voltage] + amplitudes[temperature] * energies_.mean_energy, amplitudes[temperature], {}};
-      state.contacts.push_back({to_departure(energies_, emitted), {units.current * gained[voltage], units.heat_current * gained[temperature]}});
+      const Equilibrium emitted{
+          amplitudes[voltage] + amplitudes[temperature] * energies_.mean_energy, amplitudes[temperature], {}};
+      state.contacts.push_back({to_departure(energies_, emitted),
+                                {units.current * gained[voltage], units.heat_current * gained[temperature]}});
     }
   }
   if (orbits_.parts == 1) keep_totals(parts[0]);
@@ -99,7 +107,8 @@ std::vector<Measurement> Characteristics::measure() const {
 /// Where no contact gives the voltage, or the temperature, a uniform change of it is a solution too.
 void Characteristics::keep_totals(Measurement& state) const {
   const auto all_have = [&](const std::optional<double> Contact::*flow) {
-    return std::all_of(problem_.contacts.begin(), problem_.contacts.end(), [flow](const Contact& contact) { return (contact.*flow).has_value(); });
+    return std::all_of(problem_.contacts.begin(), problem_.contacts.end(),
+                       [flow](const Contact& contact) { return (contact.*flow).has_value(); });
   };
   if (!all_have(&Contact::current)) return;
   const Mesh& mesh = orbits_.billiard.mesh;
@@ -107,12 +116,13 @@ void Characteristics::keep_totals(Measurement& state) const {
   double volume = 0;
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {
     const Equilibrium& local = state.cells[parent_cell(problem_, resolution_, cell)].local;
-    change.level -= mesh.volumes[cell] * local.level;
-    change.tilt -= mesh.volumes[cell] * local.tilt;
+    change.chemical -= mesh.volumes[cell] * local.chemical;
+    change.thermal -= mesh.volumes[cell] * local.thermal;
     volume += mesh.volumes[cell];
   }
-  change = {change.level / volume, all_have(&Contact::heat_current) ? change.tilt / volume : 0, {}};
-  for (CellMoments& moments : state.cells) add_equilibrium(moments, energies_, change.level, change.tilt);
+  change = {change.chemical / volume, all_have(&Contact::heat_current) ? change.thermal / volume : 0, {}};
+  for (CellMoments& moments : state.cells)
+    add_equilibrium(moments, energies_, change.chemical, change.thermal);
   const Departure departure = to_departure(energies_, change);
   for (ContactDrive& contact : state.contacts) {
     contact.emitted.potential += departure.potential;

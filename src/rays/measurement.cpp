@@ -45,22 +45,26 @@ double energy_variance(const EnergyShells& energies) {
 
 }  // namespace
 
-std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
-                                      const Orbits& orbits, const ShellValues& integrals, int part) {
+std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& resolution,
+                                      const EnergyShells& energies, const Orbits& orbits,
+                                      const ShellValues& integrals, int part) {
   const Mesh& mesh = orbits.billiard.mesh;
   std::vector<double> volumes(parent_cell(problem, resolution, mesh.cell_count() - 1) + 1);
-  for (int cell = 0; cell < mesh.cell_count(); ++cell) volumes[parent_cell(problem, resolution, cell)] += mesh.volumes[cell];
+  for (int cell = 0; cell < mesh.cell_count(); ++cell)
+    volumes[parent_cell(problem, resolution, cell)] += mesh.volumes[cell];
   std::vector<CellMoments> moments(volumes.size());
   const std::size_t stride = static_cast<std::size_t>(orbits.billiard.sites.count) * orbits.fluxes.size();
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {
     const int parent = parent_cell(problem, resolution, cell);
     for (std::size_t e = 0; e < energies.nodes.size(); ++e) {
-      const Means means = means_in(orbits, static_cast<int>(e), &integrals[(e * orbits.parts + part) * stride], cell);
+      const Means means =
+          means_in(orbits, static_cast<int>(e), &integrals[(e * orbits.parts + part) * stride], cell);
       add_shell(moments[parent], energies.nodes[e], mesh.volumes[cell] / volumes[parent], means);
     }
   }
   const double states = energies.thermal_states(), variance = energy_variance(energies);
-  const double inertia = energies.thermal_sum([](const EnergyNode<double>& node) { return node.momentum * node.momentum; });
+  const double inertia =
+      energies.thermal_sum([](const EnergyNode<double>& node) { return node.momentum * node.momentum; });
   for (CellMoments& sums : moments) {
     sums.local = {sums.particles / states, variance > 0 ? sums.energy / variance : 0, {}};
     sums.inertia = inertia / problem.material.dimension;
@@ -68,11 +72,11 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
   return moments;
 }
 
-void add_equilibrium(CellMoments& moments, const EnergyShells& energies, double level, double tilt) {
-  moments.local.level += level;
-  moments.local.tilt += tilt;
+void add_equilibrium(CellMoments& moments, const EnergyShells& energies, double level, double thermal) {
+  moments.local.chemical += level;
+  moments.local.thermal += thermal;
   moments.particles += level * energies.thermal_states();
-  moments.energy += tilt * energy_variance(energies);
+  moments.energy += thermal * energy_variance(energies);
 }
 
 }  // namespace fermiflux::rays

@@ -13,8 +13,8 @@ std::vector<Shell> make_shells(const EnergyShells& energies, double unit) {
   const double flux = energies.thermal_sum([](const EnergyNode<double>& node) { return node.speed; });
   std::vector<Shell> shells;
   for (const EnergyNode<double>& node : energies.nodes) {
-    const double mc_rate = node.conserving_rate * unit / node.speed;
-    shells.push_back({std::max(node.relaxing_rate * unit / node.speed, least_rate - mc_rate), mc_rate,
+    const double mc_rate = node.mc_rate * unit / node.speed;
+    shells.push_back({std::max(node.mr_rate * unit / node.speed, least_rate - mc_rate), mc_rate,
                       node.states * node.window * node.speed / flux});
   }
   return shells;
@@ -24,13 +24,15 @@ std::vector<Shell> make_shells(const EnergyShells& energies, double unit) {
 Basis basis_for(const Case& problem, const std::vector<Shell>& shells) {
   const bool drifts =
       std::any_of(shells.begin(), shells.end(), [](const Shell& shell) { return shell.mc_rate > 0; }) ||
-      std::any_of(problem.contacts.begin(), problem.contacts.end(), [](const Contact& contact) { return norm(contact.drift_velocity) > 0; });
+      std::any_of(problem.contacts.begin(), problem.contacts.end(),
+                  [](const Contact& contact) { return norm(contact.drift_velocity) > 0; });
   return {drifts ? direction_options(problem).active_axes : 0};
 }
 
 }  // namespace
 
-Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies, const Communicator& world)
+Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
+               const Communicator& world)
     : billiard(problem, resolution),
       shells(make_shells(energies, billiard.unit)),
       basis(basis_for(problem, shells)),
@@ -47,16 +49,23 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
   const bool is_driven = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
   for (const auto& [curvature, members] : by_curvature) {
     double free_path = 0, flux = 0;
-    for (const int e : members) free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
+    for (const int e : members)
+      free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
     // The tails of the Fermi window count for little.
     const double steps = resolution.steps / (flux < 1e-3 ? 8 : 1);
-    add_group({curvature}, members, steps, resolution.step_bytes / static_cast<double>(by_curvature.size()), is_driven ? free_path / flux : 0);
+    add_group({curvature}, members, steps, resolution.step_bytes / static_cast<double>(by_curvature.size()),
+              is_driven ? free_path / flux : 0);
   }
 }
 
-void Orbits::add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes, double memory) {
+void Orbits::add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes,
+                       double memory) {
   for (const int e : members) group_of_[e] = static_cast<int>(groups_.size());
-  groups_.push_back({RaySet(billiard, orbit, sow(billiard, orbit, steps, memory, world_), bytes, world_), members, {}, {}, {}});
+  groups_.push_back({RaySet(billiard, orbit, sow(billiard, orbit, steps, memory, world_), bytes, world_),
+                     members,
+                     {},
+                     {},
+                     {}});
   weigh(groups_.back());
 }
 
@@ -65,38 +74,48 @@ void Orbits::weigh(Group& group) const {
   const Array<double> columns("mass", size * sites * size), content("content", sites * fluxes.size());
   group.rays.for_each_batch([&](const Batch& batch) {
     for (int k = 0; k < static_cast<int>(size); ++k) {
-      if (k % spatial_size <= batch.mesh_axes) weigh_batch(batch, basis, k, tallies_, columns.data() + k * sites * size);
+      if (k % spatial_size <= batch.mesh_axes)
+        weigh_batch(batch, basis, k, tallies_, columns.data() + k * sites * size);
     }
     weigh_batch(batch, fluxes, 0, tallies_, content.data());
   });
   const std::vector<double> by_column = to_host(columns);
   group.mass.resize(by_column.size());
   for (std::size_t k = 0; k < size; ++k) {
-    for (std::size_t site = 0; site < sites; ++site) std::copy_n(&by_column[(k * sites + site) * size], size, &group.mass[(site * size + k) * size]);
+    for (std::size_t site = 0; site < sites; ++site)
+      std::copy_n(&by_column[(k * sites + site) * size], size, &group.mass[(site * size + k) * size]);
   }
   group.content = to_host(content);
   world_.sum(group.mass);
   world_.sum(group.content);
 
   std::array<double, 4> sums{};
-  for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); i += spatial_size) sums[i % fluxes.size() / spatial_size] += group.content[i];
+  for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); i += spatial_size)
+    sums[i % fluxes.size() / spatial_size] += group.content[i];
   group.mean_direction = 1 / sums[0] * Triple{sums[1], sums[2], sums[3]};
-  if (std::getenv("RV")) printf("cells %d steps %g cover %.5f\n", billiard.mesh.cell_count(), group.rays.steps(), sums[0] / billiard.volume);
+  if (std::getenv("RV"))
+    printf("cells %d steps %g cover %.5f\n", billiard.mesh.cell_count(), group.rays.steps(),
+           sums[0] / billiard.volume);
 }
 
 ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive, const Basis& tests) const {
   const std::size_t sites = static_cast<std::size_t>(parts) * billiard.sites.count;
   const Array<double> given = to_device("sources", sources);
   const Array<double> sums("integrals", shells.size() * sites * tests.size());
-  const Triple level{drive.level[0], drive.level[1], drive.level[2]}, tilt{drive.tilt[0], drive.tilt[1], drive.tilt[2]};
+  const Triple level{drive.chemical[0], drive.chemical[1], drive.chemical[2]},
+      thermal{drive.thermal[0], drive.thermal[1], drive.thermal[2]};
   for (const Group& group : groups_) {
     group.rays.for_each_batch([&](const Batch& batch) {
       for (const int e : group.shells) {
         const EnergyNode<double>& node = energies_.nodes[e];
-        const Triple force = -billiard.unit * (level + node.energy * tilt);
+        const Triple force = -billiard.unit * (level + node.energy * thermal);
         // With the offset, the drive adds no particles however the rays fall.
-        const Scattering scattering{shells[e].mr_rate + shells[e].mc_rate, angular_frequency_ * billiard.unit / node.speed,
-                                    force, -inner(force, group.mean_direction), basis, given.data() + e * sites * basis.size()};
+        const Scattering scattering{shells[e].mr_rate + shells[e].mc_rate,
+                                    angular_frequency_ * billiard.unit / node.speed,
+                                    force,
+                                    -inner(force, group.mean_direction),
+                                    basis,
+                                    given.data() + e * sites * basis.size()};
         sweep_batch(batch, scattering, tests, tallies_, sums.data() + e * sites * tests.size());
       }
     });
@@ -106,13 +125,15 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
   return integrals;
 }
 
-void Orbits::for_each_patch_loss(const Patches& patches, const std::function<void(int, const std::vector<double>&)>& visit) const {
+void Orbits::for_each_patch_loss(const Patches& patches,
+                                 const std::function<void(int, const std::vector<double>&)>& visit) const {
   const std::size_t size = static_cast<std::size_t>(patches.count) * patches.count;
   const Tallies tallies(size, steps().all);
   for (int e = 0; e < static_cast<int>(shells.size()); ++e) {
     const Array<double> matrix("patch losses", size);
     groups_[group_of_[e]].rays.for_each_batch([&](const Batch& batch) {
-      add_patch_losses(batch, patches, shells[e].mr_rate + shells[e].mc_rate, angular_frequency_ * billiard.unit / energies_.nodes[e].speed, tallies, matrix.data());
+      add_patch_losses(batch, patches, shells[e].mr_rate + shells[e].mc_rate,
+                       angular_frequency_ * billiard.unit / energies_.nodes[e].speed, tallies, matrix.data());
     });
     std::vector<double> losses = to_host(matrix);
     world_.sum(losses);
@@ -122,7 +143,8 @@ void Orbits::for_each_patch_loss(const Patches& patches, const std::function<voi
 
 StepCounts Orbits::steps() const {
   std::vector<double> sums(2);
-  for (const int group : group_of_) sums[0] += groups_[group].rays.steps(), sums[1] += groups_[group].rays.squared_steps();
+  for (const int group : group_of_)
+    sums[0] += groups_[group].rays.steps(), sums[1] += groups_[group].rays.squared_steps();
   world_.sum(sums);
   return {sums[0] / static_cast<double>(shells.size()), sums[1] / sums[0]};
 }

@@ -11,7 +11,10 @@
 namespace fermiflux::rays {
 namespace {
 
-double knob(const char* name, double value) { const char* text = std::getenv(name); return text ? std::atof(text) : value; }
+double knob(const char* name, double value) {
+  const char* text = std::getenv(name);
+  return text ? std::atof(text) : value;
+}
 
 /// Halving stops here, unless the user's mesh is finer.
 constexpr std::int64_t most_cells = 1 << 17;
@@ -58,10 +61,11 @@ void halve_elements(const ElementMesh& mesh, double allowed, Resolution& resolut
 
 PathLengths path_lengths(const EnergyShells& shells) {
   const double speed = shells.thermal_mean([](const EnergyNode<double>& node) { return node.speed; });
-  return {speed / shells.thermal_mean(total_rate), speed / shells.mean_turning_rate()};
+  return {speed / shells.thermal_mean(total_rate), speed / shells.mean_cyclotron_frequency()};
 }
 
-Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells, int ranks) {
+Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells,
+                             int ranks) {
   Resolution resolution{extent.width, {}, extent.cells, extent.widest_cell};
   const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells));
   if (problem.mesh_file) {
@@ -82,7 +86,8 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
 Case refined(Case problem, const Resolution& resolution) {
   if (problem.mesh_file) {
     std::shared_ptr<const ElementMesh>& elements = problem.mesh_file->elements;
-    for (int i = 0; i < resolution.halvings[0]; ++i) elements = std::make_shared<ElementMesh>(refine_uniformly(*elements));
+    for (int i = 0; i < resolution.halvings[0]; ++i)
+      elements = std::make_shared<ElementMesh>(refine_uniformly(*elements));
     return problem;
   }
   Box& box = problem.mesh;

@@ -80,7 +80,7 @@ class RuleBook {
     // A mirror is a plane of symmetry, so its closure is that of an interior face.
     const bool is_mirror = wall >= 0 && problem_.walls[wall].specularity == 1;
     const std::vector<AngularWeights> full = closure_weights(directions_, normal, is_mirror ? 0 : stiffness_);
-    const std::vector<AngularWeights> relaxing = reflected_weights(full, reflection);
+    const std::vector<AngularWeights> mr = reflected_weights(full, reflection);
     BoundaryRule rule{{normal[0], normal[1], normal[2]},
                       wall < 0 ? boundary : -1,
                       is_mirror,
@@ -92,8 +92,8 @@ class RuleBook {
       record.outgoing = reflection.outgoing[d] ? 1 : 0;
       for (int j = 0; j < 4; ++j) {
         // What a contact emits is known, and counts with its plain weight.
-        record.tests[j] = wall < 0 ? full[d].of[j] : relaxing[d].of[j];
-        missing.of[j] = full[d].of[j] - relaxing[d].of[j];
+        record.tests[j] = wall < 0 ? full[d].of[j] : mr[d].of[j];
+        missing.of[j] = full[d].of[j] - mr[d].of[j];
         rule.missing_total.of[j] += missing.of[j];
       }
       mirror_terms_.insert(mirror_terms_.end(), reflection.mirror[d].begin(), reflection.mirror[d].end());

@@ -21,7 +21,7 @@ struct RescaleStep {
 };
 
 ClosureVector as_multipliers(const Equilibrium& at) {
-  return {{at.level, at.tilt, at.level, at.tilt, at.drift[0], at.drift[1], at.drift[2]}};
+  return {{at.chemical, at.thermal, at.chemical, at.thermal, at.drift[0], at.drift[1], at.drift[2]}};
 }
 
 }  // namespace
@@ -50,7 +50,7 @@ Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owne
       make_subdomain(mesh, stencils, owners, {world.rank(), backend::tile_cells, threads, options.blocks});
   scheme_.space =
       PhaseSpace(static_cast<int>(grid_.shells.nodes.size()), static_cast<int>(grid_.directions.size()));
-  scheme_.model = make_collision_model(grid_);
+  scheme_.model = make_momentum_tables(grid_);
   scheme_.tiling = make_tiling(mesh, stencils, part_, problem.solver.limiter,
                                backend::gpu_layout || options.team_size > 1, tiling_index_);
   scheme_.boundary = make_boundary_faces(problem, mesh, part_, grid_.directions, stiffness_, boundary_index_);
@@ -61,7 +61,7 @@ Dugks::Dugks(const Case& problem, const Mesh& mesh, const std::vector<int>& owne
   scheme_.team_size = options.team_size;
   adopt_time_step(options.time_step);
 
-  std::vector<CollisionShares<double>> plain;
+  std::vector<CollisionWeights<double>> plain;
   const double states = grid_.shells.thermal_states();
   for (const EnergyNode<double>& node : grid_.shells.nodes)
     plain.push_back({1, 0, 0, 0, node.states / states, 0});
@@ -88,7 +88,7 @@ void Dugks::allocate_state(std::size_t contacts) {
   state_.failures.first = to_device("first failure", std::vector{FailureLog::none});
 }
 
-Stage Dugks::stage_for(const std::vector<CollisionShares<double>>& shares) const {
+Stage Dugks::stage_for(const std::vector<CollisionWeights<double>>& shares) const {
   return make_stage(grid_, scheme_.model, scheme_.drive, shares);
 }
 
@@ -103,11 +103,11 @@ CellPass Dugks::collision_pass(const PackRows& from) const {
 
 void Dugks::adopt_time_step(double time_step) {
   scheme_.time_step = time_step;
-  const std::vector<CollisionShares<double>> quarter = collision_shares(grid_.shells, time_step / 4);
+  const std::vector<CollisionWeights<double>> quarter = collision_weights(grid_.shells, time_step / 4);
   scheme_.at_faces = stage_for(without_turning(quarter));
   if (turns()) scheme_.at_face_rows = stage_for(quarter);
   scheme_.at_boundaries = stage_for(boundary_shares(grid_.shells, time_step / 4, stiffness_));
-  scheme_.in_cells = stage_for(collision_shares(grid_.shells, time_step / 2));
+  scheme_.in_cells = stage_for(collision_weights(grid_.shells, time_step / 2));
 }
 
 void Dugks::change_time_step(double time_step) {
@@ -121,13 +121,13 @@ void Dugks::fill_with(const std::vector<Equilibrium>& initial) {
   std::transform(initial.begin(), initial.end(), std::back_inserter(guesses), as_multipliers);
   upload(state_.cell_multipliers, guesses);
 
-  // tilde is zero, so relaxing it all the way to f0^N writes the drifted equilibrium.
+  // tilde is zero, so relaxing it all the way to f0^MC writes the drifted equilibrium.
   Discretisation drifting = scheme_;
   drifting.model.drift_axes = grid_.angles.active_axes;
   CellPass pass = collision_pass(state_.tilde);
   pass.solve = false;
   pass.shares =
-      stage_for(std::vector<CollisionShares<double>>(grid_.shells.nodes.size(), {0, 0, 1, 0, 0, 0}));
+      stage_for(std::vector<CollisionWeights<double>>(grid_.shells.nodes.size(), {0, 0, 1, 0, 0, 0}));
   pass.to_tilde = 1;
   update_cells(drifting, state_, pass, {0, part_.owned});
 }
@@ -139,8 +139,8 @@ void Dugks::start(const std::vector<Equilibrium>& initial) {
   // steps, so it fades out, by a factor that leaves the second order intact.
   const double half_step = scheme_.time_step / 2;
   const double stiffness = half_step * grid_.shells.thermal_mean(total_rate);
-  std::vector<CollisionShares<double>> explicit_shares = collision_shares(grid_.shells, half_step);
-  for (CollisionShares<double>& share : explicit_shares) {
+  std::vector<CollisionWeights<double>> explicit_shares = collision_weights(grid_.shells, half_step);
+  for (CollisionWeights<double>& share : explicit_shares) {
     share = {1,
              share.relaxed / share.kept,
              share.conserved / share.kept,
@@ -150,7 +150,7 @@ void Dugks::start(const std::vector<Equilibrium>& initial) {
              share.turned};
   }
   CellPass pass = collision_pass(state_.tilde);
-  pass.closure = stage_for(collision_shares(grid_.shells, 0));
+  pass.closure = stage_for(collision_weights(grid_.shells, 0));
   pass.shares = stage_for(explicit_shares);
   pass.to_tilde = -1 / (1 + stiffness * stiffness);
   update_cells(scheme_, state_, pass, {0, part_.owned});

@@ -24,7 +24,7 @@ PhaseSpace::PhaseSpace(int energy_count, int direction_count)
       directions(direction_count),
       groups(divide_up(directions, backend::group_width)) {
   const int slabs = divide_up(energies, backend::most_chunk_energies);
-  chunk_energies = divide_up(divide_up(energies, slabs), backend::run_length) * backend::run_length;
+  chunk_energies = divide_up(divide_up(energies, slabs), backend::strip_length) * backend::strip_length;
   chunk_energies = std::min(chunk_energies, energies);
   chunk_groups = std::clamp(backend::chunk_length / energies, 1, groups);
   row_length = padded_against_aliasing(groups * energies * backend::lane_count);

@@ -16,7 +16,7 @@ double ChangeMeter::sample(const std::vector<CellMoments>& moments, const Commun
   double change = 0;
   for (std::size_t cell = 0; cell < moments.size(); ++cell) {
     const CellMoments& now = moments[cell];
-    Signature signature{now.local.level, now.local.tilt * energy_spread_};
+    Signature signature{now.local.chemical, now.local.thermal * energy_spread_};
     for (int axis = 0; axis < 3; ++axis) {
       signature[2 + axis] = now.particle_flux[axis] / thermal_flux_;
       signature[5 + axis] = now.energy_flux[axis] * per_energy_flux;

@@ -16,7 +16,7 @@ bool keeps_heat(const Case& problem) {
                      [](const Contact& contact) { return contact.heat_current.has_value(); });
 }
 
-std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step) {
+std::vector<int> frictionless_axes(const Case& problem, const EnergyShells& shells, double time_step) {
   // A step cannot tell a smaller loss from rounding.
   constexpr double least_loss = 1e-11;
   const auto is_rough = [](const Wall& wall) { return wall.specularity < 1; };
@@ -24,7 +24,7 @@ std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, 
   const bool has_sides = std::count(box.periodic.begin(), box.periodic.end(), true) < box.dimension;
   if (!problem.contacts.empty() ||
       (has_sides && std::any_of(problem.walls.begin(), problem.walls.end(), is_rough)) ||
-      time_step * shells.thermal_mean([](const EnergyNode<double>& node) { return node.relaxing_rate; }) >
+      time_step * shells.thermal_mean([](const EnergyNode<double>& node) { return node.mr_rate; }) >
           least_loss) {
     return {};
   }
@@ -49,13 +49,13 @@ void require_single_steady_state(const Plan& plan, const EnergyShells& shells) {
   if (!problem.contacts.empty()) return;
   for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
     const Band& given = problem.material.bands[band];
-    if (!given.relaxing.is_off() || !given.conserving.is_off()) continue;
+    if (!given.mr.is_off() || !given.mc.is_off()) continue;
     throw InputError(
         fmt::format("material.band.{}", band),
         "never scatters, and the device has no contacts, so its steady state depends on the way there. "
         "Give a finite tau_mr or tau_mc, or set solver.method = \"march\"");
   }
-  for (const int axis : coasting_axes(problem, shells, plan.time_step)) {
+  for (const int axis : frictionless_axes(problem, shells, plan.time_step)) {
     if (axis < 2 && problem.drive.magnetic_field.value_or(0) != 0) {
       throw InputError("drive.magnetic_field",
                        "nothing takes out the momentum, so the cyclotron motion never dies "

@@ -19,7 +19,7 @@ double resistance_from(double contact_area, const Case& problem, const Extent& e
       std::any_of(problem.walls.begin(), problem.walls.end(), is_rough) ? 1 / extent.width : 0;
   const double sharvin = per_state * shells.thermal_sum([](const Node& node) { return node.speed; }) / 4;
   const double drude = per_state / problem.material.dimension * shells.thermal_sum([&](const Node& node) {
-    const double rate = node.relaxing_rate + node.speed * (wall_share + 0.1 / extent.length);
+    const double rate = node.mr_rate + node.speed * (wall_share + 0.1 / extent.length);
     return node.speed * node.speed / rate;
   });
   const double hall =

@@ -15,8 +15,7 @@ constexpr double bytes_per_entry = 14;
 double most_modes(const Case& problem, const EnergyShells& shells) {
   const int axes = direction_options(problem).active_axes;
   const int shapes = shells.nodes.size() > 1 ? 2 : 1;
-  const bool is_fluid =
-      shells.thermal_sum([](const EnergyNode<double>& node) { return node.conserving_rate; }) > 0;
+  const bool is_fluid = shells.thermal_sum([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0;
   return shapes * (1 + axes) +
          (is_fluid ? std::min(5, problem.mesh.dimension * axes - problem.mesh.dimension / 2 * 2) : 0);
 }

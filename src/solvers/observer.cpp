@@ -59,7 +59,7 @@ LocalState Observer::departure_in(const CellMoments& moments) const {
   state.temperature = local.temperature_change;
   state.potential = local.potential;
   state.density = shells_.reference.carrier_sign * moments.particles;
-  const double warming = shells_.linear ? 1 : 1 / (1 - moments.local.tilt);
+  const double warming = shells_.linear ? 1 : 1 / (1 - moments.local.thermal);
   const double velocity_unit = warming * shells_.reference.energy_unit / shells_.momentum_unit;
   for (int axis = 0; axis < 3; ++axis) {
     state.drift_velocity[axis] = velocity_unit * moments.momentum[axis] / moments.inertia;
@@ -78,7 +78,7 @@ LocalState Observer::completed(LocalState state, const Vector3& position, Part p
     state.potential -= problem_.drive.electric_field[axis] * distance;
     state.temperature += problem_.drive.temperature_gradient[axis] * distance;
     state.density +=
-        reference.carrier_sign * shells_.thermal_states() * dugks_.scheme().drive.level[axis] * distance;
+        reference.carrier_sign * shells_.thermal_states() * dugks_.scheme().drive.chemical[axis] * distance;
   }
   state.temperature += offset_.temperature;
   state.chemical_potential = offset_.chemical_potential - si::elementary_charge * state.potential;

@@ -23,17 +23,16 @@ std::vector<KnudsenNumbers> knudsen_numbers(const Case& problem, double width, c
   std::vector<KnudsenNumbers> numbers;
   for (int band = 0; band < static_cast<int>(problem.material.bands.size()); ++band) {
     double flight = 0;
-    double relaxing = 0;
-    double conserving = 0;
+    double mr = 0;
+    double mc = 0;
     for (std::size_t e = 0; e < shells.nodes.size(); ++e) {
       const EnergyNode<double>& node = shells.nodes[e];
       const double weight = shells.bands[e] == band ? node.states * node.window : 0;
       flight += weight * node.speed / width;
-      relaxing += weight * node.relaxing_rate;
-      conserving += weight * node.conserving_rate;
+      mr += weight * node.mr_rate;
+      mc += weight * node.mc_rate;
     }
-    numbers.push_back({relaxing > 0 ? flight / relaxing : infinity,
-                       conserving > 0 ? flight / conserving : infinity, flight > 0});
+    numbers.push_back({mr > 0 ? flight / mr : infinity, mc > 0 ? flight / mc : infinity, flight > 0});
   }
   return numbers;
 }
@@ -113,11 +112,10 @@ double longest_time_step(const Case& problem, const Extent& extent, const Energy
   constexpr double largest_phase = 0.05;
   if (problem.solver.mode == Mode::harmonic)
     return std::min(step, largest_phase / (2 * pi * problem.solver.frequency));
-  const double turning = shells.mean_turning_rate();
+  const double turning = shells.mean_cyclotron_frequency();
   if (problem.solver.mode == Mode::steady || turning == 0) return step;
-  // A transient must follow the cyclotron motion, unless U collisions damp it first.
-  const double damping =
-      shells.thermal_mean([](const EnergyNode<double>& node) { return node.relaxing_rate; });
+  // A transient must follow the cyclotron motion, unless MR collisions damp it first.
+  const double damping = shells.thermal_mean([](const EnergyNode<double>& node) { return node.mr_rate; });
   return std::min(step, 2 * largest_phase * std::hypot(turning, damping) / (turning * turning));
 }
 
@@ -147,7 +145,7 @@ void check_size(Plan& plan, int ranks) {
 double largest_knudsen_number(const std::vector<KnudsenNumbers>& bands) {
   double largest = 0;
   for (const KnudsenNumbers& band : bands) {
-    if (band.has_carriers) largest = std::max(largest, 1 / (1 / band.relaxing + 1 / band.conserving));
+    if (band.has_carriers) largest = std::max(largest, 1 / (1 / band.mr + 1 / band.mc));
   }
   return largest;
 }

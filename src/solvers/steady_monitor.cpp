@@ -11,7 +11,7 @@ using Node = EnergyNode<double>;
 
 /// Of the speed at which a carrier flies, the share at which it gets anywhere, if it scatters at `rate`.
 double headway(const Node& node, double rate) {
-  return node.turning_rate == 0 ? 1 : 1 / (1 + std::pow(node.turning_rate / rate, 2));
+  return node.cyclotron_frequency == 0 ? 1 : 1 / (1 + std::pow(node.cyclotron_frequency / rate, 2));
 }
 
 /// The time within which all but a negligible share of the carriers scatter or reach a boundary.
@@ -52,9 +52,9 @@ double escape_time(const Case& problem, const Extent& extent, double speed, doub
   return 4 * volume / (area * speed) + spreading;
 }
 
-/// A current along a periodic axis decays only by U collisions and at rough walls.
-double coasting_time(const Case& problem, const MomentumGrid& grid, double speed) {
-  double rate = grid.shells.thermal_mean([](const Node& node) { return node.relaxing_rate; });
+/// A current along a periodic axis decays only by MR collisions and at rough walls.
+double momentum_decay_time(const Case& problem, const MomentumGrid& grid, double speed) {
+  double rate = grid.shells.thermal_mean([](const Node& node) { return node.mr_rate; });
   const double wall_rate = speed / norm(problem.mesh.size);
   for (const Wall& wall : problem.walls) rate += (1 - wall.specularity) * wall_rate;
   const auto& periodic = problem.mesh.periodic;
@@ -79,10 +79,11 @@ double slowest_decay_time(const Case& problem, const Extent& extent, const Momen
   const double diffusion = std::pow(2 * length / pi, 2) / diffusivity;
   // The trapezoidal rule damps stiff collisions slowly, and a stiff turn more slowly still.
   const double mean_rate = shells.thermal_mean(total_rate);
-  const double ringing = time_step * time_step / 4 *
-                         (mean_rate + std::pow(shells.mean_turning_rate(), 2) / (mean_rate + speed / length));
+  const double ringing =
+      time_step * time_step / 4 *
+      (mean_rate + std::pow(shells.mean_cyclotron_frequency(), 2) / (mean_rate + speed / length));
   return std::max({flight_time(problem, grid), diffusion, escape_time(problem, extent, speed, diffusivity),
-                   coasting_time(problem, grid, speed), ringing});
+                   momentum_decay_time(problem, grid, speed), ringing});
 }
 
 void SteadyMonitor::add(double change) {

@@ -13,8 +13,8 @@ TEST_CASE("A case is read into SI units, with defaults", "[input]") {
   const Band& band = problem.material.bands.at(0);
   CHECK(band.dispersion == Dispersion::linear);
   CHECK(band.degeneracy == 2);
-  CHECK(band.relaxing.value == 5e-12);
-  CHECK(band.conserving.value == infinity);
+  CHECK(band.mr.value == 5e-12);
+  CHECK(band.mc.value == infinity);
   CHECK(problem.mesh.dimension == 2);
   CHECK(problem.mesh.size == Vector3{5e-6, 10e-6, 1});
   CHECK(problem.mesh.cells == std::array{40, 80, 1});
@@ -60,7 +60,7 @@ TEST_CASE("Short forms are filled in", "[input]") {
   CHECK(sample_case({"mesh.grading=[1, 2.5]"}).mesh.grading == Vector3{1, 2.5, 1});
   CHECK(sample_case({"solver.max_steps=1e18"}).solver.max_steps == 1'000'000'000'000'000'000);
   CHECK(sample_case({"solver.cfl=.5"}).solver.cfl == 0.5);
-  CHECK(sample_case({"material.band.0.tau_mr=inf"}).material.bands[0].relaxing.value == infinity);
+  CHECK(sample_case({"material.band.0.tau_mr=inf"}).material.bands[0].mr.value == infinity);
   CHECK(sample_case({"initial={shape='gaussian', width='1 um'}"}).initial.centre == Vector3{2.5e-6, 5e-6, 0});
   CHECK(sample_case({"initial={shape='grating', wavelength=['1 um']}"}).initial.centre == Vector3{});
   const Case line = sample_case({"mesh={size='3 um', cells=7}", "contact={}", "probe.middle.at=1 um"});
@@ -79,8 +79,8 @@ TEST_CASE("Overrides reach into lists and make tables", "[input]") {
   CHECK(problem.mesh.cells == std::array{8, 32, 1});
   CHECK(problem.title == "a = b");
   CHECK(problem.output.interval == 1e-12);
-  CHECK(problem.material.bands.at(0).relaxing.value == 50e-12);
-  CHECK(problem.material.bands.at(1).relaxing.exponent == -0.5);
+  CHECK(problem.material.bands.at(0).mr.value == 50e-12);
+  CHECK(problem.material.bands.at(1).mr.exponent == -0.5);
   CHECK(problem.contacts[1].drift_velocity == Vector3{1, 2, 0});
   CHECK(sample_case({"title=1\nmesh = 2"}).title == "1\nmesh = 2");
 }
@@ -92,8 +92,8 @@ TEST_CASE("An override displaces the keys of the file that it rules out", "[inpu
       "[solver]\nmode = 'transient'\nend_time = '1 ps'\n");
   CHECK(problem.material.density == 1e16);
   CHECK_FALSE(problem.material.chemical_potential);
-  CHECK(problem.material.bands[0].relaxing.is_mean_free_path);
-  CHECK(problem.material.bands[0].relaxing.value == 1e-6);
+  CHECK(problem.material.bands[0].mr.is_mean_free_path);
+  CHECK(problem.material.bands[0].mr.value == 1e-6);
   CHECK(problem.material.bands[0].fermi_velocity == 0);
   CHECK(problem.solver.end_time == 0);
 
@@ -101,7 +101,7 @@ TEST_CASE("An override displaces the keys of the file that it rules out", "[inpu
                                         {"material.chemical_potential=0", "material.band.0.tau_mr=1 s"})
                         .problem();
   CHECK_FALSE(back.material.density);
-  CHECK_FALSE(back.material.bands[0].relaxing.is_mean_free_path);
+  CHECK_FALSE(back.material.bands[0].mr.is_mean_free_path);
 }
 
 TEST_CASE("A key is located at its line, or at the nearest one that encloses it", "[input]") {

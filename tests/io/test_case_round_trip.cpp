@@ -19,8 +19,7 @@ class Dump {
         c.material.density);
     for (const Band& b : c.material.bands) {
       add(b.dispersion, b.effective_mass, b.fermi_velocity, b.degeneracy, b.edge, b.carrier);
-      for (const ScatteringLaw& s : {b.relaxing, b.conserving})
-        add(s.is_mean_free_path, s.value, s.at, s.exponent);
+      for (const ScatteringLaw& s : {b.mr, b.mc}) add(s.is_mean_free_path, s.value, s.at, s.exponent);
     }
     add(c.mesh.dimension, c.mesh.size, c.mesh.cells, c.mesh.periodic, c.mesh.grading);
     add(c.momentum.energies, c.momentum.polar, c.momentum.azimuthal, c.momentum.energy_rule,
@@ -134,7 +133,7 @@ class RandomCases {
     for (Band& band : m.bands) {
       band = {Dispersion{below(2)}, 1, 0, {}, real(8), -real(1e-19), Carrier{below(2)}, law(), {}};
       (band.dispersion == Dispersion::linear ? band.fermi_velocity : band.effective_mass) = 2 + real(1e6);
-      if (flip()) band.conserving = law();
+      if (flip()) band.mc = law();
     }
     return m;
   }

@@ -123,8 +123,8 @@ TEST_CASE("A band's table gives its edge and its direction", "[input]") {
   const Band electrons = band({});
   CHECK(electrons.edge / mev == Approx(5));
   CHECK(momentum(electrons, 25 * mev) / si::hbar == Approx(0.5e9));
-  CHECK(scattering_rate(electrons, electrons.relaxing, mev) == Approx(0.25e12));
-  CHECK(scattering_rate(electrons, electrons.conserving, mev) == Approx(1e12));
+  CHECK(scattering_rate(electrons, electrons.mr, mev) == Approx(0.25e12));
+  CHECK(scattering_rate(electrons, electrons.mc, mev) == Approx(1e12));
   CHECK(band({"material.band.0.edge=0"}).edge == 0);
   device.check_refusal({"contact.source.drift_velocity=['4e5 m/s']"}, "below 303853 m/s");
   device.check_refusal({"material.band.0.carrier=hole"}, "edge: is missing");
@@ -135,8 +135,7 @@ TEST_CASE("A band's table gives its edge and its direction", "[input]") {
   const Band holes = band({"material.band.0.carrier=hole", "material.band.0.mfp_mr={file='./band.csv'}"});
   CHECK(holes.edge / mev == Approx(30));
   CHECK(momentum(holes, 25 * mev) / si::hbar == Approx(0.5e9));
-  CHECK(speed(holes, 50 * mev) / scattering_rate(holes, holes.relaxing, 50 * mev) * 1e6 ==
-        Approx(std::sqrt(8.0)));
+  CHECK(speed(holes, 50 * mev) / scattering_rate(holes, holes.mr, 50 * mev) * 1e6 == Approx(std::sqrt(8.0)));
 }
 
 TEST_CASE("A saved case lets its files move, but not change", "[input]") {

@@ -181,7 +181,7 @@ TEST_CASE("Times reproduce power laws, reach their value at the edge, and never 
 TEST_CASE("Tables must cover the carriers, and stay finite beyond", "[tables]") {
   Case problem;
   Band& band = problem.material.bands.emplace_back(band_of(rows_of(parabola, 0, 1, 5)));
-  band.conserving = law_of("2,1\n400,3\n");
+  band.mc = law_of("2,1\n400,3\n");
   const auto fault = [&](double lowest, double highest) -> std::string {
     try {
       require_tables_cover(problem, lowest * mev, highest * mev);
@@ -204,7 +204,7 @@ TEST_CASE("Tables must cover the carriers, and stay finite beyond", "[tables]") 
 
   for (const double energy : {1e-20 * mev, 1e7 * mev}) {
     CHECK(std::isnormal(density_of_states(band, 3, energy)));
-    CHECK(std::isnormal(scattering_rate(band, band.conserving, energy)));
+    CHECK(std::isnormal(scattering_rate(band, band.mc, energy)));
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include "fermiflux/core/constants.hpp"
 #include "fermiflux/physics/direction_grid.hpp"
-#include "fermiflux/physics/turning.hpp"
+#include "fermiflux/physics/rotation.hpp"
 #include "fermiflux/scheme/boundary_rule.hpp"
 #include "support/figures.hpp"
 
@@ -101,7 +101,7 @@ TEST_CASE("A slanted mirror's image sharpens with the directions") {
 TEST_CASE("The turn is exact for the density, the current and the stress, and amplifies nothing") {
   constexpr int count = 16;
   for (const double angle : {0.01, -0.7, 300.0}) {
-    const std::vector<double> coefficients = turning_coefficients(count, angle);
+    const std::vector<double> coefficients = rotation_coefficients(count, angle);
     for (int harmonic = 0; harmonic <= count / 2; ++harmonic) {
       std::complex<double> factor = 1;
       for (int k = 0; k < count; ++k)

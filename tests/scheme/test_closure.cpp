@@ -12,7 +12,7 @@ using namespace fermiflux;
 using namespace fermiflux::testing;
 
 struct SolveOnce {
-  CollisionModel model;
+  MomentumTables model;
   Stage stage;
   ClosureVector known;
   Array<ClosureVector> result;
@@ -50,17 +50,16 @@ class Trial {
  public:
   explicit Trial(int seed) : random_(seed) {
     const int dimension = 2 + seed % 2;
-    const double relaxing = seed % 5 == 0 ? infinity : 1e-13 * decades(-1, 1);
-    const double conserving = seed % 5 == 1 ? infinity : 1e-13 * decades(-1, 1);
-    const std::array materials{gray(dimension, relaxing, conserving),
-                               semimetal(dimension, relaxing, conserving)};
+    const double mr = seed % 5 == 0 ? infinity : 1e-13 * decades(-1, 1);
+    const double mc = seed % 5 == 1 ? infinity : 1e-13 * decades(-1, 1);
+    const std::array materials{gray(dimension, mr, mc), semimetal(dimension, mr, mc)};
     const int axes = 1 + seed / 4 % dimension;
     Case problem = box_of(materials[seed / 2 % 2], std::vector<double>(axes, 1), std::vector<int>(axes, 1));
     set_nodes(problem, 17 + seed % 7, dimension == 3 ? 8 : 0, dimension == 3 ? 12 : 32);
     grid_ = make_momentum_grid(problem);
-    shares_ = collision_shares(grid_.shells, 1e-13 * decades(-3, 2));
-    model_ = make_collision_model(grid_);
-    has_relaxing_ = std::isfinite(relaxing);
+    shares_ = collision_weights(grid_.shells, 1e-13 * decades(-3, 2));
+    model_ = make_momentum_tables(grid_);
+    has_mr_ = std::isfinite(mr);
     amplitude = seed % 3 == 0 ? decades(-1, 0) : decades(-9, -1);
   }
 
@@ -71,11 +70,11 @@ class Trial {
   ClosureVector random_multipliers() {
     ClosureVector x;
     const int end =
-        model_.drift_axes > 0 ? ClosureVector::n_drift + model_.drift_axes : ClosureVector::n_level;
-    for (int i = has_relaxing_ ? 0 : ClosureVector::n_level; i < end; ++i) x.at[i] = amplitude * uniform();
+        model_.drift_axes > 0 ? ClosureVector::mc_drift + model_.drift_axes : ClosureVector::mc_chemical;
+    for (int i = has_mr_ ? 0 : ClosureVector::mc_chemical; i < end; ++i) x.at[i] = amplitude * uniform();
     // A tilt of 1 would be an infinite temperature.
-    x.at[ClosureVector::u_tilt] *= 0.3;
-    x.at[ClosureVector::n_tilt] *= 0.3;
+    x.at[ClosureVector::mr_thermal] *= 0.3;
+    x.at[ClosureVector::mc_thermal] *= 0.3;
     return x;
   }
 
@@ -85,14 +84,15 @@ class Trial {
     return std::sinh(shift / 2) / (2 * std::cosh((x - shift) / 2) * std::cosh(x / 2));
   }
 
-  /// The shifts of f0^U and f0^N.
+  /// The shifts of f0^MR and f0^MC.
   [[nodiscard]] std::array<double, 2> shifts(const ClosureVector& x, int e, int d) const {
     const Node& node = grid_.shells.nodes[e];
     double along = 0;
     for (int axis = 0; axis < 3; ++axis)
-      along += grid_.directions[d].s[axis] * x.at[ClosureVector::n_drift + axis];
-    return {x.at[ClosureVector::u_level] + x.at[ClosureVector::u_tilt] * node.energy,
-            x.at[ClosureVector::n_level] + x.at[ClosureVector::n_tilt] * node.energy + node.momentum * along};
+      along += grid_.directions[d].s[axis] * x.at[ClosureVector::mc_drift + axis];
+    return {x.at[ClosureVector::mr_chemical] + x.at[ClosureVector::mr_thermal] * node.energy,
+            x.at[ClosureVector::mc_chemical] + x.at[ClosureVector::mc_thermal] * node.energy +
+                node.momentum * along};
   }
 
   /// Of each process, f0 less the part of f that the equilibria supply. The rest is kept x (f before).
@@ -110,8 +110,8 @@ class Trial {
       const Node& node = grid_.shells.nodes[e];
       for (int d = 0; d < directions(); ++d) {
         const auto& [s, weight] = grid_.directions[d];
-        const double u = weight * shares_[e].relaxing_test * value(0, e, d);
-        const double n = weight * shares_[e].conserving_test * value(1, e, d);
+        const double u = weight * shares_[e].mr_test * value(0, e, d);
+        const double n = weight * shares_[e].mc_test * value(1, e, d);
         const double p = n * node.momentum;
         const ClosureVector terms{{u, u * node.energy, n, n * node.energy, p * s[0], p * s[1], p * s[2]}};
         for (int i = 0; i < ClosureVector::size; ++i)
@@ -134,7 +134,7 @@ class Trial {
 
   [[nodiscard]] std::string path(const ClosureVector& x) const {
     if (model_.drift_axes == 0) return "no drift";
-    const double* drift = x.at + ClosureVector::n_drift;
+    const double* drift = x.at + ClosureVector::mc_drift;
     const double shift = norm({drift[0], drift[1], drift[2]}) * model_.largest_momentum;
     return shift <= model_.isotropic_reach && series_order(shift) != no_series ? "series" : "direct";
   }
@@ -148,9 +148,9 @@ class Trial {
  private:
   std::mt19937_64 random_;
   MomentumGrid grid_;
-  std::vector<CollisionShares<double>> shares_;
-  CollisionModel model_;
-  bool has_relaxing_ = false;
+  std::vector<CollisionWeights<double>> shares_;
+  MomentumTables model_;
+  bool has_mr_ = false;
 };
 
 constexpr int trials = 120;

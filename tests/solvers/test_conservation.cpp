@@ -66,7 +66,7 @@ Case spot_in(const Material& material, const std::vector<int>& cells) {
   return problem;
 }
 
-/// Whether f0^N is averaged by its series in the drift, rather than direction by direction.
+/// Whether f0^MC is averaged by its series in the drift, rather than direction by direction.
 bool takes_series(const Case& problem) {
   const MomentumGrid grid = make_momentum_grid(problem);
   Largest shift;
@@ -133,7 +133,7 @@ TEST_CASE("Slanted walls and a magnetic field conserve particles and energy") {
   }
 }
 
-TEST_CASE("Under N collisions alone, an equilibrium drifts between mirrors for ever") {
+TEST_CASE("Under MC collisions alone, an equilibrium drifts between mirrors for ever") {
   Case problem = box_of(semimetal(2, infinity, 2e-14), {1e-7, 1e-7}, {3, 4});
   set_nodes(problem, 24, 0, 16);
   problem.mesh.periodic[0] = true;
@@ -150,21 +150,21 @@ TEST_CASE("Walls and collisions conserve particles and energy") {
 }
 
 TEST_CASE("Particles and energy are conserved from the ballistic to the stiff regime", "[slow]") {
-  const auto [relaxing, conserving] = GENERATE(table<double, double>({{infinity, infinity},
-                                                                      {1e-13, infinity},
-                                                                      {1e-18, infinity},
-                                                                      {1e-12, 1e-18},
-                                                                      {1e-18, 2e-18},
-                                                                      {1, 1e-14}}));
+  const auto [mr, mc] = GENERATE(table<double, double>({{infinity, infinity},
+                                                        {1e-13, infinity},
+                                                        {1e-18, infinity},
+                                                        {1e-12, 1e-18},
+                                                        {1e-18, 2e-18},
+                                                        {1, 1e-14}}));
   for (const auto& [cells, steps] : {std::pair{std::vector{16}, 100}, {{4, 3, 3}, 15}}) {
-    Case problem = spot_in(semimetal(3, relaxing, conserving), cells);
+    Case problem = spot_in(semimetal(3, mr, mc), cells);
     problem.walls = {{"rough", {{Side::xmin}, {}}, 0}, {"rest", {}, 0.7}};
-    check_conserved(fmt::format("walls, {}D, times {:g} and {:g} s", cells.size(), relaxing, conserving),
-                    problem, steps, 2);
+    check_conserved(fmt::format("walls, {}D, times {:g} and {:g} s", cells.size(), mr, mc), problem, steps,
+                    2);
   }
 }
 
-TEST_CASE("N collisions conserve momentum too", "[slow]") {
+TEST_CASE("MC collisions conserve momentum too", "[slow]") {
   const double time = GENERATE(1e-13, 1e-18);
   const bool is_small = GENERATE(false, true);
   for (const auto& [cells, steps] : {std::pair{std::vector{16}, 60}, {{6, 5}, 30}, {{4, 3, 3}, 15}}) {

@@ -13,11 +13,11 @@ inline constexpr double charge = si::elementary_charge;
 inline constexpr double electronvolt = si::elementary_charge;
 inline constexpr double light_speed = 1e6;  ///< Of every linear band here.
 
-inline Band parabolic_band(double mass, const ScatteringLaw& relaxing, const ScatteringLaw& conserving = {}) {
+inline Band parabolic_band(double mass, const ScatteringLaw& mr, const ScatteringLaw& mc = {}) {
   Band band;
   band.effective_mass = mass;
-  band.relaxing = relaxing;
-  band.conserving = conserving;
+  band.mr = mr;
+  band.mc = mc;
   return band;
 }
 
@@ -42,8 +42,8 @@ inline Material gray(int dimension, double relaxing_time, double conserving_time
 }
 
 /// Its chemical potential lies at the band edge, where carriers are slow.
-inline Material semiconductor(const ScatteringLaw& relaxing, const ScatteringLaw& conserving = {}) {
-  return {3, 300, 0.0, {}, {parabolic_band(0.2, relaxing, conserving)}};
+inline Material semiconductor(const ScatteringLaw& mr, const ScatteringLaw& mc = {}) {
+  return {3, 300, 0.0, {}, {parabolic_band(0.2, mr, mc)}};
 }
 
 /// Overlapping bands of electrons and holes, whose times differ and depend on the energy.

@@ -47,12 +47,13 @@ void group_sides(ElementMesh& mesh) {
 
 }  // namespace
 
-Mapping brick(const Vector3& size, double turn, double tilt) {
+Mapping brick(const Vector3& size, double turn, double thermal) {
   return [=](const Vector3& at) {
     const double x = size[0] * at[0] * std::cos(turn) - size[1] * at[1] * std::sin(turn);
     const double y = size[0] * at[0] * std::sin(turn) + size[1] * at[1] * std::cos(turn);
     const double z = size[2] * at[2];
-    return Vector3{x, y * std::cos(tilt) - z * std::sin(tilt), y * std::sin(tilt) + z * std::cos(tilt)};
+    return Vector3{x, y * std::cos(thermal) - z * std::sin(thermal),
+                   y * std::sin(thermal) + z * std::cos(thermal)};
   };
 }
 

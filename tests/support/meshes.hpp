@@ -12,7 +12,7 @@ namespace fermiflux::testing {
 using Mapping = std::function<Vector3(const Vector3&)>;
 
 /// A brick, turned about z and then about x.
-Mapping brick(const Vector3& size, double turn = 0, double tilt = 0);
+Mapping brick(const Vector3& size, double turn = 0, double thermal = 0);
 
 /// A grid whose cells are cut into these shapes, one after the other. Inner points move at random by up to
 /// `jitter` of a cell. The groups 0 to 5 are the sides of the grid, in the order of Side.

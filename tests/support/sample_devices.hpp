@@ -9,7 +9,7 @@
 
 namespace fermiflux::testing {
 
-/// Two bands without N collisions, a graded mesh and a waveform.
+/// Two bands without MC collisions, a graded mesh and a waveform.
 inline Case sample_slab() {
   Case problem = slab_of(semimetal(3, 1e-13), 1e-7, 37, 0.02);
   problem.title = "slab";

@@ -14,14 +14,13 @@ Band tabulated(Band band) {
   for (int row = 0; row <= 8; ++row) {
     const double kinetic = electronvolt * row * row / 64;
     file.text += fmt::format("{:.8g},{:.8g},{:.8g}\n", momentum(band, kinetic) / si::hbar,
-                             kinetic / electronvolt, 1 / scattering_rate(band, band.relaxing, kinetic));
+                             kinetic / electronvolt, 1 / scattering_rate(band, band.mr, kinetic));
   }
   band.dispersion = Dispersion::table;
   band.effective_mass = 1;
   band.table = std::make_shared<Curve>(input::read_band_curve(file));
-  band.relaxing = {};
-  band.relaxing.table =
-      std::make_shared<Curve>(input::read_scattering_curve(file, quantities::time, "", nullptr));
+  band.mr = {};
+  band.mr.table = std::make_shared<Curve>(input::read_scattering_curve(file, quantities::time, "", nullptr));
   return band;
 }
 

@@ -70,7 +70,7 @@ TEST_CASE("Implicit and marched states agree", "[slow]") {
 TEST_CASE("A closed device keeps its particles, and its momentum if nothing takes it") {
   Case problem = linearised(closed_channel());
   problem.drive = {};
-  problem.material.bands[0].relaxing = {};
+  problem.material.bands[0].mr = {};
   problem.walls[0].specularity = 1;
   problem.initial.drift_velocity = {100, 50};
   Simulation start(make_plan(until(1e-12, problem)), Communicator::self());
@@ -84,7 +84,7 @@ TEST_CASE("A closed device keeps its particles, and its momentum if nothing take
   problem.drive.electric_field = {1};
   CHECK_THROWS_AS(make_plan(problem), InputError);
   problem.drive = {};
-  problem.material.bands[0].conserving = {};
+  problem.material.bands[0].mc = {};
   CHECK_THROWS_AS(make_plan(problem), InputError);
 }
 
@@ -139,9 +139,9 @@ TEST_CASE("Iterations stay few in every regime", "[slow]") {
   };
   for (const double knudsen : {0.001, 0.1}) {
     const double time = knudsen * 5e-6 / light_speed;
-    for (const auto& [relaxing, conserving] : {std::pair{time, infinity}, {1e-9, time}}) {
-      const std::int64_t coarse = iterations(relaxing, conserving, 20);
-      const std::int64_t fine = iterations(relaxing, conserving, 70);
+    for (const auto& [mr, mc] : {std::pair{time, infinity}, {1e-9, time}}) {
+      const std::int64_t coarse = iterations(mr, mc, 20);
+      const std::int64_t fine = iterations(mr, mc, 70);
       CHECK(std::max(coarse, fine) <= 30);
       CHECK(fine <= 2 * coarse);
     }
@@ -199,7 +199,7 @@ TEST_CASE("A harmonic field drives Drude's current") {
   Simulation simulation(make_plan(problem), Communicator::self());
   const double real = finish(simulation).readings.mean.current_density[1];
   const std::complex<double> found(real, simulation.readings(Part::imaginary).mean.current_density[1]);
-  // On a linear band N collisions relax a little of the current, of the order of (kT / mu)^2.
+  // On a linear band MC collisions relax a little of the current, of the order of (kT / mu)^2.
   check_error("conductivity", std::abs(found * std::complex<double>(1, 0.7) / direct - 1.0), 3e-3);
 }
 

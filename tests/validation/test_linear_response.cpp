@@ -27,7 +27,7 @@ std::array<double, 3> transport_integrals(const Material& material) {
     const double p = (i + 0.5) * step;
     const double energy = p * p / (2 * mass);
     const double states = p * p * step / (pi * pi * std::pow(si::hbar, 3));
-    const double time = band.relaxing.value * std::pow(energy / band.relaxing.at, band.relaxing.exponent);
+    const double time = band.mr.value * std::pow(energy / band.mr.at, band.mr.exponent);
     const double window = 1 / (4 * kt * std::pow(std::cosh((energy - mu) / (2 * kt)), 2));
     for (int n = 0; n < 3; ++n)
       integrals[n] += states * std::pow(p / mass, 2) * time / 3 * std::pow(energy - mu, n) * window;

@@ -23,8 +23,8 @@ double grating_error(const Case& problem) {
   for (int axis = 0; axis < problem.mesh.dimension; ++axis)
     waves[axis] = 2 * pi / problem.initial.wavelength[axis];
   const double end = problem.solver.end_time;
-  const double amplitude = theory::grating_amplitude(norm(waves) * light_speed * end,
-                                                     end / problem.material.bands[0].relaxing.value);
+  const double amplitude =
+      theory::grating_amplitude(norm(waves) * light_speed * end, end / problem.material.bands[0].mr.value);
   Simulation simulation(make_plan(problem), Communicator::self());
   const std::vector<LocalState> fields = finish(simulation).fields;
   double sum = 0;
@@ -96,7 +96,7 @@ TEST_CASE("Second order for a wave that crosses the mesh obliquely", "[slow]") {
 }
 
 TEST_CASE("Second order in time, as a current builds up in the bulk") {
-  // With one parabolic band, N collisions leave the current alone, but they do enter each step.
+  // With one parabolic band, MC collisions leave the current alone, but they do enter each step.
   constexpr double time = 1e-13;
   const Material material = semiconductor(constant_time(time), constant_time(time / 2));
   check_second_order("Time, 8 to 32 steps", on_refinement(8, [&](int steps) {

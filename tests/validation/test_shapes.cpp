@@ -133,7 +133,7 @@ TEST_CASE("A square with contacts at its corners has van der Pauw's resistance",
   check_error("Van der Pauw", resistance / sheet_resistance(1e-15) / (std::log(2) / pi) - 1, 5e-3);
 }
 
-TEST_CASE("N collisions lift a constriction above Sharvin's conductance", "[slow]") {
+TEST_CASE("MC collisions lift a constriction above Sharvin's conductance", "[slow]") {
   constexpr double neck = 5e-7;
   const Mapping hourglass = [](const Vector3& at) {
     const double x = std::sinh(3 * (2 * at[0] - 1));

@@ -262,7 +262,7 @@ TEST_CASE("A device that cannot shed its heat or its cyclotron motion has no ste
   for (Contact& contact : insulated.contacts) contact.heat_current = 0;
   CHECK_THROWS_AS(make_plan(insulated), InputError);
   Case circling = bulk(2, Carrier::electron, 1e-13);
-  circling.material.bands[0].relaxing = {};
+  circling.material.bands[0].mr = {};
   CHECK_THROWS_AS(make_plan(circling), InputError);
 }
 

@@ -30,7 +30,7 @@ void check_slab(std::string name, Case slab) {
   slab.contacts[0].temperature = slab.material.temperature + difference;
   for (const double share : {0.15, 0.25, 0.5, 0.75, 0.85})
     slab.probes.push_back({fmt::format("at{}", 100 * share), {share * length}});
-  const bool hides_layers = make_plan(slab).knudsen[0].relaxing * slab.mesh.cells[0] < 1;
+  const bool hides_layers = make_plan(slab).knudsen[0].mr * slab.mesh.cells[0] < 1;
   const theory::FredholmSlab exact(slab, hides_layers ? 251 : 101);
   const Readings found = steady_state(slab, 1e-6).readings;
   Largest temperature;
@@ -132,7 +132,7 @@ TEST_CASE("A ballistic slab carries Sharvin's current, at any bias") {
   check_error(name + "Joule heat", heat / (0.01 * current) + 1, 1e-4);
 }
 
-TEST_CASE("Electrons and holes conduct as Drude says, and N collisions drag one with the other") {
+TEST_CASE("Electrons and holes conduct as Drude says, and MC collisions drag one with the other") {
   const int dimension = GENERATE(2, 3);
   const double drag_time = GENERATE(as<double>{}, infinity, 5e-14);
   Case bulk = box_of(semimetal(dimension, 1), {2e-7}, {2});
@@ -142,13 +142,13 @@ TEST_CASE("Electrons and holes conduct as Drude says, and N collisions drag one 
   std::array<double, 2> flux{}, inertia{}, pushed{}, dragged{};
   for (const int b : {0, 1}) {
     Band& band = bulk.material.bands[b];
-    band.relaxing = constant_time(b == 0 ? 1e-13 : 3e-13);
-    band.conserving = constant_time(drag_time);
+    band.mr = constant_time(b == 0 ? 1e-13 : 3e-13);
+    band.mc = constant_time(drag_time);
     const double density = theory::integral(theory::shells_of(bulk.material, b, 400), [&](const Shell& at) {
       return at.momentum * at.speed / dimension;
     });
     const double mass = band.effective_mass * si::electron_mass;
-    const double rate = 1 / band.relaxing.value + 1 / drag_time;
+    const double rate = 1 / band.mr.value + 1 / drag_time;
     const double q = b == 0 ? -charge : charge;
     flux[b] = q * density;
     inertia[b] = mass * density;

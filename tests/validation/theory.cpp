@@ -56,7 +56,7 @@ std::vector<Shell> shells_of(const Material& material, int band_index, int count
     shells.push_back(
         {x, p, linear ? band.fermi_velocity : p / mass,
          per_shell * std::pow(p, material.dimension - 1) / (4 * kt * std::pow(std::cosh(x / 2), 2)),
-         band.relaxing.value * std::pow(kinetic / band.relaxing.at, band.relaxing.exponent)});
+         band.mr.value * std::pow(kinetic / band.mr.at, band.mr.exponent)});
   }
   return shells;
 }
@@ -130,7 +130,7 @@ FredholmSlab::FredholmSlab(const Case& slab, std::size_t count)
           row[2 * j + 1] += test * gain[j] * shell.energy;
         }
         for (const std::size_t j : {count, count + 1})
-          row.back() -= test * gain[j] * (sources_[j].level + sources_[j].tilt * shell.energy);
+          row.back() -= test * gain[j] * (sources_[j].chemical + sources_[j].thermal * shell.energy);
       }
     }
   }
@@ -172,7 +172,7 @@ double FredholmSlab::angular_mean(int moment, double x, const Shell& shell) cons
   const std::vector<double> weights = influences(moment, x, shell);
   double sum = 0;
   for (std::size_t j = 0; j < weights.size(); ++j)
-    sum += weights[j] * (sources_[j].level + sources_[j].tilt * shell.energy);
+    sum += weights[j] * (sources_[j].chemical + sources_[j].thermal * shell.energy);
   return sum;
 }
 

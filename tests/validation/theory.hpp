@@ -13,7 +13,7 @@ struct Shell {
   double momentum;
   double speed;
   double weight;  ///< Density of states x (-df / d(energy)) x d(energy).
-  double time;    ///< Of U collisions.
+  double time;    ///< Of MR collisions.
 };
 
 /// By the midpoint rule in momentum.
@@ -44,7 +44,7 @@ struct LocalShift {
   double potential = 0;
 };
 
-/// The paper's Fredholm equation for a slab with 3D momentum and U collisions between two contacts. The
+/// The paper's Fredholm equation for a slab with 3D momentum and MR collisions between two contacts. The
 /// equilibrium that collisions relax to is linear between nodes, which crowd towards the contacts.
 class FredholmSlab {
  public:
@@ -58,7 +58,7 @@ class FredholmSlab {
   /// The shift of f / (-df / d(energy)) is level + tilt x Shell::energy.
   struct Shift {
     double level = 0;
-    double tilt = 0;
+    double thermal = 0;
   };
 
   /// What the shift of each source adds to the angular mean of f (moment 0), or of cosine x f (moment 1).

@@ -54,8 +54,8 @@ inline constexpr int lane_count = gpu_layout ? 8 : 1;
 inline constexpr int group_width = pack_width * lane_count;
 
 /// Energies whose values a thread keeps in registers at once.
-inline constexpr int run_length = gpu_layout ? 4 : 8;
-inline constexpr int long_run_length = pack_width == 8 ? 16 : run_length;
+inline constexpr int strip_length = gpu_layout ? 4 : 8;
+inline constexpr int long_strip_length = pack_width == 8 ? 16 : strip_length;
 
 /// A CPU takes a tile row by row, and a few rows times a chunk of phase space fit its L2 cache.
 inline constexpr int chunk_length = gpu_layout ? 4 : 16;

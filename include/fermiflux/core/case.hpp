@@ -40,8 +40,8 @@ struct Band {
   double degeneracy = 2;
   double edge = 0;
   Carrier carrier = Carrier::electron;
-  ScatteringLaw relaxing;    ///< The paper's U.
-  ScatteringLaw conserving;  ///< The paper's N.
+  ScatteringLaw mr;  ///< The paper's U.
+  ScatteringLaw mc;  ///< The paper's N.
 };
 
 struct Material {

@@ -1,4 +1,4 @@
-// Averages of f0^N over the directions, for a pack of energies. The Newton solve needs nothing else of it.
+// Averages of f0^MC over the directions, for a pack of energies. The Newton solve needs nothing else of it.
 #pragma once
 
 #include "fermiflux/physics/collision_model.hpp"
@@ -61,7 +61,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_direction(AngularMoments<Axes>& moments, co
 /// By summing over the directions: with both kinds of weights of a boundary, or, without them, into `full`
 /// alone.
 template <int Axes>
-KOKKOS_FORCEINLINE_FUNCTION void moments_by_sum(const CollisionModel& model, const EnergyNode<Pack>& node,
+KOKKOS_FORCEINLINE_FUNCTION void moments_by_sum(const MomentumTables& model, const EnergyNode<Pack>& node,
                                                 const Equilibrium& equilibrium,
                                                 const BoundaryWeights* boundary, AngularMoments<Axes>& full,
                                                 AngularMoments<Axes>& missing) {

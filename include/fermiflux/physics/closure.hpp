@@ -1,4 +1,4 @@
-// The Newton solve for the multipliers of f0^U and f0^N.
+// The Newton solve for the multipliers of f0^MR and f0^MC.
 #pragma once
 
 #include "fermiflux/core/small_solve.hpp"
@@ -8,7 +8,7 @@ namespace fermiflux {
 
 /// Errors relative to the signal, not merely to f. In cells they would add up to a loss of particles or
 /// energy. What passes a face leaves one cell and enters the other whatever the error.
-inline constexpr double conserving_tolerance = 1e-15;
+inline constexpr double cell_tolerance = 1e-15;
 inline constexpr double face_tolerance = 1e-11;
 
 namespace closure {
@@ -18,14 +18,14 @@ template <int Axes>
 KOKKOS_FORCEINLINE_FUNCTION double mean_square_shift(const System<double, Axes>& system, const double* x) {
   const auto& a = system.rows;
   double total = 0;
-  for (int first = 0; first <= (Axes > 0 ? ClosureVector::n_level : 0); first += 2) {
+  for (int first = 0; first <= (Axes > 0 ? ClosureVector::mc_chemical : 0); first += 2) {
     if (a[first][first] == 0) continue;
     const int second = first + 1;
     const double diagonal = a[first][first] * x[first] * x[first] + a[second][second] * x[second] * x[second];
     // If the window has shrunk to one node, the terms of a huge step can cancel to nothing.
     double sum =
         ::fmax(diagonal + (a[first][second] + a[second][first]) * x[first] * x[second], 1e-12 * diagonal);
-    for (int i = ClosureVector::n_drift; first > 0 && i < unknowns<Axes>; ++i) sum += a[i][i] * x[i] * x[i];
+    for (int i = ClosureVector::mc_drift; first > 0 && i < unknowns<Axes>; ++i) sum += a[i][i] * x[i] * x[i];
     total += ::fabs(sum / a[first][first]);
   }
   return total;
@@ -59,11 +59,11 @@ KOKKOS_FORCEINLINE_FUNCTION Step solve(const System<double, Axes>& system, const
   return step;
 }
 
-KOKKOS_INLINE_FUNCTION Step step_by_series(const Team& team, const CollisionModel& model,
-                                           const Array<CollisionShares<Pack>>& shares,
+KOKKOS_INLINE_FUNCTION Step step_by_series(const Team& team, const MomentumTables& model,
+                                           const Array<CollisionWeights<Pack>>& shares,
                                            const ClosureVector& known, const ClosureVector& multipliers,
                                            double drift, int order) {
-  constexpr int first = ClosureVector::n_drift;
+  constexpr int first = ClosureVector::mc_drift;
   const AlignedSystem system = linearise_by_series(team, model, shares, multipliers, drift, order);
   double unit[3] = {1, 0, 0};
   for (int i = 0; drift > 1e-150 && i < 3; ++i) unit[i] = multipliers.at[first + i] * (1 / drift);
@@ -73,7 +73,8 @@ KOKKOS_INLINE_FUNCTION Step step_by_series(const Team& team, const CollisionMode
   along.at[first] = drift;
   Step step = solve(system.along, known_along, along);
   const double change_along = step.change.at[first];
-  const double weight = system.across / system.along.rows[ClosureVector::n_level][ClosureVector::n_level];
+  const double weight =
+      system.across / system.along.rows[ClosureVector::mc_chemical][ClosureVector::mc_chemical];
   for (int i = 0; i < 3; ++i) {
     const double change_across =
         (known.at[first + i] - known_along.at[first] * unit[i]) * (1 / system.across);
@@ -85,19 +86,20 @@ KOKKOS_INLINE_FUNCTION Step step_by_series(const Team& team, const CollisionMode
 }
 
 template <int Axes>
-KOKKOS_FUNCTION Step step_by_sums(const Team& team, const CollisionModel& model,
-                                  const Array<CollisionShares<Pack>>& shares, const BoundaryClosure& boundary,
-                                  const ClosureVector& known, const ClosureVector& multipliers) {
+KOKKOS_FUNCTION Step step_by_sums(const Team& team, const MomentumTables& model,
+                                  const Array<CollisionWeights<Pack>>& shares,
+                                  const BoundaryClosure& boundary, const ClosureVector& known,
+                                  const ClosureVector& multipliers) {
   return solve(linearise<Axes>(team, model, shares, boundary, multipliers), known, multipliers);
 }
 
 /// Takes the cheapest way that is exact.
-KOKKOS_INLINE_FUNCTION Step next_step(const Team& team, const CollisionModel& model,
-                                      const Array<CollisionShares<Pack>>& shares,
+KOKKOS_INLINE_FUNCTION Step next_step(const Team& team, const MomentumTables& model,
+                                      const Array<CollisionWeights<Pack>>& shares,
                                       const BoundaryClosure& boundary, const ClosureVector& known,
                                       const ClosureVector& multipliers) {
   if (model.drift_axes == 0) return step_by_sums<0>(team, model, shares, boundary, known, multipliers);
-  const Equilibrium n = conserving_equilibrium(multipliers);
+  const Equilibrium n = mc_equilibrium(multipliers);
   const double drift = ::sqrt(dot(n.drift, n.drift));
   const double largest_shift = model.linear ? 0 : drift * model.largest_momentum;
   const int order =
@@ -133,11 +135,10 @@ KOKKOS_FORCEINLINE_FUNCTION bool newton(bool linear, double tolerance, ClosureVe
 
 /// Improves `multipliers` until the collisions conserve. `known` holds the moments of the part of f that
 /// does not depend on them. All lanes of one thread call this together. False on NaN or divergence.
-KOKKOS_INLINE_FUNCTION bool solve_closure(const Team& team, const CollisionModel& model,
-                                          const Array<CollisionShares<Pack>>& shares,
+KOKKOS_INLINE_FUNCTION bool solve_closure(const Team& team, const MomentumTables& model,
+                                          const Array<CollisionWeights<Pack>>& shares,
                                           const BoundaryClosure& boundary, const ClosureVector& known,
-                                          ClosureVector& multipliers,
-                                          double tolerance = conserving_tolerance) {
+                                          ClosureVector& multipliers, double tolerance = cell_tolerance) {
   return closure::newton(model.linear, tolerance, multipliers, [&](const ClosureVector& guess) {
     return closure::next_step(team, model, shares, boundary, known, guess);
   });

@@ -35,11 +35,11 @@ Table<Record> make_table(const std::string& label, const std::vector<Record<doub
 }
 
 /// The momentum grid on the device.
-struct CollisionModel {
+struct MomentumTables {
   Table<EnergyNode> energies;
   Table<Direction> directions;
   int dimension = 3;
-  int drift_axes = 0;  ///< Components of the drift that N collisions carry; 0 if there are none.
+  int drift_axes = 0;  ///< Components of the drift that MC collisions carry; 0 if there are none.
   bool linear = false;
   int ring_length = 0;  ///< The directions that a magnetic field turns into each other; 0 without one.
   double largest_momentum = 0;

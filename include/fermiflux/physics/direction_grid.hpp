@@ -25,7 +25,7 @@ std::vector<Direction<double>> make_directions(const DirectionOptions& options);
 /// The count that make_directions would return.
 long direction_count(const DirectionOptions& options);
 
-/// The largest drift p . u / kT up to which the directions average f0^N as the whole sphere does, to
+/// The largest drift p . u / kT up to which the directions average f0^MC as the whole sphere does, to
 /// rounding.
 double isotropic_reach(const std::vector<Direction<double>>& directions, const DirectionOptions& options);
 

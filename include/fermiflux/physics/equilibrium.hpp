@@ -28,21 +28,21 @@ KOKKOS_FORCEINLINE_FUNCTION T dot(const T (&s)[3], const double (&vector)[3]) {
   return s[0] * vector[0] + s[1] * vector[1] + s[2] * vector[2];
 }
 
-KOKKOS_FORCEINLINE_FUNCTION Equilibrium relaxing_equilibrium(const ClosureVector& multipliers) {
-  return {multipliers.at[ClosureVector::u_level], multipliers.at[ClosureVector::u_tilt], {}};
+KOKKOS_FORCEINLINE_FUNCTION Equilibrium mr_equilibrium(const ClosureVector& multipliers) {
+  return {multipliers.at[ClosureVector::mr_chemical], multipliers.at[ClosureVector::mr_thermal], {}};
 }
 
-KOKKOS_FORCEINLINE_FUNCTION Equilibrium conserving_equilibrium(const ClosureVector& multipliers) {
-  const double* drift = multipliers.at + ClosureVector::n_drift;
-  return {multipliers.at[ClosureVector::n_level],
-          multipliers.at[ClosureVector::n_tilt],
+KOKKOS_FORCEINLINE_FUNCTION Equilibrium mc_equilibrium(const ClosureVector& multipliers) {
+  const double* drift = multipliers.at + ClosureVector::mc_drift;
+  return {multipliers.at[ClosureVector::mc_chemical],
+          multipliers.at[ClosureVector::mc_thermal],
           {drift[0], drift[1], drift[2]}};
 }
 
 /// The shift without the drift.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T isotropic_shift(const EnergyNode<T>& node, const Equilibrium& equilibrium) {
-  return equilibrium.level + equilibrium.tilt * node.energy;
+  return equilibrium.chemical + equilibrium.thermal * node.energy;
 }
 
 inline constexpr double series_rounding = 5e-16;

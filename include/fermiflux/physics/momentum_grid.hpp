@@ -35,8 +35,8 @@ struct EnergyShells {
     return thermal_sum(quantity) / thermal_states();
   }
 
-  [[nodiscard]] double mean_turning_rate() const {
-    return thermal_mean([](const EnergyNode<double>& node) { return std::abs(node.turning_rate); });
+  [[nodiscard]] double mean_cyclotron_frequency() const {
+    return thermal_mean([](const EnergyNode<double>& node) { return std::abs(node.cyclotron_frequency); });
   }
 };
 
@@ -74,9 +74,9 @@ double heat_in(const EnergyShells& shells, double energy, double particles, doub
 DriveGradient to_gradient(const EnergyShells& shells, const Drive& drive);
 
 /// For collisions that act implicitly over the time `duration`.
-std::vector<CollisionShares<double>> collision_shares(const EnergyShells& shells, double duration);
+std::vector<CollisionWeights<double>> collision_weights(const EnergyShells& shells, double duration);
 
-std::vector<CollisionShares<double>> without_turning(std::vector<CollisionShares<double>> shares);
+std::vector<CollisionWeights<double>> without_turning(std::vector<CollisionWeights<double>> shares);
 
 /// The share of f that relaxes in that time, from 0 to 1.
 double boundary_stiffness(const EnergyShells& shells, double duration);
@@ -84,7 +84,7 @@ double boundary_stiffness(const EnergyShells& shells, double duration);
 /// At a contact or a rough wall, a cell that is many mean free paths wide cannot hold the boundary layer, and
 /// a closure that conserves the density would add a slip of the order of the cell. So the tests pass, with
 /// the stiffness, to those of the flux, which make the slip Marshak's.
-std::vector<CollisionShares<double>> boundary_shares(const EnergyShells& shells, double duration,
-                                                     double stiffness);
+std::vector<CollisionWeights<double>> boundary_shares(const EnergyShells& shells, double duration,
+                                                      double stiffness);
 
 }  // namespace fermiflux

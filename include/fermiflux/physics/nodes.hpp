@@ -15,12 +15,13 @@ struct EnergyNode {
   T occupied;  ///< The reference f.
   T vacant;    ///< 1 - f, accurate where that is small.
   T window;    ///< -df / d(energy).
-  T relaxing_rate;
-  T conserving_rate;
-  T turning_rate;  ///< The cyclotron frequency, positive where the velocity turns anticlockwise about z.
+  T mr_rate;
+  T mc_rate;
+  T cyclotron_frequency;  ///< The cyclotron frequency, positive where the velocity turns anticlockwise about
+                          ///< z.
 };
 
-inline double total_rate(const EnergyNode<double>& node) { return node.relaxing_rate + node.conserving_rate; }
+inline double total_rate(const EnergyNode<double>& node) { return node.mr_rate + node.mc_rate; }
 
 /// A direction of the velocity. Components that symmetry has folded away are zero.
 template <class T>
@@ -49,32 +50,32 @@ struct BoundaryWeights {
 /// drift.
 struct Equilibrium {
   double level = 0;
-  double tilt = 0;
+  double thermal = 0;
   double drift[3] = {};
 };
 
 /// The gradient of the shift that a drive imposes, in 1/m. It adds -v . grad f to the collision term.
 struct DriveGradient {
   double level[3] = {};
-  double tilt[3] = {};
+  double thermal[3] = {};
 };
 
-/// Implicit collisions over a time h give f = kept x (f before) + relaxed x f0^U + conserved x f0^N.
+/// Implicit collisions over a time h give f = kept x (f before) + relaxed x f0^MR + conserved x f0^MC.
 template <class T>
-struct CollisionShares {
+struct CollisionWeights {
   T kept;       ///< 1 / (1 + h / tau).
   T relaxed;    ///< kept x h / tau^U.
   T conserved;  ///< kept x h / tau^N.
   T driven;     ///< kept x h x (-speed x window): the factor of s . DriveGradient.
   /// states / tau of each process, scaled by its own mean, which may be tiny.
-  T relaxing_test, conserving_test;
+  T mr_test, mc_test;
   T turned{};  ///< kept x h x turning_rate: the angle of the implicit turn that follows.
 };
 
 /// The unknowns of the collision closure, or its equations: particles and energy under U, then particles,
 /// energy and momentum under N.
 struct ClosureVector {
-  enum Index { u_level, u_tilt, n_level, n_tilt, n_drift, size = n_drift + 3 };
+  enum Index { mr_chemical, mr_thermal, mc_chemical, mc_thermal, mc_drift, size = mc_drift + 3 };
   double at[size] = {};
 };
 

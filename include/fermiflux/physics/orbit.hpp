@@ -105,7 +105,7 @@ struct Orbit {
 
 /// That of an energy shell of a band, with lengths in multiples of `unit`.
 inline Orbit orbit_of(const EnergyNode<double>& shell, double unit) {
-  return {shell.turning_rate / shell.speed * unit};
+  return {shell.cyclotron_frequency / shell.speed * unit};
 }
 
 }  // namespace fermiflux

@@ -89,7 +89,7 @@ class Dugks {
   void adopt_time_step(double time_step);
 
  private:
-  [[nodiscard]] Stage stage_for(const std::vector<CollisionShares<double>>& shares) const;
+  [[nodiscard]] Stage stage_for(const std::vector<CollisionWeights<double>>& shares) const;
   [[nodiscard]] CellPass collision_pass(const PackRows& from) const;
   void add_tasks(TaskGraph& graph, bool with_collisions);
   void add_face_tasks(TaskGraph& graph, std::size_t block);

@@ -4,32 +4,32 @@
 
 namespace fermiflux {
 
-/// relaxed x f0^U + conserved x f0^N at one place, in scratch memory. For each energy it is a polynomial in
+/// relaxed x f0^MR + conserved x f0^MC at one place, in scratch memory. For each energy it is a polynomial in
 /// s . drift, so that a node costs a few multiplications. Only large drifts need an exponential for each.
 class EquilibriumTable {
  public:
   /// Room for `count` tables.
-  static Scratch scratch_for(const CollisionModel& model, int count) {
+  static Scratch scratch_for(const MomentumTables& model, int count) {
     constexpr int header_packs = (sizeof(Header) + sizeof(Pack) - 1) / sizeof(Pack);
     return {count * rows_for(model), std::max(model.energies.packed.size(), header_packs)};
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION EquilibriumTable(const ScratchPacks& scratch, const CollisionModel& model,
+  KOKKOS_FORCEINLINE_FUNCTION EquilibriumTable(const ScratchPacks& scratch, const MomentumTables& model,
                                                int index)
       : scratch_(scratch), model_(model), first_row_(index * rows_for(model)) {}
 
   /// By the lanes of one thread.
   KOKKOS_INLINE_FUNCTION void fill(const Team& team, const Stage& stage, const ClosureVector& multipliers,
                                    double tolerance = series_rounding) const {
-    const Equilibrium u = relaxing_equilibrium(multipliers);
-    const Equilibrium n = conserving_equilibrium(multipliers);
+    const Equilibrium u = mr_equilibrium(multipliers);
+    const Equilibrium n = mc_equilibrium(multipliers);
     const double largest_shift =
         model_.drift_axes == 0 || model_.linear ? 0 : ::sqrt(dot(n.drift, n.drift)) * model_.largest_momentum;
     const int order = model_.drift_axes == 0 ? 0 : model_.linear ? 1 : series_order(largest_shift, tolerance);
     in_one_lane(team, [&] { header() = {n, order}; });
     across_lanes(team, model_.energies.packed.size(), [&](int e) FERMIFLUX_INLINE_LAMBDA {
       const EnergyNode<Pack>& node = model_.energies.packed(e);
-      const CollisionShares<Pack>& share = stage.shares.packed(e);
+      const CollisionWeights<Pack>& share = stage.shares.packed(e);
       Pack& constant = scratch_(first_row_ + 1, e);
       constant = share.relaxed * occupation(node, isotropic_shift(node, u), model_.linear).excess;
       if (order < 1) return;
@@ -49,9 +49,9 @@ class EquilibriumTable {
 
   /// Adds factor x (the tabulated values).
   template <int Length>
-  KOKKOS_FORCEINLINE_FUNCTION void add_to(Pack (&sum)[Length], const Stage& stage, const Run<Length>& run,
+  KOKKOS_FORCEINLINE_FUNCTION void add_to(Pack (&sum)[Length], const Stage& stage, const Strip<Length>& run,
                                           Pack factor) const {
-    const Equilibrium& n = header().conserving;
+    const Equilibrium& n = header().mc;
     int order = header().order;
     if (order > always_full_order) {
       const double* own_orders = doubles(&scratch_(orders_row(), 0)) + run.energy;
@@ -81,7 +81,7 @@ class EquilibriumTable {
   /// The first row. Each further row holds the coefficients of one power, and the last how many each energy
   /// needs.
   struct Header {
-    Equilibrium conserving;
+    Equilibrium mc;
     int order;
   };
 
@@ -89,12 +89,12 @@ class EquilibriumTable {
                                                          Pack projection, Pack* values) const {
     for (int e = first; e < first + count; ++e) {
       const EnergyNode<double>& node = model_.energies.single(e);
-      const Pack shift = isotropic_shift(node, header().conserving) + node.momentum * projection;
+      const Pack shift = isotropic_shift(node, header().mc) + node.momentum * projection;
       values[e - first] = stage.shares.single(e).conserved * occupation(node, shift, false).excess;
     }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION static int rows_for(const CollisionModel& model) {
+  KOKKOS_FORCEINLINE_FUNCTION static int rows_for(const MomentumTables& model) {
     if (model.drift_axes == 0) return 2;
     return model.linear ? 3 : 3 + backend::max_series_order;
   }
@@ -106,7 +106,7 @@ class EquilibriumTable {
   }
 
   const ScratchPacks& scratch_;
-  const CollisionModel& model_;
+  const MomentumTables& model_;
   int first_row_;
 };
 

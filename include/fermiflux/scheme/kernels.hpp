@@ -13,7 +13,7 @@ namespace fermiflux {
 /// All that a step reads but does not change.
 struct Discretisation {
   PhaseSpace space;
-  CollisionModel model;
+  MomentumTables model;
   Tiling tiling;
   BoundaryFaces boundary;
   double time_step = 0;

@@ -73,7 +73,7 @@ struct Run {
 };
 
 /// The values of a run within a row.
-struct RunView {
+struct StripView {
   Pack* first;
   KOKKOS_FORCEINLINE_FUNCTION Pack& operator[](std::ptrdiff_t j) const {
     return first[j * backend::lane_count];
@@ -81,14 +81,14 @@ struct RunView {
 };
 
 template <class Rows, int Length>
-KOKKOS_FORCEINLINE_FUNCTION RunView values_of(const Rows& rows, int row, const PhaseSpace& space,
-                                              const Run<Length>& run) {
-  return RunView{&rows(row, space.column(run.group, run.energy, run.lane))};
+KOKKOS_FORCEINLINE_FUNCTION StripView values_of(const Rows& rows, int row, const PhaseSpace& space,
+                                                const Strip<Length>& run) {
+  return StripView{&rows(row, space.column(run.group, run.energy, run.lane))};
 }
 
 /// One core's loads alone cannot keep the memory busy, so each pass asks early for what the next needs.
 template <int Length>
-KOKKOS_FORCEINLINE_FUNCTION void prefetch_run(const Pack* first, const Run<Length>& /*run*/) {
+KOKKOS_FORCEINLINE_FUNCTION void prefetch_strip(const Pack* first, const Strip<Length>& /*run*/) {
   constexpr int packs_per_line = sizeof(Pack) < 64 ? 64 / sizeof(Pack) : 1;
   FERMIFLUX_UNROLL
   for (int j = 0; j < Length; j += packs_per_line) prefetch(first + j);
@@ -96,28 +96,29 @@ KOKKOS_FORCEINLINE_FUNCTION void prefetch_run(const Pack* first, const Run<Lengt
 
 /// Covers a range of energies with full runs, and what is left with shorter ones.
 template <class Body>
-KOKKOS_FORCEINLINE_FUNCTION void for_runs(int group, int lane, const IndexRange& energies, const Body& body) {
+KOKKOS_FORCEINLINE_FUNCTION void for_strips(int group, int lane, const IndexRange& energies,
+                                            const Body& body) {
   int energy = energies.begin;
-  for (; energy + backend::run_length <= energies.end; energy += backend::run_length) {
-    body(Run<backend::run_length>{group, lane, energy});
+  for (; energy + backend::strip_length <= energies.end; energy += backend::strip_length) {
+    body(Strip<backend::strip_length>{group, lane, energy});
   }
-  if constexpr (constexpr int half = backend::run_length / 2; half >= 4) {
+  if constexpr (constexpr int half = backend::strip_length / 2; half >= 4) {
     if (energy + half <= energies.end) {
-      body(Run<half>{group, lane, energy});
+      body(Strip<half>{group, lane, energy});
       energy += half;
     }
   }
-  for (; energy < energies.end; ++energy) body(Run<1>{group, lane, energy});
+  for (; energy < energies.end; ++energy) body(Strip<1>{group, lane, energy});
 }
 
 /// For bodies that keep just one value for each energy, and so have the registers for runs twice as long.
 template <class Body>
-KOKKOS_FORCEINLINE_FUNCTION void for_long_runs(int group, int lane, IndexRange energies, const Body& body) {
-  if constexpr (constexpr int length = backend::long_run_length; length > backend::run_length) {
+KOKKOS_FORCEINLINE_FUNCTION void for_long_strips(int group, int lane, IndexRange energies, const Body& body) {
+  if constexpr (constexpr int length = backend::long_strip_length; length > backend::strip_length) {
     for (; energies.begin + length <= energies.end; energies.begin += length)
-      body(Run<length>{group, lane, energies.begin});
+      body(Strip<length>{group, lane, energies.begin});
   }
-  for_runs(group, lane, energies, body);
+  for_strips(group, lane, energies, body);
 }
 
 /// One thread covers a chunk with its lanes.
@@ -130,16 +131,16 @@ KOKKOS_FORCEINLINE_FUNCTION void for_directions(const Team& team, const Chunk& c
 
 /// A team covers a whole row with its threads and lanes.
 template <bool Long = false, class Body>
-KOKKOS_FORCEINLINE_FUNCTION void for_runs(const Team& team, const PhaseSpace& space, const Body& body) {
+KOKKOS_FORCEINLINE_FUNCTION void for_strips(const Team& team, const PhaseSpace& space, const Body& body) {
   const int slabs = backend::gpu_layout ? space.energy_slabs() : 1;
   for_items(team, 0, space.groups * slabs, [&](int item) FERMIFLUX_INLINE_LAMBDA {
     const IndexRange energies =
         backend::gpu_layout ? space.chunk(item % slabs).energies : IndexRange{0, space.energies};
     across_lanes(team, backend::lane_count, [&](int lane) FERMIFLUX_INLINE_LAMBDA {
       if constexpr (Long) {
-        for_long_runs(item / slabs, lane, energies, body);
+        for_long_strips(item / slabs, lane, energies, body);
       } else {
-        for_runs(item / slabs, lane, energies, body);
+        for_strips(item / slabs, lane, energies, body);
       }
     });
   });

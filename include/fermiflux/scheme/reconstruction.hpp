@@ -17,17 +17,17 @@ template <int Axes, int Length>
 class Profile {
  public:
   KOKKOS_FORCEINLINE_FUNCTION Profile(const Tiling& tiling, const PhaseSpace& space,
-                                      const CollisionModel& model, const PackRows& bar_plus, int cell,
-                                      const Run<Length>& run, double half_step) {
-    const RunView own = values_of(bar_plus, cell, space, run);
+                                      const MomentumTables& model, const PackRows& bar_plus, int cell,
+                                      const Strip<Length>& run, double half_step) {
+    const StripView own = values_of(bar_plus, cell, space, run);
     // A stencil's first weight stays outside the sum, where it multiplies a scalar and not every value.
     const auto apply = [&](const Stencil& stencil, Pack(&sum)[Length]) FERMIFLUX_INLINE_LAMBDA {
-      const RunView first = values_of(bar_plus, stencil.first_cell, space, run);
+      const StripView first = values_of(bar_plus, stencil.first_cell, space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) sum[j] = own[j] - first[j];
       for (int k = stencil.others.begin; k < stencil.others.end; ++k) {
         const StencilTerm term = tiling.stencil_terms(k);
-        const RunView other = values_of(bar_plus, term.cell, space, run);
+        const StripView other = values_of(bar_plus, term.cell, space, run);
         FERMIFLUX_UNROLL
         for (int j = 0; j < Length; ++j) sum[j] += term.weight * (own[j] - other[j]);
       }

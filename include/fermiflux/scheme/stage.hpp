@@ -21,7 +21,7 @@ struct TurnedWeight {
 
 /// Collisions that act implicitly over some time: a quarter of a step at faces, and half a step in cells.
 struct Stage {
-  Table<CollisionShares> shares;
+  Table<CollisionWeights> shares;
   Array<StageFactors> factors;
   /// For each energy, what a unit of f adds to the known side of each equation; n_drift serves all axes.
   Array<ClosureVector> moment_weights;
@@ -37,34 +37,34 @@ struct Stage {
   Array<Pack> turning;
 };
 
-CollisionModel make_collision_model(const MomentumGrid& grid);
+MomentumTables make_momentum_tables(const MomentumGrid& grid);
 
-Stage make_stage(const MomentumGrid& grid, const CollisionModel& model, const DriveGradient& drive,
-                 const std::vector<CollisionShares<double>>& shares);
+Stage make_stage(const MomentumGrid& grid, const MomentumTables& model, const DriveGradient& drive,
+                 const std::vector<CollisionWeights<double>>& shares);
 
 /// Fills Stage::inverse.
-void invert_linear_closure(const CollisionModel& model, const Stage& stage);
+void invert_linear_closure(const MomentumTables& model, const Stage& stage);
 
 /// Accumulates the known side of the closure. MomentSums{} is zero.
 class MomentSums {
  public:
   /// `tests` are the directions' weights for 1 and for the components of s.
   template <int Length>
-  KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, int drift_axes, const Run<Length>& run,
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, int drift_axes, const Strip<Length>& run,
                                        const Pack (&values)[Length], const Pack (&tests)[4]) {
     const ClosureVector* weights = &stage.moment_weights(run.energy);
     if (drift_axes == 0) {
-      add_equations<ClosureVector::n_level, Length>(weights, values, tests);
+      add_equations<ClosureVector::mc_chemical, Length>(weights, values, tests);
     } else if (stage.shares_weights) {
-      add_equations<ClosureVector::n_drift + 1, Length, ClosureVector::n_level>(weights, values, tests);
+      add_equations<ClosureVector::mc_drift + 1, Length, ClosureVector::mc_chemical>(weights, values, tests);
     } else {
-      add_equations<ClosureVector::n_drift + 1, Length>(weights, values, tests);
+      add_equations<ClosureVector::mc_drift + 1, Length>(weights, values, tests);
     }
   }
 
   template <int Length>
-  KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, const CollisionModel& model,
-                                       const Run<Length>& run, const Pack (&values)[Length]) {
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, const MomentumTables& model,
+                                       const Strip<Length>& run, const Pack (&values)[Length]) {
     const Direction<Pack>& at = model.directions.packed(run.directions());
     add(stage, model.drift_axes, run, values,
         {at.weight, at.weight * at.s[0], at.weight * at.s[1], at.weight * at.s[2]});
@@ -73,8 +73,8 @@ class MomentSums {
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION ClosureVector over_lanes(const Team& team, int drift_axes) const {
     ClosureVector total;
     if (drift_axes == 0) {
-      total.at[ClosureVector::u_level] = lane_sum(team, sums_[ClosureVector::u_level]);
-      total.at[ClosureVector::u_tilt] = lane_sum(team, sums_[ClosureVector::u_tilt]);
+      total.at[ClosureVector::mr_chemical] = lane_sum(team, sums_[ClosureVector::mr_chemical]);
+      total.at[ClosureVector::mr_thermal] = lane_sum(team, sums_[ClosureVector::mr_thermal]);
     } else {
       lane_sums<ClosureVector::size>(team, sums_, total.at);
     }
@@ -107,8 +107,8 @@ class MomentSums {
     }
     FERMIFLUX_UNROLL
     for (int i = 0; i < (Equations == 2 ? 2 : ClosureVector::size); ++i) {
-      const int sum = i < First ? i + First : i < ClosureVector::n_drift ? i : ClosureVector::n_drift;
-      sums_[i] += tests[i < ClosureVector::n_drift ? 0 : 1 + i - ClosureVector::n_drift] *
+      const int sum = i < First ? i + First : i < ClosureVector::mc_drift ? i : ClosureVector::mc_drift;
+      sums_[i] += tests[i < ClosureVector::mc_drift ? 0 : 1 + i - ClosureVector::mc_drift] *
                   (strands == 2 ? sums[0][sum] + sums[strands - 1][sum] : sums[0][sum]);
     }
   }
@@ -118,16 +118,16 @@ class MomentSums {
 
 /// Adds factor x (the drive's share of f).
 template <int Length>
-KOKKOS_FORCEINLINE_FUNCTION void add_drive(const CollisionModel& model, const Stage& stage,
-                                           const DriveGradient& drive, const Run<Length>& run, double factor,
-                                           Pack (&sum)[Length]) {
+KOKKOS_FORCEINLINE_FUNCTION void add_drive(const MomentumTables& model, const Stage& stage,
+                                           const DriveGradient& drive, const Strip<Length>& run,
+                                           double factor, Pack (&sum)[Length]) {
   const Direction<Pack>& direction = model.directions.packed(run.directions());
-  const Pack level = factor * dot(direction.s, drive.level);
-  const Pack tilt = factor * dot(direction.s, drive.tilt);
+  const Pack level = factor * dot(direction.s, drive.chemical);
+  const Pack thermal = factor * dot(direction.s, drive.thermal);
   FERMIFLUX_UNROLL
   for (int j = 0; j < Length; ++j) {
     const int e = run.energy + j;
-    sum[j] += stage.shares.single(e).driven * (level + tilt * model.energies.single(e).energy);
+    sum[j] += stage.shares.single(e).driven * (level + thermal * model.energies.single(e).energy);
   }
 }
 

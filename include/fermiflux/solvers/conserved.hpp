@@ -16,7 +16,7 @@ bool keeps_particles(const Case& problem);
 bool keeps_heat(const Case& problem);
 
 /// The axes along which nothing takes momentum out of the device.
-std::vector<int> coasting_axes(const Case& problem, const EnergyShells& shells, double time_step);
+std::vector<int> frictionless_axes(const Case& problem, const EnergyShells& shells, double time_step);
 
 /// Throws InputError if a steady case has none, or many.
 void require_single_steady_state(const Plan& plan, const EnergyShells& shells);

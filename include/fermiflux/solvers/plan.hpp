@@ -11,8 +11,8 @@ namespace fermiflux {
 
 /// Mean free paths of a band's thermally active carriers over the width of the device.
 struct KnudsenNumbers {
-  double relaxing = infinity;
-  double conserving = infinity;
+  double mr = infinity;
+  double mc = infinity;
   bool has_carriers = true;
 };
 

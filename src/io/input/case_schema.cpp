@@ -39,12 +39,11 @@ Keys band_keys(Band& band) {
       Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards."),
       Key("edge", scalar(band.edge, q::energy), "The energy at zero momentum.")
           .by_default("`0`, or the table's", [&] { take_edge_from_table(band); }),
-      Key("tau_mr", scattering_time(band.relaxing, band), "The time of momentum-relaxing (U) collisions.")
+      Key("tau_mr", scattering_time(band.mr, band), "The time of momentum-relaxing (U) collisions.")
           .required(),
-      Key("mfp_mr", mean_free_path(band.relaxing, band), "Their mean free path.").instead_of("tau_mr"),
-      Key("tau_mc", scattering_time(band.conserving, band),
-          "The time of momentum-conserving (N) collisions."),
-      Key("mfp_mc", mean_free_path(band.conserving, band), "Their mean free path.").instead_of("tau_mc"),
+      Key("mfp_mr", mean_free_path(band.mr, band), "Their mean free path.").instead_of("tau_mr"),
+      Key("tau_mc", scattering_time(band.mc, band), "The time of momentum-conserving (N) collisions."),
+      Key("mfp_mc", mean_free_path(band.mc, band), "Their mean free path.").instead_of("tau_mc"),
   };
 }
 

@@ -58,7 +58,7 @@ Field scattering_law(ScatteringLaw& law, const Band& band, bool is_mean_free_pat
   const Quantity& quantity = is_mean_free_path ? quantities::length : quantities::time;
   const Field plain = scalar(law.value, quantity, positive_or_infinite);
   const auto read_curve = [&law, &band, &quantity](const TableFile& file) {
-    return read_scattering_curve(file, quantity, &law == &band.relaxing ? "mr" : "mc", band.table.get());
+    return read_scattering_curve(file, quantity, &law == &band.mr ? "mr" : "mc", band.table.get());
   };
   const auto keys = [=, &law] {
     const Units units = std::make_shared<Units::element_type>();

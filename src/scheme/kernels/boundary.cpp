@@ -56,13 +56,13 @@ struct BoundaryKernel {
   /// Stores the part of f that is known before the closure, and returns its moments.
   [[nodiscard]] KOKKOS_FUNCTION ClosureVector start_face(const Team& team, int cell, int face,
                                                          const ScratchPacks& f) const {
-    const CollisionModel& model = scheme.model;
+    const MomentumTables& model = scheme.model;
     const int contact = rule_of(face).contact;
     MomentSums sums{};
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
       const BoundaryDirection<Pack>& role = role_of(face, run.directions());
-      const CollisionShares<double>* shares = &scheme.at_faces.shares.single(run.energy);
+      const CollisionWeights<double>* shares = &scheme.at_faces.shares.single(run.energy);
       const unsigned outgoing = lanes_above(role.outgoing, 0);
       Pack known[length] = {};
       if (outgoing != 0) {
@@ -75,7 +75,7 @@ struct BoundaryKernel {
         if (scheme.drive_scale != 0)
           add_drive(model, scheme.at_faces, scheme.drive, run, scheme.drive_scale, known);
         if (model.ring_length > 0) {
-          const RunView turned =
+          const StripView turned =
               values_of(state.face_rows, scheme.face_rows.first_on_boundary + face, scheme.space, run);
           for (int j = 0; j < length; ++j) known[j] += turned[j];
         }
@@ -90,7 +90,7 @@ struct BoundaryKernel {
           known[j] += (1 - role.outgoing) * occupation(node, shift, model.linear).excess;
         }
       }
-      const RunView stored = values_of(f, 0, scheme.space, run);
+      const StripView stored = values_of(f, 0, scheme.space, run);
       for (int j = 0; j < length; ++j) {
         stored[j] = known[j];
         known[j] *= 1 / shares[j].kept;  // The stage's moment weights include it.
@@ -119,27 +119,27 @@ struct BoundaryKernel {
 
   KOKKOS_FUNCTION void relax_outgoing(const Team& team, int face, const EquilibriumTable& equilibrium,
                                       const ScratchPacks& f) const {
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
       const Pack outgoing = role_of(face, run.directions()).outgoing;
       if (lanes_above(outgoing, 0) == 0) return;
       Pack gained[length] = {};
       equilibrium.add_to(gained, scheme.at_faces, run, outgoing);
-      const RunView stored = values_of(f, 0, scheme.space, run);
+      const StripView stored = values_of(f, 0, scheme.space, run);
       for (int j = 0; j < length; ++j) stored[j] += gained[j];
     });
   }
 
   KOKKOS_FUNCTION void move_flux(const Team& team, int cell, int face, const ScratchPacks& f) const {
-    const CollisionModel& model = scheme.model;
+    const MomentumTables& model = scheme.model;
     const double gain = scheme.boundary.faces(face).gain * scheme.time_step;
     Pack particles{};
     Pack energy{};
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
       const Direction<Pack>& direction = model.directions.packed(run.directions());
       const Pack cosine = dot(direction.s, rule_of(face).normal);
-      const RunView stored = values_of(f, 0, scheme.space, run);
+      const StripView stored = values_of(f, 0, scheme.space, run);
       Pack moved[length];
       for (int j = 0; j < length; ++j) {
         const EnergyNode<double>& node = model.energies.single(run.energy + j);
@@ -152,7 +152,7 @@ struct BoundaryKernel {
       // The drive's share of f is uniform and cancels round a cell, so transport leaves it out too.
       if (scheme.drive_scale != 0 && model.ring_length == 0)
         add_drive(model, scheme.at_faces, scheme.drive, run, -scheme.drive_scale, moved);
-      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
+      const StripView tilde = values_of(state.tilde, cell, scheme.space, run);
       for (int j = 0; j < length; ++j)
         tilde[j] -= (gain * model.energies.single(run.energy + j).speed) * cosine * moved[j];
     });

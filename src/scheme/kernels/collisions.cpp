@@ -59,7 +59,7 @@ struct ClosureKernel {
         known.at[i] = backend::on_gpu ? lane_sum(team, broadcast(mine)) : mine;
       }
       close_bulk(team, scheme, stage, known, multipliers(item), state.failures,
-                 at_faces ? face_cells(item) : item, at_faces ? face_tolerance : conserving_tolerance);
+                 at_faces ? face_cells(item) : item, at_faces ? face_tolerance : cell_tolerance);
     });
   }
 
@@ -84,7 +84,7 @@ struct CellKernel {
       if (pass.solve && team.team_rank() == 0) {
         if constexpr (backend::fuse_cell_kernels) {
           close_bulk(team, scheme, pass.closure, known, state.cell_multipliers(cell), state.failures, cell,
-                     conserving_tolerance);
+                     cell_tolerance);
         } else {
           in_one_lane(team, [&] { state.cell_moments(cell) = known; });
         }
@@ -105,9 +105,9 @@ struct CellKernel {
     });
     synchronise(team);
     MomentSums sums{};
-    for_runs<true>(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips<true>(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
-      if (pass.relax) prefetch_run(values_of(state.bar_plus, cell, scheme.space, run).first, run);
+      if (pass.relax) prefetch_strip(values_of(state.bar_plus, cell, scheme.space, run).first, run);
       Pack f[length] = {};
       for (int k = 0; k < faces; ++k) {
         const OutletShape& face = scheme.tiling.shapes(scheme.tiling.cell_faces(first_face + k).shape);
@@ -115,13 +115,13 @@ struct CellKernel {
         EquilibriumTable(tables, scheme.model, k)
             .add_to(f, scheme.at_faces, run, cosine * (face.source_gain * scheme.time_step));
       }
-      const RunView from = values_of(pass.from, cell, scheme.space, run);
+      const StripView from = values_of(pass.from, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j)
         f[j] = from[j] - scheme.model.energies.single(run.energy + j).speed * f[j];
       if (pass.solve) sums.add(pass.closure, scheme.model, run, f);
       if (!pass.finish_fluxes) return;
-      const RunView finished = values_of(pass.finished, cell, scheme.space, run);
+      const StripView finished = values_of(pass.finished, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j) finished[j] = f[j];
     });
@@ -136,16 +136,16 @@ struct CellKernel {
     const Pack to_tilde = broadcast(pass.to_tilde);
     const int next_cell = team.league_rank() + 1 < team.league_size() ? cell + 1 : cell;
     const PackRows& source = pass.finish_fluxes ? pass.finished : pass.from;
-    for_runs<true>(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips<true>(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
-      prefetch_run(values_of(pass.from, next_cell, scheme.space, run).first, run);
+      prefetch_strip(values_of(pass.from, next_cell, scheme.space, run).first, run);
       Pack gained[length] = {};
       equilibrium.add_to(gained, pass.shares, run, broadcast(1));
       if (scheme.drive_scale != 0)
         add_drive(scheme.model, pass.shares, scheme.drive, run, scheme.drive_scale, gained);
-      const RunView before = values_of(source, cell, scheme.space, run);
-      const RunView bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
-      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
+      const StripView before = values_of(source, cell, scheme.space, run);
+      const StripView bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
+      const StripView tilde = values_of(state.tilde, cell, scheme.space, run);
       const StageFactors* factors = &pass.shares.factors(run.energy);
       FERMIFLUX_UNROLL
       for (int j = 0; j < length; ++j) {
@@ -160,7 +160,7 @@ struct CellKernel {
 
 /// Fills Stage::inverse by solving for each unit vector.
 struct InverseKernel {
-  CollisionModel model;
+  MomentumTables model;
   Stage stage;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
@@ -173,7 +173,7 @@ struct InverseKernel {
   }
 };
 
-void invert_linear_closure(const CollisionModel& model, const Stage& stage) {
+void invert_linear_closure(const MomentumTables& model, const Stage& stage) {
   launch({"invert the closure", ClosureVector::size, 1, 1}, InverseKernel{model, stage});
 }
 

@@ -14,10 +14,10 @@ struct MeasureKernel {
     const int cell = team.league_rank();
     MomentSums conserved{};
     Pack particles{}, energy{}, particle_flux[3] = {}, energy_flux[3] = {}, momentum[3] = {};
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
-      const RunView bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
-      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
+      const StripView bar_plus = values_of(state.bar_plus, cell, scheme.space, run);
+      const StripView tilde = values_of(state.tilde, cell, scheme.space, run);
       const Direction<Pack>& direction = scheme.model.directions.packed(run.directions());
       Pack f[length];
       Pack by_speed{}, by_speed_and_energy{}, by_momentum{};
@@ -53,14 +53,14 @@ struct MeasureKernel {
   /// Finds the physical temperature and chemical potential.
   KOKKOS_FUNCTION void finish(const Team& team, int cell, const ClosureVector& known,
                               CellMoments& moments) const {
-    const CollisionModel& model = scheme.model;
+    const MomentumTables& model = scheme.model;
     ClosureVector multipliers = state.cell_multipliers(cell);
-    bool solved =
-        closure::newton(model.linear, conserving_tolerance, multipliers, [&](const ClosureVector& guess) {
-          return closure::step_by_sums<0>(team, model, at_rest.shares.packed, {}, known, guess);
-        });
-    moments.local = relaxing_equilibrium(multipliers);
-    solved = solved && (model.linear || moments.local.tilt < 1);  // Beyond that, the temperature is negative.
+    bool solved = closure::newton(model.linear, cell_tolerance, multipliers, [&](const ClosureVector& guess) {
+      return closure::step_by_sums<0>(team, model, at_rest.shares.packed, {}, known, guess);
+    });
+    moments.local = mr_equilibrium(multipliers);
+    solved =
+        solved && (model.linear || moments.local.thermal < 1);  // Beyond that, the temperature is negative.
     Pack inertia{};
     across_lanes(team, model.energies.packed.size(), [&](int e) {
       const EnergyNode<Pack>& node = model.energies.packed(e);

@@ -59,10 +59,10 @@ struct TransportKernel {
         downwind |= (lanes_above(cosines[k], shape.least_cosine) != 0 ? 1U : 0U) << k;
       }
       sums.start(downwind);
-      for_runs(group, lane, chunk.energies, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
-        prefetch_run(values_of(state.bar_plus, source.upcoming, scheme.space, run).first, run);
+      for_strips(group, lane, chunk.energies, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+        prefetch_strip(values_of(state.bar_plus, source.upcoming, scheme.space, run).first, run);
         if (source.is_upcoming_in_tile)
-          prefetch_run(values_of(state.tilde, source.upcoming, scheme.space, run).first, run);
+          prefetch_strip(values_of(state.tilde, source.upcoming, scheme.space, run).first, run);
         if (downwind == 0) return;
         const Profile<Axes, decltype(run)::length> profile(scheme.tiling, scheme.space, scheme.model,
                                                            state.bar_plus, source.cell, run,
@@ -91,7 +91,7 @@ struct TransportKernel {
   /// Gathers the moments of f-bar at a face, and moves the share of the flux that needs no equilibrium.
   template <int Length>
   KOKKOS_FORCEINLINE_FUNCTION void cross(const Source& source, const Outlet& outlet, Pack cosine,
-                                         const Run<Length>& run, const Profile<Axes, Length>& profile,
+                                         const Strip<Length>& run, const Profile<Axes, Length>& profile,
                                          MomentSums& sums) const {
     const OutletShape& shape = scheme.tiling.shapes(outlet.shape);
     const Direction<Pack>& direction = scheme.model.directions.packed(run.directions());
@@ -104,7 +104,7 @@ struct TransportKernel {
     for (int j = 0; j < Length; ++j) f_bar[j] *= scheme.at_faces.factors(run.energy + j).kept_speed;
     const Pack crossing = cosine > shape.least_cosine ? cosine * scheme.time_step : Pack{};
     const auto add_to = [&](int cell, Pack factor) FERMIFLUX_INLINE_LAMBDA {
-      const RunView tilde = values_of(state.tilde, cell, scheme.space, run);
+      const StripView tilde = values_of(state.tilde, cell, scheme.space, run);
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) tilde[j] += factor * f_bar[j];
     };

@@ -9,8 +9,8 @@ namespace fermiflux {
 class TurnedSums {
  public:
   template <int Length>
-  KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, const CollisionModel& model,
-                                       const Run<Length>& run, const Pack (&values)[Length]) {
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Stage& stage, const MomentumTables& model,
+                                       const Strip<Length>& run, const Pack (&values)[Length]) {
     plain_.add(stage, model, run, values);
     if (model.drift_axes == 0 || stage.turned_weights.size() == 0) return;
     Pack along{}, across{};
@@ -26,7 +26,7 @@ class TurnedSums {
   KOKKOS_FORCEINLINE_FUNCTION void store(const Team& team, int drift_axes, ClosureVector& moments) const {
     ClosureVector total = plain_.over_team(team, drift_axes);
     for (int axis = 0; axis < 2 && drift_axes > 0; ++axis)
-      total.at[ClosureVector::n_drift + axis] += team_sum(team, gained_[axis]);
+      total.at[ClosureVector::mc_drift + axis] += team_sum(team, gained_[axis]);
     if (team.team_rank() == 0) in_one_lane(team, [&] { moments = total; });
   }
 
@@ -51,7 +51,7 @@ struct FaceRowKernel {
       in_one_lane(team, [&] { state.face_multipliers(face) = state.cell_multipliers(ends.cells[0]); });
 
     TurnedSums sums{};
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
       const Pack cosine = dot(scheme.model.directions.packed(run.directions()).s, ends.normal);
       const Pack from_first = cosine > (on_boundary ? -2 : 0) ? broadcast(1) : Pack{};
@@ -85,7 +85,7 @@ struct RowFluxKernel {
     const int first_face = scheme.tiling.cell_face_starts(cell);
     const int last_face = pass.finish_fluxes ? scheme.tiling.cell_face_starts(cell + 1) : first_face;
     TurnedSums sums{};
-    for_runs(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(team, scheme.space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(run)::length;
       Pack f[length] = {};
       for (int k = first_face; k < last_face; ++k) {
@@ -93,10 +93,10 @@ struct RowFluxKernel {
         const OutletShape& shape = scheme.tiling.shapes(face.shape);
         const Pack crossing = dot(scheme.model.directions.packed(run.directions()).s, shape.normal) *
                               (shape.source_gain * scheme.time_step);
-        const RunView at_face = values_of(state.face_rows, face.face, scheme.space, run);
+        const StripView at_face = values_of(state.face_rows, face.face, scheme.space, run);
         for (int j = 0; j < length; ++j) f[j] += crossing * at_face[j];
       }
-      const RunView from = values_of(pass.from, cell, scheme.space, run);
+      const StripView from = values_of(pass.from, cell, scheme.space, run);
       for (int j = 0; j < length; ++j)
         f[j] = from[j] - scheme.model.energies.single(run.energy + j).speed * f[j];
       if (pass.solve) sums.add(pass.closure, scheme.model, run, f);
@@ -126,7 +126,7 @@ struct TurnKernel {
     for_columns(team, space.row_length,
                 [&](int c) { f(0, c) = tilde(row, c) + share * (bar_plus(row, c) - tilde(row, c)); });
     synchronise(team);
-    for_runs(team, space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(team, space, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
       for (int e = run.energy; e < run.energy + decltype(run)::length; ++e) {
         const int c = space.column(run.group, e, run.lane);
         const Pack change = turned(f, run.directions(), e);

@@ -55,7 +55,7 @@ std::vector<int> elimination_places(const SparseMatrix& matrix, const Patches& p
 std::vector<int> find_free_modes(const Device& device, const std::vector<SlowMode>& modes) {
   if (!keeps_particles(device.problem) || device.problem.solver.mode == Mode::harmonic) return {};
   const std::vector<int> axes =
-      coasting_axes(device.problem, device.dugks.grid().shells, device.longest_step);
+      frictionless_axes(device.problem, device.dugks.grid().shells, device.longest_step);
   std::vector<int> free;
   for (int m = 0; m < static_cast<int>(modes.size()); ++m) {
     const SlowMode::Kind kind = modes[m].kind;

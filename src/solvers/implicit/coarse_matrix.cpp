@@ -6,7 +6,7 @@
 
 #include "fermiflux/mesh/colouring.hpp"
 #include "fermiflux/mesh/fitted_slopes.hpp"
-#include "fermiflux/mesh/miniature.hpp"
+#include "fermiflux/mesh/reduced_box.hpp"
 
 namespace fermiflux {
 namespace {
@@ -28,14 +28,14 @@ Case probing_case(const Device& device, Case problem) {
   return problem;
 }
 
-/// Each rank probes a miniature of its own if that is less work than its share of the real mesh.
-std::optional<Miniature> miniature_of(const Device& device) {
+/// Each rank probes a reduced box of its own if that is less work than its share of the real mesh.
+std::optional<ReducedBox> reduced_box_of(const Device& device) {
   if (!device.mesh.is_box) return std::nullopt;
-  Miniature miniature(device.problem);
-  const std::array<int, 3>& counts = miniature.problem().mesh.cells;
+  ReducedBox reduced_box(device.problem);
+  const std::array<int, 3>& counts = reduced_box.problem().mesh.cells;
   if (counts[0] * counts[1] * counts[2] >= device.mesh.cell_count() / device.world.size())
     return std::nullopt;
-  return miniature;
+  return reduced_box;
 }
 
 /// A preconditioner need not be stable in time. In 3D, narrower stencils cost a few iterations, but take a
@@ -53,11 +53,11 @@ class Prober {
   Prober(const Device& device, const Patches& patches)
       : device_(device),
         patches_(patches),
-        miniature_(miniature_of(device)),
-        problem_(probing_case(device, miniature_ ? miniature_->problem() : device.problem)),
+        reduced_box_(reduced_box_of(device)),
+        problem_(probing_case(device, reduced_box_ ? reduced_box_->problem() : device.problem)),
         mesh_(device.mesh.is_box ? make_mesh(problem_) : probing_mesh(device.mesh)),
-        linear_(problem_, mesh_, miniature_ ? std::vector<int>(mesh_.cell_count()) : device.owners,
-                make_momentum_grid(problem_), miniature_ ? Communicator::self() : device.world,
+        linear_(problem_, mesh_, reduced_box_ ? std::vector<int>(mesh_.cell_count()) : device.owners,
+                make_momentum_grid(problem_), reduced_box_ ? Communicator::self() : device.world,
                 {device.longest_step, device.longest_step, 1, device.execution.team_size}),
         basis_(linear_, slow_modes(linear_), device.extent.length, 1e-3),
         modes_(basis_.size()),
@@ -89,7 +89,7 @@ class Prober {
   };
 
   [[nodiscard]] const std::vector<Floating>& floating() const { return device_.dugks.contacts().floating(); }
-  [[nodiscard]] int stand_in(int cell) const { return miniature_ ? miniature_->stand_in(cell) : cell; }
+  [[nodiscard]] int stand_in(int cell) const { return reduced_box_ ? reduced_box_->stand_in(cell) : cell; }
 
   Response respond_to(const std::vector<double>& amplitudes) {
     basis_.expand(amplitudes, f_, 0);
@@ -153,7 +153,7 @@ class Prober {
       const auto found =
           std::find_if(reach.begin(), reach.end(), [&](int other) { return colours[other] == colour; });
       if (found == reach.end()) continue;
-      const int source = miniature_ ? miniature_->real_neighbour(cell, *found) : *found;
+      const int source = reduced_box_ ? reduced_box_->real_neighbour(cell, *found) : *found;
       add_coupling(cell, source, responses);
       add_flows(cell, source, responses);
       for (std::size_t mode = 0; source == cell && mode < modes_; ++mode)
@@ -221,7 +221,7 @@ class Prober {
 
   const Device& device_;
   const Patches& patches_;
-  std::optional<Miniature> miniature_;
+  std::optional<ReducedBox> reduced_box_;
   Case problem_;
   Mesh mesh_;
   Dugks linear_;

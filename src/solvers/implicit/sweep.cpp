@@ -20,10 +20,10 @@ struct SweepKernel {
       for_items(team, plan.level_starts(level), plan.level_starts(level + 1), [&](int item) {
         const int later = plan.cells(item + 3 < plan.cells.size() ? item + 3 : item);
         for_directions(team, job, [&](int group, int lane) FERMIFLUX_INLINE_LAMBDA {
-          for_runs(group, lane, job.energies, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+          for_strips(group, lane, job.energies, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
             for (int p = 0; p < Parts; ++p) {
-              prefetch_run(values_of(residual.part[p], later, scheme.space, run).first, run);
-              prefetch_run(values_of(solution.part[p], later, scheme.space, run).first, run);
+              prefetch_strip(values_of(residual.part[p], later, scheme.space, run).first, run);
+              prefetch_strip(values_of(solution.part[p], later, scheme.space, run).first, run);
             }
             solve(plan.cells(item), run);
           });
@@ -34,7 +34,7 @@ struct SweepKernel {
   }
 
   template <int Length>
-  KOKKOS_FORCEINLINE_FUNCTION void solve(int cell, const Run<Length>& run) const {
+  KOKKOS_FORCEINLINE_FUNCTION void solve(int cell, const Strip<Length>& run) const {
     const UpwindBalance<Parts, Length> balance(scheme, plan, solution, cell, run);
     FERMIFLUX_UNROLL
     for (int j = 0; j < Length; ++j) {
@@ -65,7 +65,7 @@ struct SweepWallKernel {
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const SweepPlan::Wall wall = plan.walls(team.league_rank());
     const int row = plan.first_wall_row + team.league_rank();
-    for_runs(team, scheme.space, [&](auto run) {
+    for_strips(team, scheme.space, [&](auto run) {
       const Pack outgoing = scheme.boundary.role(scheme.space, wall.rule, run.directions()).outgoing;
       for (int j = 0; j < decltype(run)::length; ++j) {
         values_of(solution, row, scheme.space, run)[j] =

@@ -17,9 +17,9 @@ struct Ring {
         length(scheme.model.ring_length),
         energy(index % scheme.space.energies) {
     const EnergyNode<double>& node = scheme.model.energies.single(energy);
-    is_clockwise = node.turning_rate < 0;
-    scattered = scheme.time_step * (node.relaxing_rate + node.conserving_rate);
-    passed_on = scheme.time_step * ::fabs(node.turning_rate) * length / (2 * pi);
+    is_clockwise = node.cyclotron_frequency < 0;
+    scattered = scheme.time_step * (node.mr_rate + node.mc_rate);
+    passed_on = scheme.time_step * ::fabs(node.cyclotron_frequency) * length / (2 * pi);
   }
 
   /// `step` may be -1.
@@ -41,7 +41,7 @@ struct TurningSweepKernel {
     const Ring ring(scheme, team.league_rank());
     for (int step = 0; step < ring.length; step += backend::pack_width) {
       const int pack = ring.direction(step) / backend::pack_width;
-      const Run<1> run{pack / backend::lane_count, pack % backend::lane_count, ring.energy};
+      const Strip<1> run{pack / backend::lane_count, pack % backend::lane_count, ring.energy};
       const int before = scheme.space.offset(ring.direction(step - 1), ring.energy);
       const IndexRange levels = plan.levels(run.group);
       for (int level = levels.begin; level < levels.end; ++level) {
@@ -52,7 +52,7 @@ struct TurningSweepKernel {
     }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void solve(int cell, const Ring& ring, const Run<1>& run, int before) const {
+  KOKKOS_FORCEINLINE_FUNCTION void solve(int cell, const Ring& ring, const Strip<1>& run, int before) const {
     const UpwindBalance<Parts, 1> balance(scheme, plan, solution, cell, run);
     const double speed = scheme.model.energies.single(ring.energy).speed;
     const Pack loss = ring.scattered + ring.passed_on + speed * balance.outflow;

@@ -37,7 +37,7 @@ class ModeBasis {
   Array<double> amplitudes_;
 };
 
-/// Angular harmonics up to the first, and the second too where N collisions make a viscous fluid.
+/// Angular harmonics up to the first, and the second too where MC collisions make a viscous fluid.
 std::vector<SlowMode> slow_modes(const Dugks& dugks);
 
 }  // namespace fermiflux

@@ -11,7 +11,7 @@ struct UpwindBalance {
   Pack inflow[Parts][Length] = {};
 
   KOKKOS_FORCEINLINE_FUNCTION UpwindBalance(const Discretisation& scheme, const SweepPlan& plan,
-                                            const Amplitude& solution, int cell, const Run<Length>& run) {
+                                            const Amplitude& solution, int cell, const Strip<Length>& run) {
     for (int k = plan.face_starts(cell); k < plan.face_starts(cell + 1); ++k) {
       const SweepFace& face = plan.faces(k);
       const Pack crossing = dot(scheme.model.directions.packed(run.directions()).s, face.crossing);
@@ -19,7 +19,7 @@ struct UpwindBalance {
       outflow += leaving;
       if (face.source < 0 || lanes_above(crossing, 0) == all_lanes) continue;
       for (int p = 0; p < Parts; ++p) {
-        const RunView upwind = values_of(solution.part[p], face.source, scheme.space, run);
+        const StripView upwind = values_of(solution.part[p], face.source, scheme.space, run);
         FERMIFLUX_UNROLL
         for (int j = 0; j < Length; ++j) inflow[p][j] += (leaving - crossing) * upwind[j];
       }

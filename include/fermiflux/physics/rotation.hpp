@@ -8,6 +8,6 @@ namespace fermiflux {
 /// The c for which an implicit turn by `angle` adds the sum of c[k] f[j - k] to f[j], on a ring of `count`.
 /// That is 1 / (1 + angle d/d(azimuth)) - 1, with a fifth-order upwind derivative that is made exact for the
 /// harmonics of the current and the stress.
-std::vector<double> turning_coefficients(int count, double angle);
+std::vector<double> rotation_coefficients(int count, double angle);
 
 }  // namespace fermiflux

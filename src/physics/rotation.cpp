@@ -1,4 +1,4 @@
-#include "fermiflux/physics/turning.hpp"
+#include "fermiflux/physics/rotation.hpp"
 
 #include <array>
 #include <cmath>
@@ -21,7 +21,7 @@ std::complex<double> derivative_of(int harmonic, int count) {
 
 }  // namespace
 
-std::vector<double> turning_coefficients(int count, double angle) {
+std::vector<double> rotation_coefficients(int count, double angle) {
   std::vector<std::complex<double>> roots(count);
   for (int k = 0; k < count; ++k) roots[k] = std::polar(1.0, std::copysign(2 * pi * k / count, angle));
   std::vector<double> coefficients(count);

@@ -1,4 +1,4 @@
-#include "fermiflux/mesh/miniature.hpp"
+#include "fermiflux/mesh/reduced_box.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -38,7 +38,7 @@ bool has_shared_span(const Case& problem) {
 
 }  // namespace
 
-Miniature::Miniature(const Case& real) : real_(real.mesh), problem_(real) {
+ReducedBox::ReducedBox(const Case& real) : real_(real.mesh), problem_(real) {
   for (int axis = 0; axis < 3; ++axis) {
     stand_ins_[axis].resize(real_.cells[axis]);
     std::iota(stand_ins_[axis].begin(), stand_ins_[axis].end(), 0);
@@ -46,7 +46,7 @@ Miniature::Miniature(const Case& real) : real_(real.mesh), problem_(real) {
   }
 }
 
-void Miniature::shorten(int axis) {
+void ReducedBox::shorten(int axis) {
   const int count = real_.cells[axis];
   const std::vector<double*> ends = span_ends(problem_, axis);
   std::vector<int> features{0, count};
@@ -67,7 +67,7 @@ void Miniature::shorten(int axis) {
   problem_.mesh.size[axis] = width * kept;
 }
 
-int Miniature::stand_in(int real_cell) const {
+int ReducedBox::stand_in(int real_cell) const {
   int cell = 0;
   int stride = 1;
   for (int axis = 0; axis < 3; ++axis) {
@@ -78,7 +78,7 @@ int Miniature::stand_in(int real_cell) const {
   return cell;
 }
 
-int Miniature::real_neighbour(int real_cell, int neighbour) const {
+int ReducedBox::real_neighbour(int real_cell, int neighbour) const {
   int cell = 0;
   int stride = 1;
   for (int axis = 0; axis < 3; ++axis) {

@@ -9,9 +9,9 @@ namespace fermiflux {
 
 /// A box with its stretches of identical cells cut short. Each cell of the real box has a stand-in here whose
 /// surroundings are the same as far as a stencil reaches.
-class Miniature {
+class ReducedBox {
  public:
-  explicit Miniature(const Case& real);
+  explicit ReducedBox(const Case& real);
 
   /// The real case with the smaller box, and its spans moved to match.
   [[nodiscard]] const Case& problem() const { return problem_; }
