@@ -26,7 +26,7 @@ def test_resistance_against_one_key_for_each_value_of_another(tmp_path):
     names = (ODD_NAME, "out", ODD_NAME)
     resistance = sweep.resistance(*names)
     single = fermiflux.run(sheet(contact=contacts), {"material.band.0.tau_mr": "1 ps"})
-    assert resistance[0] == pytest.approx(single.resistance(*names), rel=1e-5)
+    assert resistance[0] == pytest.approx(single.resistance(*names), rel=1e-5, abs=0)
     assert list(np.isnan(resistance)) == [False] * 4 + [True] * 4 + [False] * 4
 
     figure = fermiflux.plot(sweep, resistance=names)
@@ -64,7 +64,23 @@ def test_a_conductance_beside_a_run(tmp_path):
     conductance = fermiflux.load(tmp_path, "conductance")
     assert conductance.contacts == ("hot", "cold")
     heat = [run.summary["contacts"][name]["heat_current"] for name in conductance.contacts]
-    assert conductance.matrices["thermal"] @ [10, -10] == pytest.approx(heat, rel=1e-5)
+    assert conductance.matrices["thermal"] @ [10, -10] == pytest.approx(heat, rel=1e-5, abs=0)
     (axes,) = fermiflux.plot(conductance, "thermal").axes
     assert axes.get_title() == "thermal (GW/(K m²))"
     assert axes.texts[0].get_text() == f"{heat[0] / 20e9:.3g}"
+
+
+def test_error_estimates_load(tmp_path):
+    case = sheet(solver={"mode": "harmonic", "frequency": "100 GHz"})
+    assert study("converge", tmp_path, case) == 0
+    estimates = fermiflux.load(tmp_path)
+    assert (type(estimates), estimates.complete) == (fermiflux.ErrorEstimates, True)
+    with pytest.raises(fermiflux.InputError, match="no picture"):
+        fermiflux.plot(tmp_path)
+
+    run = fermiflux.run(case, output=tmp_path)
+    current = fermiflux.load(tmp_path, "converge").values["contacts.in.current"]
+    assert current["value"] == run.summary["contacts"]["in"]["current"]
+    assert 0 < current["errors"]["mesh"] < current["error"] < abs(current["value"])
+    assert estimates.units["contacts.in.current"] == "A"
+    assert program("plot", tmp_path).returncode == 0

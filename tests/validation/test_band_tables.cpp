@@ -20,7 +20,7 @@ Band tabulated(Band band) {
   band.effective_mass = 1;
   band.table = std::make_shared<Curve>(input::read_band_curve(file));
   band.mr = {};
-  band.mr.table = std::make_shared<Curve>(input::read_scattering_curve(file, quantities::time, "", nullptr));
+  band.mr.table = std::make_shared<Curve>(input::read_scattering_curve(file, quantities::time, ""));
   return band;
 }
 
