@@ -142,7 +142,7 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
   return sources;
 }
 
-SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals) const {
+SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals, const Basis& tests) const {
   const std::size_t size = orbits_.basis.size();
   SiteVector gains(amplitudes.size());
   for_each_exchange([&](const Exchange& exchange) {
@@ -152,7 +152,7 @@ SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& inte
     for (int site = kind.first_site; site < kind.end_site; ++site, first += kind.values_per_site) {
       // The integrals of the shift less those of this process's equilibrium.
       std::array<double, 16> excess{};
-      std::copy_n(&integrals[(shell_site + site) * size], size, excess.begin());
+      std::copy_n(&integrals[(shell_site + site) * tests.size()], size, excess.begin());
       for (std::size_t m = 0; m < process.terms.size(); ++m) {
         const Term& term = process.terms[m];
         const double* column = orbits_.mass(shell, site) + term.direction * spatial_size * size;

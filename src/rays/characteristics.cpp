@@ -4,6 +4,8 @@
 #include <cmath>
 #include <functional>
 
+#include "fermiflux/rays/measurement.hpp"
+
 namespace fermiflux::rays {
 namespace {
 
@@ -32,7 +34,7 @@ ContactFlow Characteristics::flow_units() const {
   return {si::elementary_charge * particles, -energies_.reference.energy_unit * particles};
 }
 
-void Characteristics::drive(const std::vector<ContactDrive>& contacts) {
+void Characteristics::drive(const std::vector<ContactState>& contacts) {
   given_amplitudes_ = given_gains_ = SiteVector(balances_.size());
   const ContactFlow units = flow_units();
   for (int c = 0; c < static_cast<int>(contacts.size()); ++c) {
@@ -62,30 +64,44 @@ SiteVector Characteristics::driven_amplitudes(const SiteVector& unknowns) const 
   return sum_of(scaling_.amplitudes_of(unknowns), given_amplitudes_);
 }
 
-SiteVector Characteristics::gains(const SiteVector& amplitudes, const DriveGradient& drive) const {
-  return balances_.gains(amplitudes, orbits_.sweep(balances_.sources(amplitudes), drive, orbits_.basis));
+void Characteristics::add_tasks(TaskGraph& graph) {
+  graph.add({"emit", {"unknowns"}, {"amplitudes", "sources"}, at_once([this] { emit(); })});
+  graph.add({"sweep rays", {"sources"}, {"integrals"}, at_once([this] {
+    integrals_ = orbits_.sweep(sources_, gmres_ ? DriveGradient{} : gradient_, orbits_.basis); })});
+  graph.add({"balance", {"amplitudes", "integrals"}, {"gains"}, at_once([this] {
+    gains_ = balances_.gains(amplitudes_, integrals_, orbits_.basis); })});
+  graph.add({"correct", {"gains"}, {"unknowns"}, at_once([this] { correct(); })});
 }
 
-SiteVector Characteristics::correction(const SiteVector& gains) const {
-  return scaling_.correction(gains, coarse_.correction(gains));
-}
-
-double Characteristics::iterate() {
+void Characteristics::emit() {
   if (gmres_ && gmres_->iterations() == resolution_.history) start_from(unknowns());
-  if (!gmres_) gmres_.emplace(correction(sum_of(gains(driven_amplitudes(start_), gradient_), given_gains_)));
-  if (gmres_->residual() == 0) return 0;
-  SiteVector losses = correction(gains(scaling_.amplitudes_of(gmres_->direction()), {}));
-  for (double& value : losses) value = -value;
-  gmres_->advance(std::move(losses));
+  amplitudes_ = gmres_ ? scaling_.amplitudes_of(gmres_->direction()) : driven_amplitudes(start_);
+  sources_ = balances_.sources(amplitudes_);
+}
+
+void Characteristics::correct() {
+  if (!gmres_) gains_ = sum_of(gains_, given_gains_);
+  SiteVector correction = scaling_.correction(gains_, coarse_.correction(gains_));
+  if (!gmres_) {
+    gmres_.emplace(std::move(correction));
+    return;
+  }
+  for (double& value : correction) value = -value;
+  gmres_->advance(std::move(correction));
   magnification_ = std::max(magnification_, gmres_->magnification());
+}
+
+double Characteristics::distance() const {
+  if (gmres_->residual() == 0) return 0;
   const double size = std::max(std::sqrt(inner_product(start_, start_)), gmres_->correction_size());
-  return magnification_ * gmres_->residual() / size;
+  const double error = magnification_ * gmres_->residual();
+  return error > size ? 1 : error / size;
 }
 
 std::vector<Measurement> Characteristics::measure() const {
   const SiteVector amplitudes = driven_amplitudes(unknowns());
   const ShellValues integrals = orbits_.sweep(balances_.sources(amplitudes), gradient_, orbits_.fluxes);
-  const SiteVector gained = gains(amplitudes, gradient_);
+  const SiteVector gained = balances_.gains(amplitudes, integrals, orbits_.fluxes);
   const ContactFlow units = flow_units();
   std::vector<Measurement> parts;
   for (int part = 0; part < orbits_.parts; ++part) {
@@ -100,34 +116,7 @@ std::vector<Measurement> Characteristics::measure() const {
                                 {units.current * gained[voltage], units.heat_current * gained[temperature]}});
     }
   }
-  if (orbits_.parts == 1) keep_totals(parts[0]);
   return parts;
-}
-
-/// Where no contact gives the voltage, or the temperature, a uniform change of it is a solution too.
-void Characteristics::keep_totals(Measurement& state) const {
-  const auto all_have = [&](const std::optional<double> Contact::*flow) {
-    return std::all_of(problem_.contacts.begin(), problem_.contacts.end(),
-                       [flow](const Contact& contact) { return (contact.*flow).has_value(); });
-  };
-  if (!all_have(&Contact::current)) return;
-  const Mesh& mesh = orbits_.billiard.mesh;
-  Equilibrium change;
-  double volume = 0;
-  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
-    const Equilibrium& local = state.cells[parent_cell(problem_, resolution_, cell)].local;
-    change.chemical -= mesh.volumes[cell] * local.chemical;
-    change.thermal -= mesh.volumes[cell] * local.thermal;
-    volume += mesh.volumes[cell];
-  }
-  change = {change.chemical / volume, all_have(&Contact::heat_current) ? change.thermal / volume : 0, {}};
-  for (CellMoments& moments : state.cells)
-    add_equilibrium(moments, energies_, change.chemical, change.thermal);
-  const Departure departure = to_departure(energies_, change);
-  for (ContactDrive& contact : state.contacts) {
-    contact.emitted.potential += departure.potential;
-    contact.emitted.temperature_change += departure.temperature_change;
-  }
 }
 
 }  // namespace fermiflux::rays

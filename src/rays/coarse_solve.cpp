@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
 
 #include "fermiflux/mesh/partition.hpp"
@@ -14,7 +13,7 @@ namespace {
 int patch_count(const Orbits& orbits) {
   const Mesh& mesh = orbits.billiard.mesh;
   const StepCounts steps = orbits.steps();
-  double count = std::min({std::sqrt(steps.all) / (std::getenv("RP") ? std::atof(std::getenv("RP")) : 4), 600.0, 1.0 * mesh.cell_count()});
+  double count = std::min({std::sqrt(steps.all) / 4, 600.0, 1.0 * mesh.cell_count()});
   for (;; count *= 0.8) {
     // In each patch that it enters, a ray trades with all that it has been in.
     const double entries = std::pow(count / mesh.cell_count(), 1.0 / mesh.dimension);

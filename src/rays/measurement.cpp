@@ -28,20 +28,26 @@ Means means_in(const Orbits& orbits, int shell, const double* integrals, int cel
   return means;
 }
 
-void add_shell(CellMoments& moments, const EnergyNode<double>& node, double share, const Means& means) {
-  const double states = share * node.states * node.window;
-  moments.particles += states * means[0];
-  moments.energy += states * node.energy * means[0];
-  for (int axis = 0; axis < 3; ++axis) {
-    moments.particle_flux[axis] += states * node.speed * means[1 + axis];
-    moments.energy_flux[axis] += states * node.speed * node.energy * means[1 + axis];
-    moments.momentum[axis] += states * node.momentum * means[1 + axis];
-  }
-}
+/// Adds a shell's part in the moments, and in the equilibrium that has the same particles, energy and momentum.
+struct ShellAdder {
+  const EnergyShells& energies;
+  int momentum_axes;
+  double all_states = energies.thermal_states();
+  double variance = energies.thermal_sum([](const EnergyNode<double>& node) { return node.energy * node.energy; });
+  double inertia = energies.thermal_sum([](const EnergyNode<double>& node) { return node.momentum * node.momentum; }) / momentum_axes;
 
-double energy_variance(const EnergyShells& energies) {
-  return energies.thermal_sum([](const EnergyNode<double>& node) { return node.energy * node.energy; });
-}
+  void operator()(CellMoments& moments, const EnergyNode<double>& node, double share, const Means& means) const {
+    const double states = share * node.states * node.window;
+    moments.particles += states * means[0];
+    moments.local.chemical += states * means[0] / all_states;
+    if (variance > 0) moments.local.thermal += states * node.energy * means[0] / variance;
+    for (int axis = 0; axis < 3; ++axis) {
+      moments.particle_flux[axis] += states * node.speed * means[1 + axis];
+      moments.energy_flux[axis] += states * node.speed * node.energy * means[1 + axis];
+      moments.local.drift[axis] += states * node.momentum * means[1 + axis] / inertia;
+    }
+  }
+};
 
 }  // namespace
 
@@ -53,6 +59,7 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
   for (int cell = 0; cell < mesh.cell_count(); ++cell)
     volumes[parent_cell(problem, resolution, cell)] += mesh.volumes[cell];
   std::vector<CellMoments> moments(volumes.size());
+  const ShellAdder add_shell{energies, problem.material.dimension};
   const std::size_t stride = static_cast<std::size_t>(orbits.billiard.sites.count) * orbits.fluxes.size();
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {
     const int parent = parent_cell(problem, resolution, cell);
@@ -62,21 +69,7 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
       add_shell(moments[parent], energies.nodes[e], mesh.volumes[cell] / volumes[parent], means);
     }
   }
-  const double states = energies.thermal_states(), variance = energy_variance(energies);
-  const double inertia =
-      energies.thermal_sum([](const EnergyNode<double>& node) { return node.momentum * node.momentum; });
-  for (CellMoments& sums : moments) {
-    sums.local = {sums.particles / states, variance > 0 ? sums.energy / variance : 0, {}};
-    sums.inertia = inertia / problem.material.dimension;
-  }
   return moments;
-}
-
-void add_equilibrium(CellMoments& moments, const EnergyShells& energies, double level, double thermal) {
-  moments.local.chemical += level;
-  moments.local.thermal += thermal;
-  moments.particles += level * energies.thermal_states();
-  moments.energy += thermal * energy_variance(energies);
 }
 
 }  // namespace fermiflux::rays

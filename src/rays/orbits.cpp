@@ -93,9 +93,7 @@ void Orbits::weigh(Group& group) const {
   for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); i += spatial_size)
     sums[i % fluxes.size() / spatial_size] += group.content[i];
   group.mean_direction = 1 / sums[0] * Triple{sums[1], sums[2], sums[3]};
-  if (std::getenv("RV"))
-    printf("cells %d steps %g cover %.5f\n", billiard.mesh.cell_count(), group.rays.steps(),
-           sums[0] / billiard.volume);
+  group.coverage = sums[0] / billiard.volume;
 }
 
 ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive, const Basis& tests) const {
@@ -139,6 +137,12 @@ void Orbits::for_each_patch_loss(const Patches& patches,
     world_.sum(losses);
     visit(e, losses);
   }
+}
+
+double Orbits::coverage() const {
+  double mean = 0;
+  for (std::size_t e = 0; e < shells.size(); ++e) mean += shells[e].flux * groups_[group_of_[e]].coverage;
+  return mean;
 }
 
 StepCounts Orbits::steps() const {

@@ -2,19 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "fermiflux/mesh/box.hpp"
 #include "fermiflux/mesh/refinement.hpp"
-#include "fermiflux/rays/steps.hpp"
+#include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/rays/sweep.hpp"
+#include "fermiflux/runtime/machine.hpp"
 
 namespace fermiflux::rays {
 namespace {
-
-double knob(const char* name, double value) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}
 
 /// Halving stops here, unless the user's mesh is finer.
 constexpr std::int64_t most_cells = 1 << 17;
@@ -23,7 +19,7 @@ constexpr std::int64_t most_cells = 1 << 17;
 double widest_allowed(int dimension, double width, const PathLengths& paths) {
   const double across = std::array{32, 6, 3}[dimension - 1];
   const double per_path = std::array{8, 1, 1}[dimension - 1];
-  return knob("RH", 1) * std::min(width / across, std::min(paths.free_path, paths.radius) / per_path);
+  return std::min(width / across, std::min(paths.free_path, paths.radius) / per_path);
 }
 
 void halve_box(const Box& box, double allowed, Resolution& resolution) {
@@ -57,6 +53,31 @@ void halve_elements(const ElementMesh& mesh, double allowed, Resolution& resolut
   }
 }
 
+/// Roughly, as the faces are not yet known.
+void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Resolution& resolution) {
+  const auto cells = static_cast<double>(resolution.cells), energies = static_cast<double>(shells.nodes.size());
+  const int dimension = problem.mesh.dimension;
+  const double parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
+  const double orbits = shells.mean_cyclotron_frequency() > 0 ? energies : 1;
+  const bool has_drift = shells.thermal_mean([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0;
+  const double isotropic = problem.material.temperature > 0 ? 2 : 1;
+  const double terms = has_drift ? 2 * isotropic + problem.material.dimension : isotropic;
+  const double walls = 2 * dimension * std::pow(cells, 1 - 1.0 / dimension);
+  resolution.unknowns = std::llround(cells * terms * (1 + dimension) + walls * energies * dimension);
+
+  const double vector = sizeof(double) * spatial_size * parts * (cells * terms + walls * energies);
+  resolution.history = static_cast<int>(std::clamp(1e9 / vector, 20.0, 200.0));
+  const std::optional<DeviceMemory> device = device_memory();
+  resolution.step_bytes = (device ? device->bytes : host_memory() / ranks) / 4;
+  // Narrow contacts and trapped orbits add steps.
+  const double steps = 3 * orbits * resolution.steps / ranks;
+  const double basis = spatial_size * (has_drift ? 1 + problem.material.dimension : 1);
+  const double per_cell = 3000 + sizeof(double) * (orbits * basis * basis + 16 * parts * (8 + 4 * energies));
+  constexpr double program = 60e6, bytes_of_rays_per_step = 6;
+  resolution.bytes = program + cells * per_cell + (resolution.history + 10) * vector + bytes_of_rays_per_step * steps +
+                     std::min(resolution.step_bytes, steps * sizeof(Step) / lanes);
+}
+
 }  // namespace
 
 PathLengths path_lengths(const EnergyShells& shells) {
@@ -67,19 +88,17 @@ PathLengths path_lengths(const EnergyShells& shells) {
 Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells,
                              int ranks) {
   Resolution resolution{extent.width, {}, extent.cells, extent.widest_cell};
-  const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells));
+  const double density = problem.solver.ray_density;
+  const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells)) / std::pow(density, 1.0 / std::max(2, extent.dimension));
   if (problem.mesh_file) {
     halve_elements(*problem.mesh_file->elements, allowed, resolution);
   } else {
     halve_box(problem.mesh, allowed, resolution);
   }
-  const auto cells = static_cast<double>(resolution.cells);
-  constexpr double least_steps = 600e3;
-  constexpr double steps_per_cell = 200;
-  resolution.steps = knob("RD", 1) * std::max(least_steps, steps_per_cell * cells);
-  resolution.step_bytes = 2e9;
-  resolution.history = 500;
-  resolution.bytes = resolution.steps / ranks * sizeof(Step) / lanes;
+  constexpr double least_steps = 600e3, steps_per_cell = 200;
+  const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
+  resolution.steps = std::max(density * std::max(least_steps, steps_per_cell * static_cast<double>(extent.cells)), halved);
+  plan_storage(problem, shells, ranks, resolution);
   return resolution;
 }
 

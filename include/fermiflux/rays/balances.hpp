@@ -60,7 +60,7 @@ class Balances {
 
   /// `integrals` are those of the sweep of these amplitudes' sources. In a solution, each unknown term gains
   /// nothing, but for the flows that contacts are given.
-  [[nodiscard]] SiteVector gains(const SiteVector& amplitudes, const ShellValues& integrals) const;
+  [[nodiscard]] SiteVector gains(const SiteVector& amplitudes, const ShellValues& integrals, const Basis& tests) const;
 
  private:
   template <class Visit>

@@ -4,62 +4,70 @@
 #include <optional>
 #include <vector>
 
+#include "fermiflux/physics/contact_state.hpp"
 #include "fermiflux/rays/coarse_solve.hpp"
 #include "fermiflux/rays/gmres.hpp"
-#include "fermiflux/rays/measurement.hpp"
 #include "fermiflux/rays/scaling.hpp"
-#include "fermiflux/scheme/contacts.hpp"
+#include "fermiflux/runtime/task_graph.hpp"
 
 namespace fermiflux::rays {
 
 /// The real or the imaginary part of a state.
 struct Measurement {
   std::vector<CellMoments> cells;  ///< Of the user's mesh.
-  std::vector<ContactDrive> contacts;
+  std::vector<ContactState> contacts;
 };
 
 /// Every rank holds all unknowns and a share of the rays. All functions are collective.
 class Characteristics {
  public:
-  /// Traces the rays.
-  Characteristics(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
-                  const Communicator& world);
+  /// Traces the rays. Refers to all but `world`.
+  Characteristics(const Case& problem, const Resolution& resolution, const EnergyShells& energies, const Communicator& world);
 
   /// Starts afresh, with the same rays. The case says which of a contact's values are given.
-  void drive(const std::vector<ContactDrive>& contacts);
+  void drive(const std::vector<ContactState>& contacts);
 
-  /// Returns the estimated distance to the solution, relative to its size.
-  double iterate();
+  /// The tasks of one iteration. They write "unknowns".
+  void add_tasks(TaskGraph& graph);
+
+  /// The estimated distance to the solution, relative to its size.
+  [[nodiscard]] double distance() const;
 
   /// One for each part.
   [[nodiscard]] std::vector<Measurement> measure() const;
 
   /// All that a restart needs.
   [[nodiscard]] SiteVector unknowns() const;
+  [[nodiscard]] std::size_t size() const { return balances_.size(); }
   void start_from(SiteVector unknowns);
 
   [[nodiscard]] const Orbits& orbits() const { return orbits_; }
 
  private:
   [[nodiscard]] SiteVector driven_amplitudes(const SiteVector& unknowns) const;
-  [[nodiscard]] SiteVector gains(const SiteVector& amplitudes, const DriveGradient& drive) const;
-  [[nodiscard]] SiteVector correction(const SiteVector& gains) const;
   /// The current and the heat current into the device for a gain of 1 in a contact's terms.
   [[nodiscard]] ContactFlow flow_units() const;
-  void keep_totals(Measurement& state) const;
+  void emit();
+  void correct();
 
-  Case problem_;
-  Resolution resolution_;
-  EnergyShells energies_;
+  const Case& problem_;
+  const Resolution& resolution_;
+  const EnergyShells& energies_;
   DriveGradient gradient_;
   Orbits orbits_;
   Balances balances_;
   Scaling scaling_;
   CoarseSolve coarse_;
   SiteVector given_amplitudes_, given_gains_;
-  SiteVector start_;  ///< Of this cycle of GMRES.
+
+  /// A cycle's first iteration finds the residual of its start, with the drives. The others have no drives.
+  SiteVector start_;
   std::optional<Gmres> gmres_;
   double magnification_ = 1;
+
+  // From task to task.
+  SiteVector amplitudes_, gains_;
+  ShellValues sources_, integrals_;
 };
 
 }  // namespace fermiflux::rays

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/rays/patch_exchange.hpp"
 #include "fermiflux/rays/ray_set.hpp"
 #include "fermiflux/rays/sweep.hpp"
@@ -44,6 +45,8 @@ class Orbits {
   void for_each_patch_loss(const Patches& patches, const std::function<void(int shell, const std::vector<double>&)>& visit) const;
 
   [[nodiscard]] StepCounts steps() const;
+  /// The volume of phase space that the rays stand for, over the true one.
+  [[nodiscard]] double coverage() const;
 
   Billiard billiard;
   std::vector<Shell> shells;
@@ -58,6 +61,7 @@ class Orbits {
     std::vector<int> shells;
     std::vector<double> mass, content;
     Triple mean_direction;  ///< Which would be 0 with infinitely many rays.
+    double coverage = 0;
   };
 
   void add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes, double memory);

@@ -5,7 +5,10 @@
 #include <cstdint>
 
 #include "fermiflux/mesh/extent.hpp"
-#include "fermiflux/physics/momentum_grid.hpp"
+
+namespace fermiflux {
+struct EnergyShells;
+}
 
 namespace fermiflux::rays {
 
@@ -22,6 +25,7 @@ struct Resolution {
   std::array<int, 3> halvings{};  ///< Of the user's cells along each axis; all alike on a mesh from a file.
   std::int64_t cells = 0;         ///< After that.
   double widest_cell = 0;
+  std::int64_t unknowns = 0;
   double steps = 0;       ///< Roughly, of all rays of one energy, if it is the only one.
   double step_bytes = 0;  ///< What a rank may keep of its steps. It traces the rest again in every sweep.
   int history = 0;        ///< The depth of GMRES.

@@ -1,0 +1,73 @@
+#include "fermiflux/solvers/method_choice.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "fermiflux/solvers/conserved.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// Why rays cannot solve a case, if so.
+std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells& shells, const rays::Resolution& resolution) {
+  const Case& problem = plan.problem;
+  if (problem.solver.mode == Mode::transient) return "rays do not follow a run in time";
+  if (problem.solver.response != Response::linear) return "rays need solver.response = \"linear\"";
+  const auto is_partly_closed = [](const Contact& contact) { return contact.transmission != 1; };
+  if (plan.model || std::any_of(problem.contacts.begin(), problem.contacts.end(), is_partly_closed))
+    return "rays know only the bands, collisions and contacts of a case file";
+
+  const rays::PathLengths paths = rays::path_lengths(shells);
+  const double shortest = std::min(paths.free_path, paths.radius);
+  if (resolution.widest_cell > 2 * shortest) {
+    return fmt::format("rays would need too many cells to resolve a {} of {:.3g} m",
+                       shortest == paths.radius ? "cyclotron radius" : "mean free path", shortest);
+  }
+  if (problem.solver.mode == Mode::harmonic) return {};
+  if (!frictionless_axes(problem, shells, plan.time_step).empty())
+    return "rays cannot find a steady state in which nothing takes out the momentum";
+  const auto never_scatters = [](const EnergyNode<double>& node) { return total_rate(node) == 0; };
+  if (norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0 &&
+      std::any_of(shells.nodes.begin(), shells.nodes.end(), never_scatters))
+    return "rays cannot follow a uniform drive in a band that never scatters";
+  return {};
+}
+
+struct Preference {
+  bool is_for_rays;
+  std::string reason;
+};
+
+/// The grid in phase space smears what flights carry from one boundary to another. Rays are the more costly, and
+/// their fields the rougher, where collisions smooth f first.
+Preference preference(const Plan& plan, const EnergyShells& shells) {
+  const Case& problem = plan.problem;
+  if (problem.momentum.azimuthal || problem.momentum.polar) return {false, "the case gives counts of angles, which rays do not have"};
+  const Box& box = problem.mesh;
+  if (!problem.mesh_file && std::count(box.periodic.begin(), box.periodic.end(), true) == box.dimension)
+    return {false, "the device has no boundary"};
+  const double knudsen = rays::path_lengths(shells).free_path / plan.extent.width;
+  constexpr double least_knudsen = 1.5;
+  return {knudsen >= least_knudsen, fmt::format("the mean free path is {:.3g} times the width of the device, and rays take over from {}", knudsen, least_knudsen)};
+}
+
+}  // namespace
+
+void choose_method(Plan& plan, const EnergyShells& shells, int ranks) {
+  Method& method = plan.problem.solver.method;
+  if (method != Method::rays && method != Method::automatic) return;
+  const rays::Resolution resolution = rays::choose_resolution(plan.problem, plan.extent, shells, ranks);
+  const std::optional<std::string> obstacle = obstacle_to_rays(plan, shells, resolution);
+  if (method == Method::automatic) {
+    const Preference choice = obstacle ? Preference{false, *obstacle} : preference(plan, shells);
+    method = choice.is_for_rays ? Method::rays : Method::implicit;
+    plan.why_this_method = choice.reason;
+  } else if (obstacle) {
+    throw InputError("solver.method", *obstacle + ". Leave this key out, or set it to \"implicit\"");
+  }
+  if (method == Method::rays) plan.rays = resolution;
+}
+
+}  // namespace fermiflux

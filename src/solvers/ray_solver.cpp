@@ -1,0 +1,144 @@
+// Steady and harmonic states by the method of characteristics.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/rays/characteristics.hpp"
+#include "fermiflux/solvers/conserved.hpp"
+#include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/solver.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// A step of this solver is one iteration.
+class RaySolver final : public Solver {
+ public:
+  explicit RaySolver(const Domain& domain) : domain_(domain), rays_(domain.problem, domain.plan.rays, domain.shells, domain.world) {
+    rays_.drive(contact_drives(domain.problem, 0));
+    rays_.add_tasks(graph);
+    graph.add({"output", {"unknowns"}, {}, at_once([this] { finish_iteration(); })});
+  }
+
+  [[nodiscard]] std::vector<int> cells() const override {
+    std::vector<int> mine;
+    for (int cell = 0; cell < domain_.mesh->cell_count(); ++cell) {
+      if (domain_.owners[cell] == domain_.world.rank()) mine.push_back(cell);
+    }
+    return mine;
+  }
+
+  std::vector<CellMoments> moments(Part part) override {
+    std::vector<CellMoments> mine;
+    for (const int cell : cells()) mine.push_back(measured(part).cells[cell]);
+    return mine;
+  }
+
+  std::vector<ContactState> contacts(Part part) override { return measured(part).contacts; }
+
+  std::vector<Warning> warnings() override {
+    const double coverage = rays_.orbits().coverage();
+    if (std::abs(coverage - 1) < 0.05) return {};
+    return {{"solver.method", fmt::format("the rays account for {:.0f}% of the carriers, so the results are doubtful. Raise solver.ray_density, or compare with \"implicit\"", 100 * coverage)}};
+  }
+
+  void start_over(const std::vector<ContactState>& drives) override {
+    rays_.drive(drives);
+    progress = {};
+    resume();
+  }
+
+  // The unknowns are not those of the user's cells, so each cell's record just holds an equal slice of them.
+  void archive(Archive& numbers) override {
+    numbers(progress.iterations);
+    saved_ = numbers.is_restoring() ? rays::SiteVector() : rays_.unknowns();
+    saved_.resize(record_length() * domain_.mesh->cell_count());
+  }
+  [[nodiscard]] std::size_t record_length() const override { return (rays_.size() - 1) / domain_.mesh->cell_count() + 1; }
+  void archive_cell(Archive& numbers, int cell) override {
+    for (std::size_t i = 0; i < record_length(); ++i) numbers(saved_[cell * record_length() + i]);
+  }
+  void finish_restoring() override {
+    domain_.world.sum(saved_);
+    saved_.resize(rays_.size());
+    rays_.start_from(std::move(saved_));
+    resume();
+  }
+
+ private:
+  void finish_iteration() {
+    progress.iterations = ++progress.steps;
+    progress.residual = rays_.distance();
+    if (!std::isfinite(progress.residual)) {
+      throw NumericalError(fmt::format("iteration {}: the sums along the rays are not finite. Try solver.method = \"implicit\"", progress.steps));
+    }
+    if (progress.residual < best_residual_ / 2) best_residual_ = progress.residual, step_of_best_ = progress.steps;
+    measured_.clear();
+    update_progress();
+    // A sample costs as much as an iteration.
+    constexpr int sampled_every = 16;
+    if (write_output) write_output({progress.finished || progress.steps % sampled_every == 0, progress.finished});
+  }
+
+  void resume() {
+    measured_.clear();
+    best_residual_ = infinity;
+    step_of_best_ = progress.steps;
+    update_progress();
+  }
+
+  void update_progress() {
+    const SolverOptions& options = domain_.problem.solver;
+    constexpr int iterations_to_stall = 400;  // Without halving the residual.
+    progress.converged = progress.residual <= options.tolerance;
+    progress.finished = progress.converged || progress.steps >= options.max_steps || progress.steps - step_of_best_ >= iterations_to_stall;
+    const double done = std::log(progress.residual) / std::log(options.tolerance);
+    progress.steps_left = done > 0 ? std::max(0.0, static_cast<double>(progress.steps) * (1 / done - 1)) : infinity;
+  }
+
+  const rays::Measurement& measured(Part part) {
+    if (measured_.empty()) {
+      measured_ = rays_.measure();
+      if (domain_.problem.solver.mode == Mode::steady && keeps_particles(domain_.problem)) restore_totals(measured_[0]);
+    }
+    return measured_[part == Part::real ? 0 : 1];
+  }
+
+  /// Where no contact gives the voltage, or the temperature, a uniform change of it is a solution too. The start
+  /// decides among them.
+  void restore_totals(rays::Measurement& state) const {
+    const Mesh& mesh = *domain_.mesh;
+    Equilibrium change;
+    for (int cell = 0; cell < mesh.cell_count(); ++cell) {
+      const Equilibrium initial = to_equilibrium(domain_.shells, initial_departure(domain_.problem, mesh.centres[cell]));
+      const double share = mesh.volumes[cell] / domain_.plan.extent.volume;
+      change.chemical += share * (initial.chemical - state.cells[cell].local.chemical);
+      if (keeps_heat(domain_.problem)) change.thermal += share * (initial.thermal - state.cells[cell].local.thermal);
+    }
+    const double particles = change.chemical * domain_.shells.thermal_states();
+    for (CellMoments& moments : state.cells) {
+      moments.local.chemical += change.chemical;
+      moments.local.thermal += change.thermal;
+      moments.particles += particles;
+    }
+    const Departure departure = to_departure(domain_.shells, change);
+    for (ContactState& contact : state.contacts) {
+      contact.emitted.potential += departure.potential;
+      contact.emitted.temperature_change += departure.temperature_change;
+    }
+  }
+
+  const Domain& domain_;
+  rays::Characteristics rays_;
+  std::vector<rays::Measurement> measured_;  ///< Empty if the unknowns have changed.
+  rays::SiteVector saved_;
+  double best_residual_ = infinity;
+  std::int64_t step_of_best_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> make_ray_solver(const Domain& domain) { return std::make_unique<RaySolver>(domain); }
+
+}  // namespace fermiflux
