@@ -16,7 +16,7 @@ Billiard::Billiard(const Case& problem, const Resolution& resolution)
     const auto first_plane = static_cast<int>(planes.size());
     for (const FaceSide& side : mesh.sides_of(cell)) {
       const Face& face = mesh.faces[side.face];
-      Plane plane{triple(mesh.outward_normal(side)), triple(1 / unit * face.offsets[side.side]),
+      Plane plane{triple(mesh.outward_normal(side)), dot(mesh.outward_normal(side), face.offsets[side.side]) / unit, triple(1 / unit * face.offsets[side.side]),
                   triple(1 / unit * (face.offsets[1 - side.side] - face.offsets[side.side])), face.area / area_unit};
       plane.beyond = mesh.beyond(side);
       plane.site = face.boundary;

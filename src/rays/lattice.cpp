@@ -37,10 +37,10 @@ void Lattice::in_cell(int cell, double density, const Visit& visit) const {
   const Triple pole = dimension == 3 ? unit_length({1, golden_ratios[2], std::pow(golden_ratios[2], 2)}) : Triple{0, 0, 1};
   std::vector<Triple> axes = dimension == 1 ? std::vector<Triple>{{1, 0, 0}} : askew(tangents(pole));
   if (dimension == 3) axes.push_back(pole);
-  enumerate(cell, -1, {}, axes, density, visit);
+  enumerate(cell, -1, {}, axes, density, 0, visit);
 }
 
-void Lattice::on_plane(int cell, int plane, double density, const Visit& visit) const {
+void Lattice::on_plane(int cell, int plane, double density, const Visit& visit) {
   const Plane& face = billiard_.planes[plane];
   if (billiard_.mesh.dimension == 1) {
     // The face is a point, so only the directions differ.
@@ -48,11 +48,16 @@ void Lattice::on_plane(int cell, int plane, double density, const Visit& visit) 
     return;
   }
   const std::array<Triple, 2> along = tangents(face.normal);
-  enumerate(cell, plane, face.centre, billiard_.mesh.dimension == 2 ? std::vector{along[0]} : askew(along), density, visit);
+  const Triple position = billiard_.cells[cell].centre + face.centre;
+  const auto coarsely = [](double x) { return std::lround(1e5 * x); };
+  const std::array key{coarsely(face.normal.x), coarsely(face.normal.y), coarsely(face.normal.z), coarsely(inner(face.normal, position))};
+  const std::int64_t first_index = std::llround((inner(position, along[0]) - face.area / 2) * density);
+  const std::int64_t skip = skips_.try_emplace(key, points_on_planes_ - first_index).first->second;
+  enumerate(cell, plane, face.centre, billiard_.mesh.dimension == 2 ? std::vector{along[0]} : askew(along), density, skip,
+            [&](const Point& point) { ++points_on_planes_, visit(point); });
 }
 
-void Lattice::enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density,
-                        const Visit& visit) const {
+void Lattice::enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density, std::int64_t skip, const Visit& visit) const {
   const BilliardCell& bounds = billiard_.cells[cell];
   const auto count = static_cast<int>(axes.size());
   const double spacing = std::pow(density, -1.0 / count);
@@ -78,10 +83,10 @@ void Lattice::enumerate(int cell, int plane, Triple origin, const std::vector<Tr
     for (int k = 0; k < count; ++k) {
       const auto place = static_cast<double>(index[k]);
       point.at = point.at + (place - start[k]) * spacing * axes[k];
-      for (int n = 0; n < numbers_; ++n) point.numbers[n] = fraction(point.numbers[n] + place * multipliers[n][k]);
+      for (int n = 0; n < numbers_; ++n) point.numbers[n] = fraction(point.numbers[n] + (place + static_cast<double>(k == 0 ? skip : 0)) * multipliers[n][k]);
     }
     for (int p = bounds.first_plane; p < bounds.end_plane; ++p) {
-      if (p != plane && inner(billiard_.planes[p].normal, billiard_.planes[p].centre - point.at) < 0) return;
+      if (p != plane && inner(billiard_.planes[p].normal, point.at) > billiard_.planes[p].distance) return;
     }
     visit(point);
   };

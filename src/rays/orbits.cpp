@@ -100,13 +100,13 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
   const std::size_t sites = static_cast<std::size_t>(parts) * billiard.sites.count;
   const Array<double> given = to_device("sources", sources);
   const Array<double> sums("integrals", shells.size() * sites * tests.size());
-  const Triple level{drive.chemical[0], drive.chemical[1], drive.chemical[2]},
+  const Triple chemical{drive.chemical[0], drive.chemical[1], drive.chemical[2]},
       thermal{drive.thermal[0], drive.thermal[1], drive.thermal[2]};
   for (const Group& group : groups_) {
     group.rays.for_each_batch([&](const Batch& batch) {
       for (const int e : group.shells) {
         const EnergyNode<double>& node = energies_.nodes[e];
-        const Triple force = -billiard.unit * (level + node.energy * thermal);
+        const Triple force = -billiard.unit * (chemical + node.energy * thermal);
         // With the offset, the drive adds no particles however the rays fall.
         const Scattering scattering{shells[e].mr_rate + shells[e].mc_rate,
                                     angular_frequency_ * billiard.unit / node.speed,

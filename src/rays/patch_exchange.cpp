@@ -73,7 +73,7 @@ struct ExchangeBundle {
 }  // namespace
 
 void add_patch_losses(const Batch& batch, const Patches& patches, double rate, double absorption, const Tallies& tallies, double* matrix) {
-  tallies.gather("patch losses", batch, ExchangeBundle{batch, patches, rate, absorption}, static_cast<std::size_t>(patches.count) * patches.count, matrix);
+  tallies.sum_over("patch losses", batch, ExchangeBundle{batch, patches, rate, absorption}, static_cast<std::size_t>(patches.count) * patches.count, matrix);
 }
 
 }  // namespace fermiflux::rays

@@ -102,7 +102,7 @@ class Sower {
   }
 
   void sow_open() {
-    const Lattice lattice(billiard_, billiard_.momentum_axes - 1);
+    Lattice lattice(billiard_, billiard_.momentum_axes - 1);
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       for (int p = billiard_.cells[cell].first_plane; p < billiard_.cells[cell].end_plane; ++p) {
         const Plane& plane = billiard_.planes[p];

@@ -2,10 +2,36 @@
 
 #include <type_traits>
 
-#include "fermiflux/rays/site_values.hpp"
+#include "fermiflux/rays/transport.hpp"
 
 namespace fermiflux::rays {
 namespace {
+
+/// The coefficients of 1, x, y and z on the site that each lane of a step is in.
+struct SiteValues {
+  const Step& step;
+  std::size_t sites, per_site;
+
+  KOKKOS_FORCEINLINE_FUNCTION void read(const double* values, Four<Pack>& into) const {
+    into = gather([&](int lane) { return values + step.site[lane] * per_site; });
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add(double* values, const Four<Pack>& amounts) const {
+    scatter_add([&](int lane) { return values + step.site[lane] * per_site; }, amounts);
+  }
+
+  // The imaginary parts of all sites follow the real parts.
+  KOKKOS_FORCEINLINE_FUNCTION void read(const double* values, Four<Phasor>& into) const {
+    Four<Pack> re, im;
+    read(values, re);
+    read(values + sites * per_site, im);
+    for (int j = 0; j < spatial_size; ++j) into.of[j] = {re.of[j], im.of[j]};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add(double* values, const Four<Phasor>& amounts) const {
+    const auto& [a, b, c, d] = amounts.of;
+    add(values, Four<Pack>{{a.re, b.re, c.re, d.re}});
+    add(values + sites * per_site, Four<Pack>{{a.im, b.im, c.im, d.im}});
+  }
+};
 
 /// A step in the form that the equations take. A meeting with a boundary is an arc of no length.
 struct StepShape {
@@ -32,7 +58,7 @@ struct StepShape {
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION Linear<T> expand(const Basis& basis, const double* coefficients) const {
     const auto in_space = [&](const double* first) FERMIFLUX_INLINE_LAMBDA {
-      Spatial<T> site;
+      Four<T> site;
       SiteValues{step, sites, basis.size()}.read(first, site);
       const Linear<T> change = scaled(at[0], site.of[1]) + scaled(at[1], site.of[2]) + scaled(at[2], site.of[3]);
       return Linear<T>{site.of[0] + change.mean, change.slope};
@@ -49,7 +75,7 @@ struct StepShape {
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION void project(const Basis& basis, const Linear<T>& value, double* sums) const {
     const auto in_space = [&](const Linear<T>& part, double* first) FERMIFLUX_INLINE_LAMBDA {
-      const Spatial<T> overlaps{{part.mean, overlap(at[0], part), overlap(at[1], part), overlap(at[2], part)}};
+      const Four<T> overlaps{{part.mean, overlap(at[0], part), overlap(at[1], part), overlap(at[2], part)}};
       SiteValues{step, sites, basis.size()}.add(first, overlaps);
     };
     in_space(value, sums);
@@ -132,7 +158,7 @@ struct WeighBundle {
       const Pack leaving = bundle.steps - (bundle.is_closed ? 0 : 1) > k ? weight : Pack{};
       const Pack common = column == 0 ? arriving : 0.5 * (arriving + leaving);
       shape.project(basis, scaled(function, common), sums);
-      SiteValues{shape.step, shape.sites, basis.size()}.add(sums, Spatial<Pack>{{(leaving - common) * function.mean}});
+      SiteValues{shape.step, shape.sites, basis.size()}.add(sums, Four<Pack>{{(leaving - common) * function.mean}});
     }
   }
 };
@@ -142,14 +168,14 @@ struct WeighBundle {
 void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies, double* sums) {
   const std::size_t count = batch.sites * tests.size();
   if (scattering.frequency == 0) {
-    tallies.gather("sweep rays", batch, SweepBundle<Pack>{batch, scattering, tests}, count, sums);
+    tallies.sum_over("sweep rays", batch, SweepBundle<Pack>{batch, scattering, tests}, count, sums);
   } else {
-    tallies.gather("sweep rays", batch, SweepBundle<Phasor>{batch, scattering, tests}, 2 * count, sums);
+    tallies.sum_over("sweep rays", batch, SweepBundle<Phasor>{batch, scattering, tests}, 2 * count, sums);
   }
 }
 
 void weigh_batch(const Batch& batch, const Basis& basis, int column, const Tallies& tallies, double* sums) {
-  tallies.gather("weigh rays", batch, WeighBundle{batch, basis, column}, batch.sites * basis.size(), sums);
+  tallies.sum_over("weigh rays", batch, WeighBundle{batch, basis, column}, batch.sites * basis.size(), sums);
 }
 
 }  // namespace fermiflux::rays

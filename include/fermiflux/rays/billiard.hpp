@@ -18,6 +18,7 @@ KOKKOS_INLINE_FUNCTION double flux_per_area(int momentum_axes) { return momentum
 /// passes a periodic seam like any other face.
 struct Plane {
   Triple normal;  ///< Outwards.
+  double distance = 0;
   Triple centre;
   Triple shift;  ///< What passing through adds to a position.
   double area = 0;
@@ -25,6 +26,8 @@ struct Plane {
   int beyond = no_cell;
   int site = no_site;
 
+  /// The normal and the distance, as four numbers.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION const double* equation() const { return reinterpret_cast<const double*>(this); }
   /// A contact or a diffuse wall.
   [[nodiscard]] KOKKOS_INLINE_FUNCTION bool ends_rays() const { return beyond == no_cell && specularity == 0; }
 };

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <map>
 #include <vector>
 
 #include "fermiflux/rays/billiard.hpp"
@@ -25,16 +26,20 @@ class Lattice {
 
   /// With this many points per volume, or per area.
   void in_cell(int cell, double density, const Visit& visit) const;
-  void on_plane(int cell, int plane, double density, const Visit& visit) const;
+  void on_plane(int cell, int plane, double density, const Visit& visit);
 
  private:
-  /// The points in a cell of the lattice along some `axes` through `origin`, disregarding one of its planes.
-  void enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density,
-                 const Visit& visit) const;
+  /// The points in a cell of the lattice along some `axes` through `origin`, disregarding one of its planes. `skip` is
+  /// added to the first index when it chooses directions.
+  void enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density, std::int64_t skip, const Visit& visit) const;
 
   const Billiard& billiard_;
   int numbers_;
   std::vector<std::size_t> first_corners_;
+  /// By the rounded equation of a plane. Each plane takes up the directions where the last left off, or the many
+  /// faces of a round wall would all get the same ones.
+  std::map<std::array<long, 4>, std::int64_t> skips_;
+  std::int64_t points_on_planes_ = 0;
 };
 
 /// Two unit vectors at right angles to a third. If that lies in the xy plane, so does the first.

@@ -20,7 +20,7 @@ struct Seed {
   int cell = 0;
   int plane = 0;      ///< Where an open ray starts.
   double volume = 0;  ///< The phase space that any other ray stands for.
-  OrbitPoint point;
+  OrbitPoint<double> point;
 };
 
 /// Spreads directions over the half space on one side of a plane.
@@ -43,7 +43,7 @@ struct Fan {
 
 /// When a trapped ray may be joined to its start. A leg is a flight between walls, or a long free one.
 struct Recurrence {
-  double leg = Orbit::never;  ///< The longest.
+  double leg = never;  ///< The longest.
   double least_legs = 0;      ///< Unless it returns exactly.
   double reach = 1;           ///< The distance that counts as much as a radian.
 };

@@ -5,13 +5,9 @@
 
 #include "fermiflux/core/device_array.hpp"
 #include "fermiflux/physics/orbit.hpp"
+#include "fermiflux/rays/lanes.hpp"
 
 namespace fermiflux::rays {
-
-inline constexpr int lanes = backend::pack_width;
-
-KOKKOS_FORCEINLINE_FUNCTION float* floats(ShortPack& pack) { return reinterpret_cast<float*>(&pack); }
-KOKKOS_FORCEINLINE_FUNCTION const float* floats(const ShortPack& pack) { return reinterpret_cast<const float*>(&pack); }
 
 /// One step of each ray of a bundle: an arc within a cell, or a meeting with a contact or a wall. A step of
 /// zeros changes nothing, and pads the shorter rays.

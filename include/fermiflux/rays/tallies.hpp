@@ -5,14 +5,6 @@
 
 namespace fermiflux::rays {
 
-KOKKOS_FORCEINLINE_FUNCTION void add_to_tally(double& tally, double amount) {
-  if constexpr (backend::on_gpu) {
-    Kokkos::atomic_add(&tally, amount);
-  } else {
-    tally += amount;
-  }
-}
-
 /// Sums that many rays add to. Each team of a CPU has a copy of its own. Their count does not depend on the
 /// threads, so neither do the results. The many teams of a GPU share the copies.
 struct Tallies {
@@ -21,7 +13,7 @@ struct Tallies {
 
   /// Calls kernel(bundle, tallies) for each bundle, and adds the first `count` tallies to `sums`, on the device.
   template <class Kernel>
-  void gather(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const;
+  void sum_over(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const;
 
   /// Empties the copies into the sums.
   void collect(std::size_t count, double* sums) const;
@@ -45,7 +37,7 @@ struct OverBundles {
 };
 
 template <class Kernel>
-void Tallies::gather(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const {
+void Tallies::sum_over(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const {
   constexpr int threads = 32;
   const int teams = backend::on_gpu ? batch.bundles.size() / (threads * backend::lane_count) + 1 : copies;
   launch({label, teams, threads}, OverBundles<Kernel>{kernel, batch.bundles, *this, count});

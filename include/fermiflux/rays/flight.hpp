@@ -1,0 +1,152 @@
+// What one ray does at each wall, and when it ends. Numbers in brackets are equations of docs/rays.md.
+#pragma once
+
+#include "fermiflux/rays/seeds.hpp"
+#include "fermiflux/rays/steps.hpp"
+
+namespace fermiflux::rays {
+
+/// What all rays of a set obey.
+struct FlightRules {
+  Array<BilliardCell> cells;
+  Array<Plane> planes;
+  Array<Fan> fans;
+  Orbit orbit;
+  Recurrence recurrence;
+  int first_cell_site = 0, mesh_axes = 0, most_steps = 0;
+  bool has_circles = false;
+
+  /// Without the axes that the mesh lacks.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION Triple in_mesh(Triple a) const { return {a.x, mesh_axes > 1 ? a.y : 0, mesh_axes > 2 ? a.z : 0}; }
+};
+
+/// What became of a ray.
+struct Course {
+  int steps = 0;  ///< 0 if it is dropped.
+  int from = no_site, to = no_site;  ///< Of an open ray.
+  double weight = 0;
+};
+
+/// Counts the steps of a ray, and writes them into its lane of a bundle if it has one.
+struct Recorder {
+  Step* steps = nullptr;
+  int lane = 0;
+  int total = 0;
+  bool is_backward = false;  ///< The ray is traced from its end.
+  int count = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(int site, double extent, Triple at, Triple along) {
+    ++count;
+    if (steps == nullptr) return;
+    Step& step = steps[is_backward ? total - count : count - 1];
+    const auto set = [&](ShortPack& pack, double value) { floats(pack)[lane] = static_cast<float>(value); };
+    along = (is_backward ? -1.0 : 1.0) * along;
+    step.site[lane] = site;
+    set(step.extent, extent);
+    set(step.at[0], at.x), set(step.at[1], at.y), set(step.at[2], at.z);
+    set(step.along[0], along.x), set(step.along[1], along.y), set(step.along[2], along.z);
+  }
+};
+
+/// A ray between its legs. In each leg, the tracer moves it until it meets a boundary or has used up its range.
+class Flight {
+ public:
+  static constexpr int unhindered = -1;  ///< In place of the plane that ends a leg.
+
+  Flight() = default;
+  KOKKOS_INLINE_FUNCTION Flight(const FlightRules& rules, const Seed& seed, const Recorder& steps)
+      : orbit(steps.is_backward ? rules.orbit.reversed() : rules.orbit), cell(seed.cell), point(seed.point), recorder(steps), rules_(&rules), seed_(&seed) {
+    if (seed.family == Family::open) {
+      seeds_per_flux_ = seeds_per_flux(seed.plane);
+      meet(rules.planes(seed.plane));
+    } else if (seed.family == Family::trapped) {
+      turn_round();
+    }
+    range = leg();
+  }
+
+  /// Returns whether another leg follows.
+  KOKKOS_INLINE_FUNCTION bool end_leg(int plane) {
+    range = leg();
+    if (seed_->family == Family::open) return plane != unhindered && end_open_leg(plane);
+    if (seed_->family == Family::trapped) return end_trapped_leg(plane);
+    if (plane == unhindered) close();
+    return false;
+  }
+
+  Orbit orbit;
+  int cell = 0;
+  OrbitPoint<double> point;
+  double range = 0;
+  Recorder recorder;
+  double length = 0;
+  int moves = 0;
+  bool seeks_start = false;  ///< It flies backwards, and its steps do not count.
+  Course course;
+
+ private:
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION double leg() const {
+    return seed_->family == Family::open ? never : seed_->family == Family::circle ? orbit.period() : rules_->recurrence.leg;
+  }
+
+  KOKKOS_INLINE_FUNCTION void turn_round() {
+    orbit = orbit.reversed();
+    point.along = -point.along;
+    seeks_start = !seeks_start;
+  }
+
+  /// Trades carriers with the boundary. Those that go on are mirrored.
+  KOKKOS_INLINE_FUNCTION void meet(const Plane& plane) {
+    if (plane.site != no_site) recorder.add(plane.site, plane.specularity - 1, rules_->in_mesh(point.at - plane.centre), point.along);
+    const double approach = inner(plane.normal, point.along);
+    if (approach > 0) point.along = point.along - 2 * approach * plane.normal;
+  }
+
+  /// (9), at one end of an open ray.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION double seeds_per_flux(int plane) const {
+    const double sine = ::fabs(inner(rules_->planes(plane).normal, point.along)) + 1e-150;
+    const Fan& fan = rules_->fans(plane);
+    return fan.per_area / (sine * fan.spread(sine));
+  }
+
+  KOKKOS_INLINE_FUNCTION bool end_open_leg(int plane) {
+    meet(rules_->planes(plane));
+    if (!rules_->planes(plane).ends_rays()) return true;
+    const int first = rules_->planes(seed_->plane).site, last = rules_->planes(plane).site;
+    const bool swap = recorder.is_backward;
+    course = {recorder.count, swap ? last : first, swap ? first : last, 1 / (seeds_per_flux_ + seeds_per_flux(plane))};
+    return false;
+  }
+
+  /// (10).
+  KOKKOS_INLINE_FUNCTION void close() {
+    if (length > 0) course = {recorder.count, no_site, no_site, seed_->volume / length};
+  }
+
+  /// A trapped ray starts with the leg that holds its seed, and goes on until it comes back to that start.
+  KOKKOS_INLINE_FUNCTION bool end_trapped_leg(int plane) {
+    if (plane == unhindered ? rules_->has_circles : rules_->planes(plane).ends_rays()) return false;
+    const Triple position = rules_->in_mesh(rules_->cells(cell).centre + point.at);
+    if (seeks_start) {
+      turn_round();
+      start_ = {position, point.along};
+      length = 0;
+      return true;
+    }
+    if (plane != unhindered) meet(rules_->planes(plane));
+    const Recurrence& rule = rules_->recurrence;
+    const Triple gap = 1 / rule.reach * (position - start_.at), turn = point.along - start_.along;
+    const double allowed = ++legs_ < rule.least_legs ? 1e-7 : 0.1 * legs_ / rule.least_legs;
+    if (inner(gap, gap) + inner(turn, turn) > allowed * allowed) return true;
+    close();
+    return false;
+  }
+
+  const FlightRules* rules_ = nullptr;
+  const Seed* seed_ = nullptr;
+  double seeds_per_flux_ = 0;
+  OrbitPoint<double> start_;
+  int legs_ = 0;
+};
+
+}  // namespace fermiflux::rays
