@@ -66,6 +66,7 @@ fermiflux_add_layer(runtime KOKKOS APART LIBRARIES $<$<BOOL:${FERMIFLUX_MPI}>:MP
 fermiflux_add_layer(mesh LIBRARIES METIS::METIS)
 fermiflux_add_layer(physics)
 fermiflux_add_layer(scheme KOKKOS)
+fermiflux_add_layer(rays KOKKOS)
 fermiflux_add_layer(solvers KOKKOS)
 fermiflux_add_layer(io COLD LIBRARIES HDF5::HDF5 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
 fermiflux_add_layer(studies COLD)

@@ -41,6 +41,8 @@ std::string readable_duration(double seconds) {
 }
 
 std::string describe_unknowns(const Plan& plan) {
+  if (plan.problem.solver.method == Method::rays)
+    return fmt::format("{} ({} cells, and rays at {} energies)", plan.unknowns, plan.rays.cells, plan.energies);
   return fmt::format("{} ({} cells x {} energies x {} directions)", plan.unknowns, plan.cells, plan.energies,
                      plan.directions);
 }

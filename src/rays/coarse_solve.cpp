@@ -68,12 +68,15 @@ CoarseSolve::CoarseSolve(const Orbits& orbits, const Balances& balances, const E
   const std::vector<double> losses = coarse_losses(orbits, energies, patches, fields);
 
   scales_.resize(size);
+  own_losses_.resize(patches.count);
   balances.for_each_term([&](int site, const Term& term, std::size_t place) {
     for (int field = 0; field < fields && term.is_unknown; ++field) {
       const int unknown = field * patches.count + of_site[site];
       const double diagonal = losses[static_cast<std::size_t>(unknown) * (size + 1)];
       if (term.in_equilibrium[field] == 0 || !(diagonal > 0)) continue;
       shares_.push_back({place, unknown, term.in_equilibrium[field]});
+      for (std::size_t e = 0; field == 0 && e < orbits.shells.size(); ++e)
+        own_losses_[unknown] += orbits.shells[e].flux * orbits.mass(static_cast<int>(e), site)[0] * term.loss * term.in_equilibrium[0] * term.in_equilibrium[0];
       scales_[unknown] = 1 / std::sqrt(diagonal);
     }
   });
@@ -101,7 +104,12 @@ SiteVector CoarseSolve::correction(const SiteVector& gains) const {
   for (std::size_t part = 0; part < gains.size(); part += part_size_) {
     std::vector<double> coarse(scales_.size());
     for (const auto& [amplitude, unknown, factor] : shares_) coarse[unknown] += scales_[unknown] * factor * gains[part + amplitude];
+    const std::vector<double> given = coarse;
     factors_->solve(coarse);
+    // Each site's own correction already holds this much of the voltage's.
+    for (std::size_t i = 0; i < own_losses_.size(); ++i) {
+      if (scales_[i] > 0) coarse[i] -= given[i] / (scales_[i] * scales_[i] * own_losses_[i]);
+    }
     for (const auto& [amplitude, unknown, factor] : shares_) amplitudes[part + amplitude] += scales_[unknown] * factor * coarse[unknown];
   }
   return amplitudes;

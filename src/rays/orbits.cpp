@@ -73,19 +73,20 @@ void Orbits::weigh(Group& group) const {
   const std::size_t sites = billiard.sites.count, size = basis.size();
   const Array<double> columns("mass", size * sites * size), content("content", sites * fluxes.size());
   group.rays.for_each_batch([&](const Batch& batch) {
-    for (int k = 0; k < static_cast<int>(size); ++k) {
+    for (int k = 1; k < static_cast<int>(size); ++k) {
       if (k % spatial_size <= batch.mesh_axes)
         weigh_batch(batch, basis, k, tallies_, columns.data() + k * sites * size);
     }
     weigh_batch(batch, fluxes, 0, tallies_, content.data());
   });
   const std::vector<double> by_column = to_host(columns);
-  group.mass.resize(by_column.size());
-  for (std::size_t k = 0; k < size; ++k) {
-    for (std::size_t site = 0; site < sites; ++site)
-      std::copy_n(&by_column[(k * sites + site) * size], size, &group.mass[(site * size + k) * size]);
-  }
   group.content = to_host(content);
+  for (std::size_t site = 0; site < sites; ++site) {
+    for (std::size_t k = 0; k < size; ++k) {
+      const double* column = k == 0 ? &group.content[site * fluxes.size()] : &by_column[(k * sites + site) * size];
+      group.mass.insert(group.mass.end(), column, column + size);
+    }
+  }
   world_.sum(group.mass);
   world_.sum(group.content);
 

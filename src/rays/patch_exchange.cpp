@@ -35,7 +35,7 @@ struct ExchangeBundle {
 
   /// Takes each stay in a patch as one implicit step.
   KOKKOS_FUNCTION void follow(const Bundle& bundle, int lane, double weight, Origins& origins, double* matrix) const {
-    const Step* steps = &batch.steps(bundle.first_step);
+    const Step* steps = &batch.step(bundle.first_step);
     const auto count = static_cast<int>(doubles(&bundle.steps)[lane]);
     double length = 0;
     for (int k = 0; k < count; ++k) {

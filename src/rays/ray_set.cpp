@@ -57,7 +57,7 @@ RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
 
 Batch RaySet::traced(const Portion& portion) const {
   Batch batch = portion.batch;
-  batch.steps = Array<Step>("steps", portion.steps);
+  batch.steps = allocate_rows("steps", portion.steps, sizeof(Step) / sizeof(Pack));
   tracer_.record(portion.rays, batch);
   return batch;
 }

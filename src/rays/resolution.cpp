@@ -95,7 +95,9 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   } else {
     halve_box(problem.mesh, allowed, resolution);
   }
-  constexpr double least_steps = 600e3, steps_per_cell = 200;
+  constexpr double steps_per_cell = 200;
+  // The more dimensions the seeds have to fill, the more of them it takes.
+  const double least_steps = problem.material.dimension == 2 ? 0.6e6 : std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1];
   const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
   resolution.steps = std::max(density * std::max(least_steps, steps_per_cell * static_cast<double>(extent.cells)), halved);
   plan_storage(problem, shells, ranks, resolution);

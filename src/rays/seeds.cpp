@@ -30,19 +30,6 @@ PlaneFluxes fluxes_of(const Billiard& billiard) {
   return fluxes;
 }
 
-/// Equation (8): a direction on the side of a plane that `normal` points to.
-Triple direction_in(const Fan& fan, Triple normal, const std::array<double, 2>& numbers) {
-  const auto [first, second] = tangents(normal);
-  if (fan.momentum_axes == 2) {
-    const double side = 2 * numbers[0] - 1;
-    const double elevation = fan.power == Fan::by_flux ? std::acos(std::abs(side)) : pi / 2 * std::pow(1 - std::abs(side), fan.power);
-    return std::sin(elevation) * normal + std::copysign(std::cos(elevation), side) * first;
-  }
-  const double sine = std::pow(numbers[0], fan.power == Fan::by_flux ? 0.5 : fan.power);
-  const double azimuth = 2 * pi * numbers[1];
-  return sine * normal + std::sqrt(1 - sine * sine) * (std::cos(azimuth) * first + std::sin(azimuth) * second);
-}
-
 /// To a power of the root of 2, so that nearby fields and energies have the same seeds, and similar errors.
 double rounded(double density) { return std::exp2(std::round(2 * std::log2(density)) / 2); }
 
@@ -56,7 +43,7 @@ class Sower {
         steps_(steps),
         step_rate_(fluxes_.all + billiard.volume / orbit.longest_arc()) {
     seeding_.has_circles = orbit.curvature != 0 && billiard.mesh.dimension < 3;
-    seeding_.most_steps = 1 << 15;
+    seeding_.most_steps = static_cast<int>(std::clamp(steps / 4, 32e3, 1e6));
     seeding_.fans.resize(billiard.planes.size());
   }
 
@@ -73,25 +60,35 @@ class Sower {
   /// The flux of a typical ray.
   [[nodiscard]] double weight() const { return step_rate_ / steps_; }
 
+  /// Roughly the share of phase space that open rays fill. In a strong field they keep to the edges but carry the
+  /// current, so they get all the steps that they would have without circles.
+  [[nodiscard]] double open_share() const {
+    if (!seeding_.has_circles) return 1;
+    const double edges = fluxes_.boundary * std::min(orbit_.period() / 2, billiard_.volume / fluxes_.boundary);
+    return std::max(edges / billiard_.volume, 0.125);
+  }
+
   void add(const Seed& seed) {
     if (count_++ % world_.size() == world_.rank()) seeding_.seeds.push_back(seed);
   }
 
-  /// Grazing flights carry the current of a thin film or wire, and cross no more cells than others.
-  [[nodiscard]] int grazing_power() const {
+  /// Grazing flights carry the current of a thin film, and cross no more cells than others.
+  [[nodiscard]] Fan plain_fan() const {
     const int dimension = billiard_.mesh.dimension;
-    return dimension == 1 ? 3 : dimension < billiard_.momentum_axes ? 2 : 1;
+    return {billiard_.momentum_axes, dimension == 1 ? 3 : 1, billiard_.momentum_axes == 3 && dimension < 3};
   }
 
   /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds for
   /// the widest contact follows from the others.
   [[nodiscard]] Fan fan_on(const Plane& plane) const {
     constexpr double least_per_face = 12;
-    Fan fan{billiard_.momentum_axes, grazing_power(), flux_per_area(billiard_.momentum_axes) / (2 * weight())};
+    Fan fan = plain_fan();
+    fan.per_area = flux_per_area(billiard_.momentum_axes) / (2 * weight() * open_share());
     const std::vector<double>& sizes = billiard_.site_sizes;
     const int contacts = billiard_.sites.first_wall;
     if (plane.site < contacts && billiard_.mesh.dimension > 1) {
       fan.power = Fan::by_flux;
+      fan.is_about_z = false;
       const double steps_per_seed = 2 * step_rate_ / fluxes_.ending;
       const double seeds = steps_ * std::min(2 / (steps_per_seed * std::max(2, contacts - 1)), 1.0 / 64);
       if (sizes[plane.site] < 0.5 * std::accumulate(sizes.begin(), sizes.begin() + contacts, 0.0))
@@ -109,7 +106,7 @@ class Sower {
         if (!plane.ends_rays()) continue;
         const Fan& fan = seeding_.fans[p] = fan_on(plane);
         lattice.on_plane(cell, p, fan.per_area, [&](const Lattice::Point& point) {
-          add({Family::open, cell, p, 0, {point.at, direction_in(fan, -plane.normal, point.numbers)}});
+          add({Family::open, cell, p, 0, {point.at, fan.direction(-plane.normal, point.numbers)}});
         });
       }
     }
@@ -117,8 +114,8 @@ class Sower {
 
   /// Each circle heads along x once in a turn.
   void sow_circles() {
-    const Lattice lattice(billiard_, billiard_.momentum_axes - 2);
-    const double volume = rounded(weight() * orbit_.period());
+    Lattice lattice(billiard_, billiard_.momentum_axes - 2);
+    const double volume = rounded(std::min(weight() * orbit_.period(), billiard_.volume / 16));
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       lattice.in_cell(cell, 0.5 / volume, [&](const Lattice::Point& point) {
         const double climb = 2 * point.numbers[0] - 1;
@@ -150,12 +147,12 @@ class Sower {
     // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
     const double steps = steps_ * (fluxes_.ending == 0 && !is_flat ? 8 : 1);
     const double density = rounded(std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume);
-    const Fan fan{billiard_.momentum_axes, is_flat ? grazing_power() : 1};
-    const Lattice lattice(billiard_, billiard_.momentum_axes - 1);
+    const Fan fan = plain_fan();
+    Lattice lattice(billiard_, billiard_.momentum_axes - 1);
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       lattice.in_cell(cell, density, [&](const Lattice::Point& point) {
-        const Triple along = direction_in(fan, {1, 0, 0}, point.numbers);
-        add({Family::trapped, cell, 0, fan.spread(along.x) / density, {point.at, along}});
+        const Triple along = fan.direction({1, 0, 0}, point.numbers);
+        add({Family::trapped, cell, 0, fan.spread(along, along.x) / density, {point.at, along}});
       });
     }
   }

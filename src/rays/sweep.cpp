@@ -40,7 +40,7 @@ struct StepShape {
   Pack length, replaced;
   Linear<Pack> at[3], along[3];
 
-  KOKKOS_FORCEINLINE_FUNCTION StepShape(const Batch& batch, std::int64_t index) : step(batch.steps(index)), sites(batch.sites) {
+  KOKKOS_FORCEINLINE_FUNCTION StepShape(const Batch& batch, std::int64_t index) : step(batch.step(index)), sites(batch.sites) {
     for (std::size_t line = 0; line < sizeof(Step); line += 64) prefetch(reinterpret_cast<const char*>(&step + 16) + line);
     const Pack extent = lengthen(step.extent);
     length = extent > 0 ? extent : Pack{};

@@ -99,7 +99,7 @@ struct TraceRays {
     Recorder recorder{nullptr, item % lanes, 0, ray % 2 == 1};
     if (!is_survey()) {
       const Bundle& bundle = batch.bundles(item / lanes);
-      recorder.steps = &batch.steps(bundle.first_step);
+      recorder.steps = &batch.step(bundle.first_step);
       recorder.total = static_cast<int>(doubles(&bundle.steps)[recorder.lane]);
     }
     return {rules, seeds(ray / 2), recorder};

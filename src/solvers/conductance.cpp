@@ -31,7 +31,7 @@ Case conductance_case(Case problem) {
   SolverOptions& solver = problem.solver;
   if (solver.mode == Mode::transient) solver.mode = Mode::steady;
   solver.response = Response::linear;
-  solver.method = Method::implicit;
+  if (solver.method == Method::march) solver.method = Method::implicit;
   solver.limiter = Limiter::none;
   // A four-terminal resistance is a small difference of large entries.
   solver.tolerance = std::min(solver.tolerance, 1e-9);

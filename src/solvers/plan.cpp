@@ -12,6 +12,7 @@
 #include "fermiflux/solvers/expected_bias.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
+#include "fermiflux/solvers/method_choice.hpp"
 
 namespace fermiflux {
 namespace {
@@ -166,9 +167,19 @@ Plan make_plan(const Case& problem, int ranks) {
   plan.chemical_potential = shells.reference.chemical_potential;
   plan.density = shells.reference.density;
   plan.knudsen = knudsen_numbers(problem, plan.extent.width, shells);
-  choose_angles(plan);
-
+  plan.cells = plan.extent.cells;
   plan.energies = static_cast<int>(shells.nodes.size());
+  plan.time_step = longest_time_step(problem, plan.extent, shells);
+  choose_method(plan, shells, ranks);
+  if (plan.problem.solver.method == Method::rays) {
+    plan.unknowns = plan.rays.unknowns;
+    plan.bytes_per_rank = plan.rays.bytes;
+    check_size(plan, ranks);
+    require_single_steady_state(plan, shells);
+    return plan;
+  }
+
+  choose_angles(plan);
   const long directions = direction_count(direction_options(plan.problem));
   if (directions * plan.energies > most_nodes) {
     throw InputError(
@@ -177,11 +188,9 @@ Plan make_plan(const Case& problem, int ranks) {
                     directions, plan.energies, most_nodes));
   }
   plan.directions = static_cast<int>(directions);
-  plan.cells = plan.extent.cells;
   plan.unknowns = plan.cells * plan.energies * plan.directions;
-  plan.time_step = longest_time_step(problem, plan.extent, shells);
   check_size(plan, ranks);
-  if (is_implicit(problem.solver)) require_single_steady_state(plan, shells);
+  if (is_implicit(plan.problem.solver)) require_single_steady_state(plan, shells);
   plan_memory(plan, shells, ranks);
   return plan;
 }

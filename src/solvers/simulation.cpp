@@ -14,6 +14,7 @@ namespace fermiflux {
 namespace {
 
 std::unique_ptr<Solver> make_solver(const Domain& domain) {
+  if (domain.problem.solver.method == Method::rays) return make_ray_solver(domain);
   return is_implicit(domain.problem.solver) ? make_implicit_solver(domain) : make_march(domain);
 }
 

@@ -129,6 +129,10 @@ std::optional<Case> with_mesh(const Plan& plan, Level level) {
 
 std::optional<Case> with_angles(const Plan& plan, Level level) {
   Case problem = plan.problem;
+  if (problem.solver.method == Method::rays) {
+    problem.solver.ray_density *= level == Level::finer ? 4 : 0.25;
+    return problem;
+  }
   MomentumOptions& momentum = problem.momentum;
   if (momentum.polar && !scale(*momentum.polar, level, 2, 4)) return {};
   const int ring = problem.drive.magnetic_field ? 8 : 4;  // make_plan would round up to it.

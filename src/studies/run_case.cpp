@@ -18,7 +18,9 @@ std::string why_unfinished(const Progress& progress, const Case& problem) {
     return fmt::format("unfinished: {} reached {} of {}. {}", counted(progress.steps, "step"),
                        with_prefix(progress.time, "s"), with_prefix(problem.solver.end_time, "s"), remedy);
   }
-  if (progress.steps < problem.solver.max_steps) {
+  if (progress.steps < problem.solver.max_steps && problem.solver.method == Method::rays) {
+    remedy = "It has stopped falling. Accept it with --restart and a larger solver.tolerance.";
+  } else if (progress.steps < problem.solver.max_steps) {
     const bool may_march = progress.iterations > 0 && problem.solver.mode == Mode::steady;
     remedy = fmt::format(
         "It has stopped falling. Accept it with --restart and a larger solver.tolerance, or "

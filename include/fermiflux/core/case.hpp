@@ -156,14 +156,15 @@ struct InitialState {
 };
 
 enum class Mode { steady, transient, harmonic };
-enum class Method { implicit, march };
+enum class Method { implicit, march, rays, automatic };
 enum class Response { nonlinear, linear };
 enum class Limiter { van_leer, none };
 
 struct SolverOptions {
   Mode mode = Mode::steady;
   Response response = Response::nonlinear;
-  Method method = Method::implicit;
+  Method method = Method::automatic;  ///< make_plan replaces that by its choice.
+  double ray_density = 1;
   double end_time = 0;
   double frequency = 0;
   double cfl = 0.7;
@@ -171,6 +172,12 @@ struct SolverOptions {
   double tolerance = 1e-6;  ///< On the distance to the steady state, relative to the signal.
   std::int64_t max_steps = 10'000'000;
 };
+
+/// What a planned case is solved by. A run in time marches, whatever it names.
+inline const char* method_name(const SolverOptions& solver) {
+  if (solver.mode == Mode::transient || solver.method == Method::march) return "march";
+  return solver.method == Method::rays ? "rays" : "implicit";
+}
 
 struct Probe {
   std::string name;

@@ -106,7 +106,7 @@ class Flight {
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double seeds_per_flux(int plane) const {
     const double sine = ::fabs(inner(rules_->planes(plane).normal, point.along)) + 1e-150;
     const Fan& fan = rules_->fans(plane);
-    return fan.per_area / (sine * fan.spread(sine));
+    return fan.per_area / (sine * fan.spread(point.along, sine));
   }
 
   KOKKOS_INLINE_FUNCTION bool end_open_leg(int plane) {

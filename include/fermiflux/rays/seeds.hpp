@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "fermiflux/rays/billiard.hpp"
+#include "fermiflux/rays/fan.hpp"
 #include "fermiflux/runtime/communicator.hpp"
 
 namespace fermiflux::rays {
@@ -21,24 +21,6 @@ struct Seed {
   int plane = 0;      ///< Where an open ray starts.
   double volume = 0;  ///< The phase space that any other ray stands for.
   OrbitPoint<double> point;
-};
-
-/// Spreads directions over the half space on one side of a plane.
-struct Fan {
-  static constexpr int by_flux = 0;
-  int momentum_axes = 2;
-  /// A direction's elevation over the plane is this power of an evenly spread number. Or else all seeds stand
-  /// for the same flux.
-  int power = by_flux;
-  double per_area = 0;  ///< The density of the seeds of all ranks on the plane.
-
-  /// Equation (8): the share of all directions per unit of that number, at this sine of the elevation.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION double spread(double sine) const {
-    if (power == by_flux) return flux_per_area(momentum_axes) / sine;
-    if (power == 1) return 0.5;
-    const double elevation = momentum_axes == 2 ? ::asin(::fmin(sine, 1.0)) / (pi / 2) : sine;
-    return 0.5 * power * ::pow(elevation, 1 - 1.0 / power);
-  }
 };
 
 /// When a trapped ray may be joined to its start. A leg is a flight between walls, or a long free one.

@@ -31,7 +31,9 @@ struct Batch {
   Orbit orbit;
   int sites = 0, mesh_axes = 0;
   Array<Bundle> bundles;
-  Array<Step> steps;
+  PackRows steps;  ///< A Step in each row. Rows lie on huge pages, which makes a sweep faster.
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Step& step(std::int64_t index) const { return reinterpret_cast<Step&>(steps(index, 0)); }
 };
 
 }  // namespace fermiflux::rays

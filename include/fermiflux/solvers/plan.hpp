@@ -2,11 +2,13 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/extent.hpp"
+#include "fermiflux/rays/resolution.hpp"
 
 namespace fermiflux {
 
@@ -33,9 +35,10 @@ struct ImplicitPlan {
 
 /// What a case will cost, found without allocating anything large.
 struct Plan {
-  /// With the node counts and the temperatures of contacts filled in. The material stays as given.
+  /// With the method, the node counts and the temperatures of contacts filled in. The material stays as given.
   Case problem;
   std::shared_ptr<const KineticModel> model;  ///< Null for the bands and collisions of the case.
+  std::string why_this_method;  ///< Empty if the case names it.
   Extent extent;
   double chemical_potential = 0;
   double density = 0;
@@ -43,10 +46,11 @@ struct Plan {
   double time_step = 0;                 ///< The longest that the CFL number allows.
   std::int64_t cells = 0;
   int energies = 0;    ///< Of all bands together.
-  int directions = 0;  ///< After folding.
+  int directions = 0;  ///< After folding; 0 with rays.
   std::int64_t unknowns = 0;
   double bytes_per_rank = 0;
   ImplicitPlan implicit;
+  rays::Resolution rays;
   std::vector<Warning> warnings;
 };
 

@@ -56,5 +56,6 @@ class Solver {
 /// Each refers to the domain.
 std::unique_ptr<Solver> make_implicit_solver(const Domain& domain);
 std::unique_ptr<Solver> make_march(const Domain& domain);
+std::unique_ptr<Solver> make_ray_solver(const Domain& domain);
 
 }  // namespace fermiflux

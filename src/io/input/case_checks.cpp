@@ -164,7 +164,7 @@ void check_harmonic(const SolverOptions& solver) {
   };
   require(solver.response == Response::linear, "solver.response", "linear");
   require(solver.limiter == Limiter::none, "solver.limiter", "none");
-  require(solver.method == Method::implicit, "solver.method", "implicit");
+  require(solver.method != Method::march, "solver.method", R"(auto", "implicit" or "rays)");
 }
 
 void check_fermi_surface(const Case& problem) {

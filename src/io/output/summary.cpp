@@ -83,6 +83,7 @@ std::string to_json(const Summary& summary, const Case& problem) {
   json["title"] = problem.title;
   json["status"] = status_name(summary.status);
   json["converged"] = summary.status == Status::done;
+  json["method"] = method_name(problem.solver);
   json["residual"] = summary.progress.residual;
   json["steps"] = summary.progress.steps;
   json["iterations"] = summary.progress.iterations;
