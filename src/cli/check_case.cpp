@@ -6,12 +6,13 @@
 #include <iostream>
 
 #include "fermiflux/cli/readable.hpp"
+#include "fermiflux/solvers/memory_plan.hpp"
 
 namespace fermiflux::cli {
 namespace {
 
 /// Comments, so that the whole output is a case file.
-std::string cost_report(const Plan& plan, int ranks) {
+std::string cost_report(const Plan& plan, const Machine& machine) {
   const Case& problem = plan.problem;
   std::string text =
       fmt::format("\n# Chemical potential: {:.6g} eV\n# Density: {:.6g} m^-{}\n",
@@ -26,9 +27,8 @@ std::string cost_report(const Plan& plan, int ranks) {
   if (problem.solver.mode == Mode::transient) {
     text += fmt::format(", about {:.0f} steps", std::ceil(problem.solver.end_time / plan.time_step));
   }
-  text += fmt::format("\n# Unknowns: {}\n# Memory: {}", describe_unknowns(plan),
-                      with_prefix(plan.bytes_per_rank, "B"));
-  return text + (ranks > 1 ? fmt::format(" on each of {} ranks\n", ranks) : "\n");
+  return text + fmt::format("\n# Unknowns: {}\n# Memory: {}\n", describe_unknowns(plan),
+                            describe_memory(plan, machine));
 }
 
 }  // namespace
@@ -36,8 +36,10 @@ std::string cost_report(const Plan& plan, int ranks) {
 void check_case(const CaseFile& file, Study& study) {
   const Communicator& world = study.world;
   const Plan plan = study.plan(file, file.problem());
+  const Machine machine = this_machine(world);
   world.on_root([&] {
-    if (!(std::cout << to_toml(plan.problem) << cost_report(plan, world.size()) << std::flush)) {
+    if (!(std::cout << to_toml(plan.problem) << reading_notes(plan.problem) << cost_report(plan, machine)
+                    << std::flush)) {
       throw std::runtime_error("cannot write to the standard output");
     }
   });

@@ -5,10 +5,9 @@
 namespace fermiflux::rays {
 
 Billiard::Billiard(const Case& problem, const Resolution& resolution)
-    : mesh(make_mesh(refined(problem, resolution))),
+    : shared_mesh(resolution.mesh ? resolution.mesh : std::make_shared<Mesh>(make_mesh(refined(problem, resolution)))),
       unit(resolution.width),
       momentum_axes(problem.material.dimension),
-      is_periodic_in_z(mesh.dimension == 3 && problem.mesh.periodic[2]),
       site_sizes(problem.contacts.size()) {
   sites.first_wall = static_cast<int>(problem.contacts.size());
   const double area_unit = std::pow(unit, mesh.dimension - 1);

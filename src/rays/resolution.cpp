@@ -43,10 +43,17 @@ void halve_box(const Box& box, double allowed, Resolution& resolution) {
   }
 }
 
-void halve_elements(const ElementMesh& mesh, double allowed, Resolution& resolution) {
-  const auto is_pyramid = [](const Element& element) { return element.shape == Shape::pyramid; };
-  if (std::any_of(mesh.cells.begin(), mesh.cells.end(), is_pyramid)) return;
-  while (resolution.widest_cell > allowed && resolution.cells << mesh.dimension <= most_cells) {
+/// A cell as long as a period has no faces across it.
+bool lacks_faces(const Mesh& mesh) {
+  std::size_t sides = 0;
+  for (const Shape shape : mesh.shapes) sides += std::array{2, 3, 4, 4, 5, 5, 6}[static_cast<int>(shape)];
+  return mesh.sides.size() < sides;
+}
+
+void halve_elements(const Mesh& mesh, double allowed, Resolution& resolution) {
+  if (std::count(mesh.shapes.begin(), mesh.shapes.end(), Shape::pyramid) > 0) return;
+  if (lacks_faces(mesh)) allowed = std::min(allowed, 0.9 * resolution.widest_cell);
+  while (resolution.widest_cell > allowed && (resolution.cells << mesh.dimension <= most_cells || (resolution.halvings[0] == 0 && lacks_faces(mesh)))) {
     for (int& count : resolution.halvings) ++count;
     resolution.cells <<= mesh.dimension;
     resolution.widest_cell /= 2;
@@ -72,10 +79,11 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
   // Narrow contacts and trapped orbits add steps.
   const double steps = 3 * orbits * resolution.steps / ranks;
   const double basis = spatial_size * (has_drift ? 1 + problem.material.dimension : 1);
-  const double per_cell = 3000 + sizeof(double) * (orbits * basis * basis + 16 * parts * (8 + 4 * energies));
-  constexpr double program = 60e6, bytes_of_rays_per_step = 6;
-  resolution.bytes = program + cells * per_cell + (resolution.history + 10) * vector + bytes_of_rays_per_step * steps +
-                     std::min(resolution.step_bytes, steps * sizeof(Step) / lanes);
+  const double shell_values = sizeof(double) * parts * energies * basis * (cells + walls);
+  const double tallies = 8 * sizeof(double) * parts * 4 * spatial_size * (cells + walls);
+  constexpr double program = 60e6, geometry_per_cell = 2000, rays_per_step = 5;
+  resolution.array_bytes = std::min(resolution.step_bytes, steps * sizeof(Step) / lanes) + rays_per_step * steps + 2 * shell_values + tallies + cells * geometry_per_cell / 4;
+  resolution.host_bytes = program + cells * (geometry_per_cell + sizeof(double) * (orbits + 2) * basis * basis) + 3 * shell_values + (resolution.history + 10) * vector;
 }
 
 }  // namespace
@@ -91,7 +99,8 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   const double density = problem.solver.ray_density;
   const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells)) / std::pow(density, 1.0 / std::max(2, extent.dimension));
   if (problem.mesh_file) {
-    halve_elements(*problem.mesh_file->elements, allowed, resolution);
+    halve_elements(*extent.mesh, allowed, resolution);
+    if (resolution.cells == extent.cells) resolution.mesh = extent.mesh;
   } else {
     halve_box(problem.mesh, allowed, resolution);
   }

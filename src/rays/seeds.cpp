@@ -51,7 +51,7 @@ class Sower {
     sow_open();
     if (seeding_.has_circles) sow_circles();
     const bool has_mirrors = fluxes_.ending < fluxes_.boundary;
-    const bool has_endless_flights = orbit_.curvature == 0 ? fluxes_.boundary == 0 : billiard_.is_periodic_in_z;
+    const bool has_endless_flights = orbit_.curvature == 0 ? fluxes_.boundary == 0 : billiard_.mesh.periods[2] > 0;
     if (has_mirrors || has_endless_flights) sow_trapped(memory);
     return std::move(seeding_);
   }

@@ -7,6 +7,8 @@
 #include <cmath>
 
 #include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/saturation.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 
@@ -44,8 +46,7 @@ DugksSolver::DugksSolver(const Domain& domain, double time_step)
       records_(discretisation_) {
   std::vector<Equilibrium> initial;
   for (const int cell : DugksSolver::cells())
-    initial.push_back(
-        to_equilibrium(domain.shells, initial_departure(domain.problem, domain.mesh->centres[cell])));
+    initial.push_back(initial_equilibrium(domain.problem, domain.shells, domain.mesh->centres[cell]));
   dugks_.set_time_step(time_step);
   dugks_.start(initial);
   dugks_.drive_contacts(drives_);
@@ -113,14 +114,17 @@ void DugksSolver::require_no_failure() const {
   if (!failure) return;
   const double time =
       progress.time - static_cast<double>(progress.steps - failure->step) * dugks_.time_step();
-  describe(*failure, *domain_.mesh)
+  describe(*failure, domain_, dugks_.contacts.emitted)
       .raise(fmt::format("step {} at t = {:.6g} s", failure->step, std::max(time, 0.0)));
 }
 
-Failure describe(const ClosureFailure& failure, const Mesh& mesh) {
+Failure describe(const ClosureFailure& failure, const Domain& domain, const std::vector<Departure>& emitted) {
+  if (auto saturated = saturated_contact(domain.problem, domain.shells.reference, emitted)) return *saturated;
+  const std::string hint = screening_hint(domain.problem, domain.plan.range, domain.plan.extent.length);
+  const Mesh& mesh = *domain.mesh;
   if (failure.cell == FailureLog::at_contacts) {
     return {"no voltage or temperature gives a contact its current or heat current",
-            "It may ask for more than reaches it. Try a weaker drive, or a wider momentum.energy_window"};
+            "It may ask for more than reaches it. Try a weaker drive, or a wider momentum.energy_window" + hint};
   }
   const Vector3& centre = mesh.centres[failure.cell];
   return {fmt::format(
@@ -129,7 +133,7 @@ Failure describe(const ClosureFailure& failure, const Mesh& mesh) {
               failure.cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", ")),
           "Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or more "
           "momentum.energies in a "
-          "wider momentum.energy_window"};
+          "wider momentum.energy_window" + hint};
 }
 
 }  // namespace fermiflux

@@ -6,9 +6,16 @@
 #include <optional>
 
 #include "fermiflux/solvers/conserved.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
+
+/// In a field each energy has orbits of its own, and thermoelectric effects are the differences between them.
+/// Few rays tell these apart unless kT is a fair share of the Fermi energy.
+bool blurs_thermopower(const Case& problem, const EnergyShells& shells, double least_share) {
+  return problem.drive.magnetic_field.value_or(0) != 0 && has_thermal_drive(problem) && thermoelectric_share(problem.material, shells.reference) < least_share;
+}
 
 /// Why rays cannot solve a case, if so.
 std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells& shells, const rays::Resolution& resolution) {
@@ -25,8 +32,10 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
     return fmt::format("rays would need too many cells to resolve a {} of {:.3g} m",
                        shortest == paths.radius ? "cyclotron radius" : "mean free path", shortest);
   }
+  if (blurs_thermopower(problem, shells, 1e-3))
+    return "in a magnetic field, rays cannot resolve the thermoelectric effects of so cold a metal";
   if (problem.solver.mode == Mode::harmonic) return {};
-  if (!frictionless_axes(problem, shells, plan.time_step).empty())
+  if (!frictionless_axes(plan, shells).empty())
     return "rays cannot find a steady state in which nothing takes out the momentum";
   const auto never_scatters = [](const EnergyNode<double>& node) { return total_rate(node) == 0; };
   if (norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0 &&
@@ -45,8 +54,7 @@ struct Preference {
 Preference preference(const Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
   if (problem.momentum.azimuthal || problem.momentum.polar) return {false, "the case gives counts of angles, which rays do not have"};
-  const Box& box = problem.mesh;
-  if (!problem.mesh_file && std::count(box.periodic.begin(), box.periodic.end(), true) == box.dimension)
+  if (plan.extent.is_obstructed == std::array<bool, 3>{})
     return {false, "the device has no boundary"};
   const double knudsen = rays::path_lengths(shells).free_path / plan.extent.width;
   constexpr double least_knudsen = 1.5;
@@ -67,7 +75,11 @@ void choose_method(Plan& plan, const EnergyShells& shells, int ranks) {
   } else if (obstacle) {
     throw InputError("solver.method", *obstacle + ". Leave this key out, or set it to \"implicit\"");
   }
-  if (method == Method::rays) plan.rays = resolution;
+  if (method != Method::rays) return;
+  plan.rays = resolution;
+  if (blurs_thermopower(plan.problem, shells, 0.01) && plan.problem.solver.ray_density <= 1) {
+    plan.warnings.push_back({"solver.ray_density", "in a magnetic field and so far below the Fermi temperature, thermoelectric voltages and currents may be several percent off. Set this to 4, and compare"});
+  }
 }
 
 }  // namespace fermiflux

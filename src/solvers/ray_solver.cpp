@@ -8,6 +8,7 @@
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/solver.hpp"
+#include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
@@ -90,9 +91,11 @@ class RaySolver final : public Solver {
 
   void update_progress() {
     const SolverOptions& options = domain_.problem.solver;
-    constexpr int iterations_to_stall = 400;  // Without halving the residual.
     progress.converged = progress.residual <= options.tolerance;
-    progress.finished = progress.converged || progress.steps >= options.max_steps || progress.steps - step_of_best_ >= iterations_to_stall;
+    // Beyond the tolerance, it goes on for the sake of thermoelectric effects as long as that is quick.
+    const int iterations_to_stall = progress.converged ? 10 : 400;  // Without halving the residual.
+    progress.finished = progress.residual <= thermoelectric_tolerance(domain_.problem, domain_.shells.reference) ||
+                        progress.steps >= options.max_steps || progress.steps - step_of_best_ >= iterations_to_stall;
     const double done = std::log(progress.residual) / std::log(options.tolerance);
     progress.steps_left = done > 0 ? std::max(0.0, static_cast<double>(progress.steps) * (1 / done - 1)) : infinity;
   }
@@ -111,7 +114,7 @@ class RaySolver final : public Solver {
     const Mesh& mesh = *domain_.mesh;
     Equilibrium change;
     for (int cell = 0; cell < mesh.cell_count(); ++cell) {
-      const Equilibrium initial = to_equilibrium(domain_.shells, initial_departure(domain_.problem, mesh.centres[cell]));
+      const Equilibrium initial = initial_equilibrium(domain_.problem, domain_.shells, mesh.centres[cell]);
       const double share = mesh.volumes[cell] / domain_.plan.extent.volume;
       change.chemical += share * (initial.chemical - state.cells[cell].local.chemical);
       if (keeps_heat(domain_.problem)) change.thermal += share * (initial.thermal - state.cells[cell].local.thermal);

@@ -53,7 +53,7 @@ double escape_time(const Case& problem, const Extent& extent, double speed, doub
 
 /// A current along a periodic axis decays only by MR collisions and at rough walls.
 double momentum_decay_time(const Case& problem, const MomentumSpace& space, double speed) {
-  double rate = space.shells.thermal_mean([](const Node& node) { return node.mr_rate; });
+  double rate = space.shells.mean_mr_rate();
   const double wall_rate = speed / norm(problem.mesh.size);
   for (const Wall& wall : problem.walls) rate += (1 - wall.specularity) * wall_rate;
   const auto& periodic = problem.mesh.periodic;
@@ -100,6 +100,7 @@ double SteadyMonitor::observed_decay_time() const {
   return (memory - 1) / std::log(history.changes.back() / history.changes.front());
 }
 
+// Eq. (23).
 double SteadyMonitor::distance() const {
   if (history.samples < memory) return 1;
   // An oscillation may make a single change small by chance.

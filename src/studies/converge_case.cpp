@@ -4,11 +4,11 @@
 #include <limits>
 
 #include "fermiflux/io/study_files.hpp"
+#include "fermiflux/solvers/memory_plan.hpp"
 #include "fermiflux/studies/error_estimates.hpp"
 #include "fermiflux/studies/grid_levels.hpp"
 #include "fermiflux/studies/studies.hpp"
 #include "fermiflux/studies/wording.hpp"
-#include "memory_shortage.hpp"
 
 namespace fermiflux {
 namespace {
@@ -78,7 +78,7 @@ class GridRefinement {
       study_.warn(file_, simulation.warnings());
       for (const Part part : parts_of(plan.problem)) scales_.include(simulation.fields(part));
     }
-    solves_.push_back({name, plan.cells, plan.energies, plan.directions, progress});
+    solves_.push_back({name, plan.extent.cells, plan.energies, plan.directions, progress});
     study_.listener.grid_solved(solves_.back());
 
     const bool is_transient = plan.problem.solver.mode == Mode::transient;

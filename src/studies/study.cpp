@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "fermiflux/solvers/memory_plan.hpp"
 #include "fermiflux/studies/signals.hpp"
-#include "memory_shortage.hpp"
 
 namespace fermiflux {
 
@@ -17,7 +17,11 @@ void Study::warn(const CaseFile& file, const std::vector<Warning>& found) {
   for (const auto& [key, message] : found) warn(key.empty() ? message : file.locate(key, message));
 }
 
-Plan Study::plan(const Case& problem) const { return make_plan(problem, world.size()); }
+Plan Study::plan(const Case& problem) const {
+  Plan planned = make_plan(problem, world.size());
+  fit_history(planned, world);
+  return planned;
+}
 
 Plan Study::plan(const CaseFile& file, const Case& problem) const {
   try {
@@ -28,10 +32,7 @@ Plan Study::plan(const CaseFile& file, const Case& problem) const {
 }
 
 void Study::require_memory(const CaseFile& file, const Plan& plan) const {
-  const std::string shortage = describe_shortage(plan, world);
-  if (shortage.empty()) return;
-  throw InputError("",
-                   file.locate(plan.problem.mesh_file ? "mesh.file" : "mesh.cells", "the run " + shortage));
+  with_located_errors(file, [&] { require_room(plan, world); });
 }
 
 void Study::solve(Simulation& simulation, const std::function<bool()>& must_stop) const {

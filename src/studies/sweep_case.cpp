@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fermiflux/core/strings.hpp"
+#include "fermiflux/io/study_files.hpp"
 #include "fermiflux/io/text_file.hpp"
 #include "fermiflux/studies/pacer.hpp"
 #include "fermiflux/studies/signals.hpp"
@@ -34,6 +35,7 @@ class ParameterSweep {
         overrides_(overrides),
         points_(points),
         study_(study),
+        saved_method_(saved_method()),
         first_valid_(find_first_valid()) {}
 
   std::vector<Status> execute() {
@@ -58,6 +60,14 @@ class ParameterSweep {
   [[nodiscard]] double now() const { return study_.options.elapsed(); }
   [[nodiscard]] Pacer pacer(double since) const { return {{walltime_, infinity, 0}, study_.world, since}; }
 
+  [[nodiscard]] std::string saved_method() const {
+    std::string method;
+    if (study_.options.earlier != EarlierResults::restart) return method;
+    study_.world.on_root([&] { method = sweep_method(study_.options.directory / SweepFiles::description_name); });
+    study_.world.broadcast(method);
+    return method;
+  }
+
   /// The reader knows every override as a --set.
   [[nodiscard]] std::string reworded(std::string message) const {
     for (const SweptKey& key : points_.keys()) {
@@ -70,7 +80,11 @@ class ParameterSweep {
   [[nodiscard]] Point load(std::size_t index) const {
     std::vector<std::string> overrides = overrides_;
     for (const std::string& assignment : points_.overrides_at(index)) overrides.push_back(assignment);
-    const CaseFile file = CaseFile::from_text(text_, name_, overrides);
+    CaseFile file = CaseFile::from_text(text_, name_, overrides);
+    if (file.problem().solver.method == Method::automatic && !saved_method_.empty()) {
+      overrides.push_back("solver.method=" + saved_method_);
+      file = CaseFile::from_text(text_, name_, overrides);
+    }
     return {file, study_.plan(file, file.problem())};
   }
 
@@ -192,6 +206,7 @@ class ParameterSweep {
   const std::vector<std::string>& overrides_;
   const SweepPoints& points_;
   Study& study_;
+  std::string saved_method_;  ///< What "auto" stands for in a sweep that is continued.
   Point first_valid_;
   std::optional<SweepFiles> files_;  ///< On rank 0.
   std::vector<Status> statuses_;

@@ -1,6 +1,7 @@
 // A problem as plain values in SI units (energies in joules). docs/input.md explains each of them.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -41,8 +42,8 @@ struct Band {
   double degeneracy = 2;
   double edge = 0;
   Carrier carrier = Carrier::electron;
-  ScatteringLaw mr;  ///< The paper's U.
-  ScatteringLaw mc;  ///< The paper's N.
+  ScatteringLaw mr;  ///< Momentum-relaxing collisions.
+  ScatteringLaw mc;  ///< Momentum-conserving ones.
   /// What a case file gave in place of `relaxing`. Its reader sets that from them, and nothing else uses
   /// them.
   std::optional<double> mobility{}, resistivity{};
@@ -72,6 +73,7 @@ struct MeshFile {
 };
 
 enum class EnergyRule { gauss, trapezoid };
+enum class AzimuthRule { gauss, even };
 
 /// make_plan fills in the counts that are left out.
 struct MomentumOptions {
@@ -79,7 +81,8 @@ struct MomentumOptions {
   std::optional<int> polar;      ///< Even; 3D momentum only.
   std::optional<int> azimuthal;  ///< A multiple of 4.
   EnergyRule energy_rule = EnergyRule::gauss;
-  double energy_window = 18;  ///< Margin in kT.
+  double energy_window = 18;                      ///< Margin in kT.
+  AzimuthRule azimuth_rule = AzimuthRule::gauss;  ///< A magnetic field or a mesh file overrules it.
 };
 
 enum class Side { xmin, xmax, ymin, ymax, zmin, zmax };
@@ -114,15 +117,12 @@ struct Contact {
   std::string name;
   Placement placement;
   double voltage = 0;
-  double transmission = 1;            ///< The share of arriving carriers that it absorbs. It has no key.
   std::optional<double> temperature;  ///< The material's by default.
   Vector3 drift_velocity{};
   Waveform waveform;
   /// Into the device. Where one is given, the voltage or the temperature follows from it.
   std::optional<double> current{}, heat_current{};
-  /// make_plan's estimates of what follows, which size the energy window.
-  double expected_voltage = 0;
-  double expected_heating = 0;
+  double transmission = 1;  ///< The share of arriving carriers that it absorbs. It has no key.
 };
 
 struct Wall {
@@ -131,11 +131,14 @@ struct Wall {
   double specularity = 0;
 };
 
+inline bool any_is_rough(const std::vector<Wall>& walls) {
+  return std::any_of(walls.begin(), walls.end(), [](const Wall& wall) { return wall.specularity < 1; });
+}
+
 struct Drive {
   Vector3 electric_field{};
   Vector3 temperature_gradient{};
-  /// Along z. Even 0 selects the evenly spaced angles, so that a sweep through it is smooth.
-  std::optional<double> magnetic_field{};
+  std::optional<double> magnetic_field{};  ///< Along z.
 };
 
 enum class InitialShape {
@@ -192,7 +195,7 @@ struct OutputOptions {
 struct Case {
   std::string title;
   Material material;
-  Box mesh;  ///< With a mesh file, only the dimension and the size of the box around it count.
+  Box mesh;  ///< With a mesh file, only the dimension, the periodic axes and the size (or period) count.
   std::optional<MeshFile> mesh_file;
   MomentumOptions momentum;
   std::vector<Contact> contacts;

@@ -1,6 +1,7 @@
 // The device as a ray sees it: convex cells between planes, in units of Resolution::width.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "fermiflux/core/device_array.hpp"
@@ -46,10 +47,10 @@ struct Sites {
 struct Billiard {
   Billiard(const Case& problem, const Resolution& resolution);
 
-  Mesh mesh;  ///< In metres.
+  std::shared_ptr<const Mesh> shared_mesh;
+  const Mesh& mesh = *shared_mesh;  ///< In metres.
   double unit;
   int momentum_axes;
-  bool is_periodic_in_z;
   std::vector<BilliardCell> cells;
   std::vector<Plane> planes;
   Sites sites;

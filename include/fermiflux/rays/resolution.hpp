@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 
 #include "fermiflux/mesh/extent.hpp"
 
@@ -29,7 +30,8 @@ struct Resolution {
   double steps = 0;       ///< Roughly, of all rays of one energy, if it is the only one.
   double step_bytes = 0;  ///< What a rank may keep of its steps. It traces the rest again in every sweep.
   int history = 0;        ///< The depth of GMRES.
-  double bytes = 0;       ///< Of a rank, in all.
+  double array_bytes = 0, host_bytes = 0;  ///< Of a rank, in all.
+  std::shared_ptr<const Mesh> mesh{};  ///< Only if it is already built.
 };
 
 Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells, int ranks);

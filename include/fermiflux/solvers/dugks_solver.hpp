@@ -41,6 +41,6 @@ class DugksSolver : public Solver {
   CellRecords records_;
 };
 
-Failure describe(const ClosureFailure& failure, const Mesh& mesh);
+Failure describe(const ClosureFailure& failure, const Domain& domain, const std::vector<Departure>& emitted);
 
 }  // namespace fermiflux

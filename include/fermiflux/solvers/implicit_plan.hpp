@@ -9,8 +9,11 @@
 namespace fermiflux {
 
 inline bool is_implicit(const SolverOptions& solver) {
-  return solver.mode == Mode::harmonic || (solver.mode == Mode::steady && solver.method == Method::implicit);
+  return solver.mode != Mode::transient && solver.method != Method::march && solver.method != Method::rays;
 }
+
+/// The fewest iterates that the history holds, however short the memory.
+inline constexpr int least_history = 6;
 
 /// Sizes the implicit solver.
 ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, int ranks);

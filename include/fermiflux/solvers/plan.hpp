@@ -8,6 +8,7 @@
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/extent.hpp"
+#include "fermiflux/physics/thermal_range.hpp"
 #include "fermiflux/rays/resolution.hpp"
 
 namespace fermiflux {
@@ -30,25 +31,27 @@ struct ImplicitPlan {
   int sweep_passes = 1;
   int history = 0;
   int cells_per_patch = 1;
-  double bytes = 0;
+  double modes = 0;         ///< Slow modes of a cell, at most.
+  double factor_bytes = 0;  ///< Of the coarse matrix and its factors, which rank 0 holds.
 };
 
 /// What a case will cost, found without allocating anything large.
 struct Plan {
-  /// With the method, the node counts and the temperatures of contacts filled in. The material stays as given.
+  /// With the method, the node counts and the contacts' temperatures filled in. The material stays as given.
   Case problem;
   std::shared_ptr<const KineticModel> model;  ///< Null for the bands and collisions of the case.
   std::string why_this_method;  ///< Empty if the case names it.
   Extent extent;
+  ThermalRange range;
   double chemical_potential = 0;
   double density = 0;
   std::vector<KnudsenNumbers> knudsen;  ///< One for each band.
   double time_step = 0;                 ///< The longest that the CFL number allows.
-  std::int64_t cells = 0;
-  int energies = 0;    ///< Of all bands together.
-  int directions = 0;  ///< After folding; 0 with rays.
+  int energies = 0;                     ///< Of all bands together.
+  int directions = 0;                   ///< After folding; 0 with rays.
   std::int64_t unknowns = 0;
-  double bytes_per_rank = 0;
+  int ranks = 1;
+  double bytes_per_rank = 0;  ///< Of rank 0, which needs most.
   ImplicitPlan implicit;
   rays::Resolution rays;
   std::vector<Warning> warnings;
@@ -56,5 +59,9 @@ struct Plan {
 
 /// Throws InputError for boundaries that do not fit the mesh and for physics that cannot be resolved.
 Plan make_plan(const Case& problem, int ranks = 1);
+
+/// With these nodes and collisions in place of those of the case's bands, in linear response and without a
+/// magnetic field.
+Plan make_plan(const Case& problem, KineticModel model, int ranks = 1);
 
 }  // namespace fermiflux

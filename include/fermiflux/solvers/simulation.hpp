@@ -31,6 +31,7 @@ struct DueOutput {
 /// One rank's share of a steady or harmonic state, in memory.
 struct Solution;
 struct Domain;
+struct Extremes;
 class Observer;
 class Solver;
 
@@ -86,9 +87,12 @@ class Simulation {
   void restore_records(int first_cell, int count, const std::vector<double>& records);
 
  private:
+  void note_extremes(Extremes& seen);
+
   std::unique_ptr<const Domain> domain_;
   std::unique_ptr<Solver> solver_;
   std::unique_ptr<const Observer> observer_;
+  std::unique_ptr<Extremes> extremes_;  ///< Of a transient so far.
 };
 
 }  // namespace fermiflux

@@ -30,8 +30,8 @@ Case coarse_case(Case problem, const KineticModel& fine) {
   return problem;
 }
 
-std::shared_ptr<const KineticModel> coarse_model(const Case& coarse, const Discretisation& fine) {
-  return fine.model->product ? std::make_shared<KineticModel>(callaway_model(make_momentum_grid(coarse)))
+std::shared_ptr<const KineticModel> coarse_model(const Case& coarse, const ThermalRange& range, const Discretisation& fine) {
+  return fine.model->product ? std::make_shared<KineticModel>(callaway_model(make_momentum_grid(coarse, range)))
                              : fine.model;
 }
 
@@ -69,7 +69,7 @@ class GalerkinAssembly {
         problem_(coarse_case(reduced_box_ ? reduced_box_->problem() : domain.problem, *fine.model)),
         mesh_(stepped_mesh(domain, reduced_box_)),
         world_(reduced_box_ ? Communicator::self() : domain.world),
-        coarse_(problem_, *mesh_, coarse_model(problem_, fine),
+        coarse_(problem_, *mesh_, coarse_model(problem_, domain.plan.range, fine),
                 reduced_box_ ? std::vector<int>(mesh_->cell_count()) : domain.owners, world_.rank(), 1,
                 fine.grid.team_size),
         linear_(problem_, coarse_, world_, domain.plan.time_step),

@@ -17,7 +17,7 @@ PackRows metric_of(const Discretisation& discretisation) {
 
 DugksResidual::DugksResidual(const Domain& domain, const Discretisation& discretisation, Dugks& dugks,
                              const std::vector<ContactState>& drives)
-    : mesh_(*domain.mesh),
+    : domain_(domain),
       dugks_(dugks),
       drives_(drives),
       space_{domain.plan.implicit.parts, discretisation.part.owned_in_order, metric_of(discretisation),
@@ -45,8 +45,9 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
   }
   const std::optional<ClosureFailure> failure = dugks_.first_failure();
   if (!failure) return std::nullopt;
+  const Failure described = describe(*failure, domain_, dugks_.contacts.emitted);
   dugks_.forget_failures();
-  return describe(*failure, mesh_);
+  return described;
 }
 
 Exchange DugksResidual::exchange(Part part) const {

@@ -129,9 +129,8 @@ struct MixKernel {
 Anderson::Anderson(const VectorSpace& space, int depth) : space_(space), depth_(depth) {
   // Slots that a quick solve never reaches take up no memory on a host.
   for (History* history : {&corrections_, &images_}) {
-    *history =
-        History(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("history")),
-                static_cast<std::size_t>(depth + 1) * space.parts, space.rows(), space_.metric.extent(1));
+    *history = allocate_view<History>("history", static_cast<std::size_t>(depth + 1) * space.parts,
+                                      space.rows(), space_.metric.extent(1));
   }
   row_sums_ = Array<double>(
       "row sums", static_cast<std::size_t>(space.rows()) * (2 + OverlapKernel::sums_per_slot * depth));
@@ -160,6 +159,7 @@ void Anderson::forget() {
   pending_scale_ = 0;
 }
 
+// Eq. (22), in differences of successive iterates.
 std::vector<Complex> Anderson::best_weights(const std::vector<Complex>& projections) const {
   const auto used = static_cast<int>(overlaps_.size());
   std::vector<Complex> gram(static_cast<std::size_t>(used) * used);

@@ -27,7 +27,7 @@ class Anderson {
   void forget();
 
   /// (slot x parts + part, row, column).
-  using History = Kokkos::View<ShortPack***, Kokkos::LayoutRight>;
+  using History = DeviceView<ShortPack***>;
 
  private:
   /// Sums of one column each over the rows of all ranks, in the order of the space.

@@ -9,12 +9,18 @@
 
 namespace fermiflux {
 
+struct IterationLimits {
+  double tolerance = 0;
+  double aim = 0;  ///< Within the tolerance, the iteration goes on towards this for as long as it gains.
+  std::int64_t most_steps = 0;
+  int history = 0;
+};
+
 /// Eq. (22): solves R(x) = 0 by iterating a preconditioner, with Anderson's acceleration.
 class FixedPointIteration {
  public:
-  /// Refers to all but `options`, and keeps the progress up to date. x starts at zero.
-  FixedPointIteration(Residual& equation, Preconditioner& preconditioner, const SolverOptions& options,
-                      int history, Progress& progress);
+  /// Refers to all but the limits, and keeps the progress up to date. x starts at zero.
+  FixedPointIteration(Residual& equation, Preconditioner& preconditioner, const IterationLimits& limits, Progress& progress);
 
   /// The tasks of one iteration. They write "iterate", and throw NumericalError.
   void add_tasks(TaskGraph& graph);
@@ -28,12 +34,13 @@ class FixedPointIteration {
   /// Goes on from x and the progress as they have been set from outside.
   void resume();
 
+  [[nodiscard]] bool is_marching() const { return continuation && continuation->is_marching(); }
+
   Amplitude x;
   std::optional<Continuation> continuation;  ///< For a nonlinear equation.
 
  private:
   [[nodiscard]] double strength() const { return continuation ? continuation->strength() : 1; }
-  [[nodiscard]] bool is_marching() const { return continuation && continuation->is_marching(); }
   void require(const std::optional<Failure>& failure) const;
   void accelerate();
   void watch_progress();
@@ -43,7 +50,7 @@ class FixedPointIteration {
 
   Residual& equation_;
   Preconditioner& preconditioner_;
-  SolverOptions options_;
+  IterationLimits limits_;
   Progress& progress_;
   Anderson anderson_;
   Amplitude residual_;

@@ -85,6 +85,11 @@ void Scanner::skip_section() {
   close_section();
 }
 
+bool Scanner::is_at_number() {
+  consume_while(rest_, is_space);
+  return rest_.substr(0, 1).find_first_of("0123456789+-") == 0;
+}
+
 std::string_view Scanner::word() {
   consume_while(rest_, is_space);
   if (rest_.empty()) fail_truncated();
@@ -126,14 +131,16 @@ std::int64_t Scanner::size() {
 
 double Scanner::real() { return is_binary_ ? from_bytes<double>() : text_real(); }
 
+double Scanner::real_or_zero() {
+  if (is_binary_) return from_bytes<double>();
+  const std::string_view text = word();
+  double value = 0;
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
+
 void Scanner::skip_reals(int count) {
-  for (int i = 0; i < count; ++i) {
-    if (is_binary_) {
-      from_bytes<double>();
-    } else {
-      word();  // The box of an empty entity is the largest double, rounded up beyond the range.
-    }
-  }
+  for (int i = 0; i < count; ++i) real_or_zero();
 }
 
 void Scanner::fail(const std::string& cause) const {
