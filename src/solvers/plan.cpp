@@ -14,6 +14,7 @@
 #include "fermiflux/solvers/expected_bias.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
+#include "fermiflux/solvers/method_choice.hpp"
 #include "fermiflux/solvers/saturation.hpp"
 
 namespace fermiflux {
@@ -119,14 +120,26 @@ Plan begin_plan(const Case& problem) {
   return plan;
 }
 
+void choose_directions(Plan& plan, const EnergyShells& shells) {
+  choose_angles(plan, shells);
+  const long directions = direction_count(direction_options(plan.problem));
+  if (directions * plan.energies > most_nodes) {
+    throw InputError(
+        "momentum",
+        fmt::format("{} directions at {} energies exceed the limit of {} nodes for each cell. Use fewer",
+                    directions, plan.energies, most_nodes));
+  }
+  plan.directions = static_cast<int>(directions);
+}
+
 /// Once the nodes are known.
 void finish_plan(Plan& plan, const EnergyShells& shells, int ranks) {
   plan.chemical_potential = shells.reference.chemical_potential;
   plan.density = shells.reference.density;
-  plan.unknowns = plan.extent.cells * plan.energies * plan.directions;
-  plan.time_step = longest_time_step(plan, shells);
+  const bool has_rays = plan.problem.solver.method == Method::rays;
+  plan.unknowns = has_rays ? plan.rays.unknowns : plan.extent.cells * plan.energies * plan.directions;
   check_size(plan, ranks);
-  if (is_implicit(plan.problem.solver)) require_single_steady_state(plan, shells);
+  if (has_rays || is_implicit(plan.problem.solver)) require_single_steady_state(plan, shells);
   plan_memory(plan, shells, ranks);
 }
 
@@ -148,17 +161,10 @@ Plan make_plan(const Case& problem, int ranks) {
   choose_energies(plan);
   const EnergyShells shells = make_energy_shells(plan.problem, plan.range);
   plan.knudsen = knudsen_numbers(static_cast<int>(problem.material.bands.size()), plan.extent.width, shells);
-  choose_angles(plan, shells);
-
   plan.energies = static_cast<int>(shells.nodes.size());
-  const long directions = direction_count(direction_options(plan.problem));
-  if (directions * plan.energies > most_nodes) {
-    throw InputError(
-        "momentum",
-        fmt::format("{} directions at {} energies exceed the limit of {} nodes for each cell. Use fewer",
-                    directions, plan.energies, most_nodes));
-  }
-  plan.directions = static_cast<int>(directions);
+  plan.time_step = longest_time_step(plan, shells);
+  choose_method(plan, shells, ranks);
+  if (plan.problem.solver.method != Method::rays) choose_directions(plan, shells);
   finish_plan(plan, shells, ranks);
   return plan;
 }
@@ -176,6 +182,8 @@ Plan make_plan(const Case& problem, KineticModel model, int ranks) {
   plan.knudsen = knudsen_numbers(shells.bands.back() + 1, plan.extent.width, shells);
   plan.energies = 1;
   plan.directions = static_cast<int>(plan.model->space.nodes.size());
+  plan.time_step = longest_time_step(plan, shells);
+  choose_method(plan, shells, ranks);
   finish_plan(plan, shells, ranks);
   return plan;
 }

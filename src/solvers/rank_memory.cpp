@@ -54,6 +54,7 @@ void count_implicit(RankMemory& memory, const ImplicitPlan& implicit, const Shar
 }  // namespace
 
 RankMemory rank_memory(const Plan& plan, const ImplicitPlan& implicit) {
+  if (plan.problem.solver.method == Method::rays) return {plan.rays.array_bytes, plan.rays.host_bytes};
   const PhaseSpace space(plan.energies, plan.directions);
   const double row = static_cast<double>(sizeof(Pack)) * space.row_length;
   const ShareOfMesh share(plan);

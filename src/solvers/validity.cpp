@@ -21,16 +21,6 @@ constexpr double cold_share = 1e-4;
 /// What rounding leaves of any signal.
 constexpr double least_residual = 1e-14;
 
-/// kT over the largest Fermi energy; 1 without a Fermi sea, and at 0 K, which has no thermoelectric effects.
-double thermoelectric_share(const Material& material, const ReferenceState& reference) {
-  double share = 1;
-  for (const Band& band : material.bands) {
-    const double level = kinetic_energy(band, reference.chemical_potential);
-    if (level > 0 && reference.temperature > 0) share = std::min(share, reference.energy_unit / level);
-  }
-  return share;
-}
-
 std::optional<Warning> screening_warning(const Case& problem, const ReferenceState& reference,
                                          const Evidence& evidence, const Communicator& world) {
   const Material& material = problem.material;
@@ -93,14 +83,7 @@ std::optional<Warning> overestimate_warning(const Case& problem, const EnergyShe
 
 std::optional<Warning> thermoelectric_warning(const Case& problem, const EnergyShells& shells,
                                               const Evidence& evidence) {
-  const auto heats = [&](const Contact& contact) {
-    return contact.heat_current.value_or(0) != 0 ||
-           departure_of(contact, problem.material).temperature_change != 0;
-  };
-  if (std::none_of(problem.contacts.begin(), problem.contacts.end(), heats) &&
-      problem.drive.temperature_gradient == Vector3{} && problem.initial.temperature_change == 0) {
-    return {};
-  }
+  if (!has_thermal_drive(problem)) return {};
   const double share = thermoelectric_share(problem.material, shells.reference);
   // Between contacts the net flux is the difference of two that are larger by the length over the free path.
   const double paths = evidence.length * shells.thermal_sum(total_rate) /
@@ -121,6 +104,24 @@ std::optional<Warning> thermoelectric_warning(const Case& problem, const EnergyS
 }
 
 }  // namespace
+
+double thermoelectric_share(const Material& material, const ReferenceState& reference) {
+  double share = 1;
+  for (const Band& band : material.bands) {
+    const double level = kinetic_energy(band, reference.chemical_potential);
+    if (level > 0 && reference.temperature > 0) share = std::min(share, reference.energy_unit / level);
+  }
+  return share;
+}
+
+bool has_thermal_drive(const Case& problem) {
+  const auto heats = [&](const Contact& contact) {
+    return contact.heat_current.value_or(0) != 0 ||
+           departure_of(contact, problem.material).temperature_change != 0;
+  };
+  return std::any_of(problem.contacts.begin(), problem.contacts.end(), heats) ||
+         problem.drive.temperature_gradient != Vector3{} || problem.initial.temperature_change != 0;
+}
 
 void Extremes::add(const EnergyShells& shells, double particles, const Equilibrium& local) {
   const Departure departure = to_departure(shells, local);

@@ -39,4 +39,7 @@ std::string conductance_json(const Conductance& result, const Case& problem,
 /// One line, for the Python package: see cli/console.hpp.
 std::string message_json(const char* kind, const std::string& text);
 
+/// The solver.method that a saved description of a sweep names; empty for "auto", or if there is none.
+std::string sweep_method(const std::filesystem::path& saved);
+
 }  // namespace fermiflux

@@ -9,7 +9,7 @@
 namespace fermiflux {
 
 inline bool is_implicit(const SolverOptions& solver) {
-  return solver.mode == Mode::harmonic || (solver.mode == Mode::steady && solver.method == Method::implicit);
+  return solver.mode != Mode::transient && solver.method != Method::march && solver.method != Method::rays;
 }
 
 /// The fewest iterates that the history holds, however short the memory.

@@ -2,12 +2,14 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/mesh/extent.hpp"
 #include "fermiflux/physics/thermal_range.hpp"
+#include "fermiflux/rays/resolution.hpp"
 
 namespace fermiflux {
 
@@ -35,9 +37,10 @@ struct ImplicitPlan {
 
 /// What a case will cost, found without allocating anything large.
 struct Plan {
-  /// With the node counts and the temperatures of contacts filled in. The material stays as given.
+  /// With the method, the node counts and the contacts' temperatures filled in. The material stays as given.
   Case problem;
   std::shared_ptr<const KineticModel> model;  ///< Null for the bands and collisions of the case.
+  std::string why_this_method;  ///< Empty if the case names it.
   Extent extent;
   ThermalRange range;
   double chemical_potential = 0;
@@ -45,11 +48,12 @@ struct Plan {
   std::vector<KnudsenNumbers> knudsen;  ///< One for each band.
   double time_step = 0;                 ///< The longest that the CFL number allows.
   int energies = 0;                     ///< Of all bands together.
-  int directions = 0;                   ///< After folding.
+  int directions = 0;                   ///< After folding; 0 with rays.
   std::int64_t unknowns = 0;
   int ranks = 1;
   double bytes_per_rank = 0;  ///< Of rank 0, which needs most.
   ImplicitPlan implicit;
+  rays::Resolution rays;
   std::vector<Warning> warnings;
 };
 

@@ -35,6 +35,12 @@ std::vector<Warning> validity_warnings(const Case& problem, const EnergyShells& 
 /// For the message of a failed solve: a sentence, if its range holds densities that screening forbids.
 std::string screening_hint(const Case& problem, const ThermalRange& range, double length);
 
+/// kT over the largest Fermi energy; 1 without a Fermi sea, and at 0 K, which has no thermoelectric effects.
+double thermoelectric_share(const Material& material, const ReferenceState& reference);
+
+/// A contact, the drive or the start gives a temperature or a heat current.
+bool has_thermal_drive(const Case& problem);
+
 /// Below solver.tolerance in a cold metal, whose thermoelectric effects are only kT / (Fermi energy) of the
 /// signal.
 double thermoelectric_tolerance(const Case& problem, const ReferenceState& reference);

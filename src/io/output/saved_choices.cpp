@@ -19,6 +19,7 @@ Case with_saved_choices(Case problem, const std::filesystem::path& checkpoint, c
   if (text.empty()) return problem;
 
   const Case saved = CaseFile::from_saved(text, problem).problem();
+  if (problem.solver.method == Method::automatic) problem.solver.method = saved.solver.method;
   MomentumOptions& momentum = problem.momentum;
   if (!momentum.energies && problem.material.temperature > 0) momentum.energies = saved.momentum.energies;
   if (!momentum.polar && problem.material.dimension == 3) momentum.polar = saved.momentum.polar;

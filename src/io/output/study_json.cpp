@@ -18,6 +18,12 @@ namespace {
 constexpr int study_version = 1;
 constexpr std::size_t largest_description = std::size_t{64} << 20U;
 
+Json read_description(const std::filesystem::path& saved) {
+  // Nothing in such a file is deep, and the library copies and compares by recursion.
+  const auto is_shallow = [](int depth, Json::parse_event_t, const Json&) { return depth < 8; };
+  return Json::parse(read_text_file(saved, largest_description), is_shallow, false);
+}
+
 Json opening_json(const Case& problem) {
   Json json;
   json["format_version"] = study_version;
@@ -87,9 +93,7 @@ std::string sweep_json(const SweepPoints& points, const Case& problem) {
 
 std::vector<std::string> sweep_differences(const std::filesystem::path& saved, const SweepPoints& points,
                                            const Case& problem) {
-  // Nothing in such a file is deep, and the library copies and compares by recursion.
-  const auto is_shallow = [](int depth, Json::parse_event_t, const Json&) { return depth < 8; };
-  Json before = Json::parse(read_text_file(saved, largest_description), is_shallow, false);
+  Json before = read_description(saved);
   if (!before.is_object() || before["format_version"] != study_version || !before["input"].is_string()) {
     throw InputError(
         "", saved.string() + " is damaged, or of another format version. Start again with --overwrite.");
@@ -106,6 +110,17 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
   const std::string rewritten = to_toml(earlier);
   if (rewritten == to_toml(problem)) return {};
   return {first_difference(rewritten, to_toml(problem))};
+}
+
+std::string sweep_method(const std::filesystem::path& saved) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(saved, ignored)) return "";
+  Json before = read_description(saved);
+  const std::string input = before.is_object() && before["input"].is_string() ? before["input"].get<std::string>() : "";
+  for (const char* method : {"implicit", "march", "rays"}) {
+    if (input.find(fmt::format("\nmethod = \"{}\"\n", method)) != std::string::npos) return method;
+  }
+  return "";
 }
 
 std::string converge_json(const GridErrors& errors, const Case& problem,

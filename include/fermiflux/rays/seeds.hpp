@@ -1,0 +1,45 @@
+// The points of phase space through which rays are traced. See "Choosing the rays" in docs/rays.md.
+#pragma once
+
+#include <vector>
+
+#include "fermiflux/rays/fan.hpp"
+#include "fermiflux/runtime/communicator.hpp"
+
+namespace fermiflux::rays {
+
+/// Every orbit belongs to one of these. A seed whose orbit turns out to be of another family is dropped.
+enum class Family {
+  open,     ///< From a contact or a diffuse wall to the next.
+  circle,   ///< A cyclotron orbit that touches nothing.
+  trapped,  ///< Any other that never ends.
+};
+
+struct Seed {
+  Family family = Family::open;
+  int cell = 0;
+  int plane = 0;      ///< Where an open ray starts.
+  double volume = 0;  ///< The phase space that any other ray stands for.
+  OrbitPoint<double> point;
+};
+
+/// When a trapped ray may be joined to its start. A leg is a flight between walls, or a long free one.
+struct Recurrence {
+  double leg = never;  ///< The longest.
+  double least_legs = 0;      ///< Unless it returns exactly.
+  double reach = 1;           ///< The distance that counts as much as a radian.
+};
+
+struct Seeding {
+  std::vector<Seed> seeds;      ///< This rank's share.
+  std::vector<Fan> fans;  ///< Of each plane.
+  Recurrence recurrence;
+  bool has_circles = false;
+  int most_steps = 0;  ///< A ray that takes more is dropped.
+};
+
+/// Seeds whose rays take about so many steps. `memory` is the length over which a carrier keeps what a uniform
+/// drive gives it, or 0 if there is none.
+Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory, const Communicator& world);
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,39 @@
+// Traced rays, side by side in the lanes of a Pack.
+#pragma once
+
+#include <cstdint>
+
+#include "fermiflux/core/device_array.hpp"
+#include "fermiflux/physics/orbit.hpp"
+#include "fermiflux/rays/lanes.hpp"
+
+namespace fermiflux::rays {
+
+/// One step of each ray of a bundle: an arc within a cell, or a meeting with a contact or a wall. A step of
+/// zeros changes nothing, and pads the shorter rays.
+struct Step {
+  int site[lanes];
+  ShortPack extent;  ///< The length of an arc. At a boundary, minus the share of carriers that it replaces.
+  ShortPack at[3];   ///< The mean position, from the centre of the site.
+  ShortPack along[3];
+};
+
+struct Bundle {
+  Pack weight;  ///< The flux of each ray.
+  Pack steps;   ///< Of each ray.
+  std::int64_t first_step;
+  int longest;
+  bool is_closed;  ///< Its rays end where they start. Otherwise they start and end at a boundary.
+};
+
+/// Bundles whose steps are in memory together.
+struct Batch {
+  Orbit orbit;
+  int sites = 0, mesh_axes = 0;
+  Array<Bundle> bundles;
+  PackRows steps;  ///< A Step in each row. Rows lie on huge pages, which makes a sweep faster.
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Step& step(std::int64_t index) const { return reinterpret_cast<Step&>(steps(index, 0)); }
+};
+
+}  // namespace fermiflux::rays

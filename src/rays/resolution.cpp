@@ -1,0 +1,149 @@
+#include "fermiflux/rays/resolution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fermiflux/mesh/box.hpp"
+#include "fermiflux/mesh/refinement.hpp"
+#include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/rays/sweep.hpp"
+#include "fermiflux/runtime/machine.hpp"
+
+namespace fermiflux::rays {
+namespace {
+
+/// Halving stops here, unless the user's mesh is finer.
+constexpr std::int64_t most_cells = 1 << 17;
+
+/// The equilibria are linear in a cell, and change over the device's width, the free path and the orbit.
+double widest_allowed(int dimension, double width, const PathLengths& paths) {
+  const double across = std::array{32, 6, 3}[dimension - 1];
+  const double per_path = std::array{8, 1, 1}[dimension - 1];
+  return std::min(width / across, std::min(paths.free_path, paths.radius) / per_path);
+}
+
+void halve_box(const Box& box, double allowed, Resolution& resolution) {
+  Vector3 widths{};
+  const auto halve = [&](std::size_t axis) {
+    ++resolution.halvings[axis];
+    resolution.cells *= 2;
+    widths[axis] /= 2;
+  };
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    const int middle = box.cells[axis] / 2;
+    widths[axis] = cell_edge(box, axis, middle + 1) - cell_edge(box, axis, middle);
+    // One cell has no faces across a periodic axis.
+    if (box.periodic[axis] && box.cells[axis] == 1) halve(axis);
+  }
+  for (;;) {
+    const auto* widest = std::max_element(widths.begin(), widths.end());
+    resolution.widest_cell = *widest;
+    if (*widest <= allowed * (1 + 1e-9) || 2 * resolution.cells > most_cells) return;
+    halve(widest - widths.begin());
+  }
+}
+
+/// A cell as long as a period has no faces across it.
+bool lacks_faces(const Mesh& mesh) {
+  std::size_t sides = 0;
+  for (const Shape shape : mesh.shapes) sides += std::array{2, 3, 4, 4, 5, 5, 6}[static_cast<int>(shape)];
+  return mesh.sides.size() < sides;
+}
+
+void halve_elements(const Mesh& mesh, double allowed, Resolution& resolution) {
+  if (std::count(mesh.shapes.begin(), mesh.shapes.end(), Shape::pyramid) > 0) return;
+  if (lacks_faces(mesh)) allowed = std::min(allowed, 0.9 * resolution.widest_cell);
+  while (resolution.widest_cell > allowed && (resolution.cells << mesh.dimension <= most_cells || (resolution.halvings[0] == 0 && lacks_faces(mesh)))) {
+    for (int& count : resolution.halvings) ++count;
+    resolution.cells <<= mesh.dimension;
+    resolution.widest_cell /= 2;
+  }
+}
+
+/// Roughly, as the faces are not yet known.
+void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Resolution& resolution) {
+  const auto cells = static_cast<double>(resolution.cells), energies = static_cast<double>(shells.nodes.size());
+  const int dimension = problem.mesh.dimension;
+  const double parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
+  const double orbits = shells.mean_cyclotron_frequency() > 0 ? energies : 1;
+  const bool has_drift = shells.thermal_mean([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0;
+  const double isotropic = problem.material.temperature > 0 ? 2 : 1;
+  const double terms = has_drift ? 2 * isotropic + problem.material.dimension : isotropic;
+  const double walls = 2 * dimension * std::pow(cells, 1 - 1.0 / dimension);
+  resolution.unknowns = std::llround(cells * terms * (1 + dimension) + walls * energies * dimension);
+
+  const double vector = sizeof(double) * spatial_size * parts * (cells * terms + walls * energies);
+  resolution.history = static_cast<int>(std::clamp(1e9 / vector, 20.0, 200.0));
+  const std::optional<DeviceMemory> device = device_memory();
+  resolution.step_bytes = (device ? device->bytes : host_memory() / ranks) / 4;
+  // Narrow contacts and trapped orbits add steps.
+  const double steps = 3 * orbits * resolution.steps / ranks;
+  const double basis = spatial_size * (has_drift ? 1 + problem.material.dimension : 1);
+  const double shell_values = sizeof(double) * parts * energies * basis * (cells + walls);
+  const double tallies = 8 * sizeof(double) * parts * 4 * spatial_size * (cells + walls);
+  constexpr double program = 60e6, geometry_per_cell = 2000, rays_per_step = 5;
+  resolution.array_bytes = std::min(resolution.step_bytes, steps * sizeof(Step) / lanes) + rays_per_step * steps + 2 * shell_values + tallies + cells * geometry_per_cell / 4;
+  resolution.host_bytes = program + cells * (geometry_per_cell + sizeof(double) * (orbits + 2) * basis * basis) + 3 * shell_values + (resolution.history + 10) * vector;
+}
+
+}  // namespace
+
+PathLengths path_lengths(const EnergyShells& shells) {
+  const double speed = shells.thermal_mean([](const EnergyNode<double>& node) { return node.speed; });
+  return {speed / shells.thermal_mean(total_rate), speed / shells.mean_cyclotron_frequency()};
+}
+
+Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells,
+                             int ranks) {
+  Resolution resolution{extent.width, {}, extent.cells, extent.widest_cell};
+  const double density = problem.solver.ray_density;
+  const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells)) / std::pow(density, 1.0 / std::max(2, extent.dimension));
+  if (problem.mesh_file) {
+    halve_elements(*extent.mesh, allowed, resolution);
+    if (resolution.cells == extent.cells) resolution.mesh = extent.mesh;
+  } else {
+    halve_box(problem.mesh, allowed, resolution);
+  }
+  constexpr double steps_per_cell = 200;
+  // The more dimensions the seeds have to fill, the more of them it takes.
+  const double least_steps = problem.material.dimension == 2 ? 0.6e6 : std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1];
+  const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
+  resolution.steps = std::max(density * std::max(least_steps, steps_per_cell * static_cast<double>(extent.cells)), halved);
+  plan_storage(problem, shells, ranks, resolution);
+  return resolution;
+}
+
+Case refined(Case problem, const Resolution& resolution) {
+  if (problem.mesh_file) {
+    std::shared_ptr<const ElementMesh>& elements = problem.mesh_file->elements;
+    for (int i = 0; i < resolution.halvings[0]; ++i)
+      elements = std::make_shared<ElementMesh>(refine_uniformly(*elements));
+    return problem;
+  }
+  Box& box = problem.mesh;
+  // A span ends on an edge of the user's cells.
+  const auto snap = [&box](Placement& placement) {
+    for (std::size_t i = 0; i < placement.span.size(); ++i) {
+      const int axis = axis_of_interval(placement.sides[0], i);
+      for (double& end : placement.span[i]) end = cell_edge(box, axis, cells_below(box, axis, end));
+    }
+  };
+  for (Contact& contact : problem.contacts) snap(contact.placement);
+  for (Wall& wall : problem.walls) snap(wall.placement);
+  for (int axis = 0; axis < box.dimension; ++axis) box.cells[axis] <<= resolution.halvings[axis];
+  return problem;
+}
+
+int parent_cell(const Case& problem, const Resolution& resolution, int cell) {
+  const Box& box = problem.mesh;
+  if (problem.mesh_file) return cell >> (box.dimension * resolution.halvings[0]);
+  int parent = 0;
+  for (int axis = 0, stride = 1; axis < box.dimension; stride *= box.cells[axis++]) {
+    const int count = box.cells[axis] << resolution.halvings[axis];
+    parent += stride * (cell % count >> resolution.halvings[axis]);
+    cell /= count;
+  }
+  return parent;
+}
+
+}  // namespace fermiflux::rays

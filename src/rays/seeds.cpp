@@ -1,0 +1,176 @@
+#include "fermiflux/rays/seeds.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "fermiflux/rays/lattice.hpp"
+
+namespace fermiflux::rays {
+namespace {
+
+/// The one-way fluxes of an isotropic unit density through the planes of a billiard.
+struct PlaneFluxes {
+  double all = 0;
+  double boundary = 0;
+  double ending = 0;     ///< Through contacts and diffuse walls.
+  double scattered = 0;  ///< By those, and by the diffuse share of other walls.
+};
+
+PlaneFluxes fluxes_of(const Billiard& billiard) {
+  PlaneFluxes fluxes;
+  for (const Plane& plane : billiard.planes) {
+    const double flux = flux_per_area(billiard.momentum_axes) * plane.area;
+    fluxes.all += flux;
+    if (plane.beyond != no_cell) continue;
+    fluxes.boundary += flux;
+    fluxes.scattered += (1 - plane.specularity) * flux;
+    if (plane.ends_rays()) fluxes.ending += flux;
+  }
+  return fluxes;
+}
+
+/// To a power of the root of 2, so that nearby fields and energies have the same seeds, and similar errors.
+double rounded(double density) { return std::exp2(std::round(2 * std::log2(density)) / 2); }
+
+class Sower {
+ public:
+  Sower(const Billiard& billiard, const Orbit& orbit, double steps, const Communicator& world)
+      : billiard_(billiard),
+        orbit_(orbit),
+        world_(world),
+        fluxes_(fluxes_of(billiard)),
+        steps_(steps),
+        step_rate_(fluxes_.all + billiard.volume / orbit.longest_arc()) {
+    seeding_.has_circles = orbit.curvature != 0 && billiard.mesh.dimension < 3;
+    seeding_.most_steps = static_cast<int>(std::clamp(steps / 4, 32e3, 1e6));
+    seeding_.fans.resize(billiard.planes.size());
+  }
+
+  Seeding sow(double memory) {
+    sow_open();
+    if (seeding_.has_circles) sow_circles();
+    const bool has_mirrors = fluxes_.ending < fluxes_.boundary;
+    const bool has_endless_flights = orbit_.curvature == 0 ? fluxes_.boundary == 0 : billiard_.mesh.periods[2] > 0;
+    if (has_mirrors || has_endless_flights) sow_trapped(memory);
+    return std::move(seeding_);
+  }
+
+ private:
+  /// The flux of a typical ray.
+  [[nodiscard]] double weight() const { return step_rate_ / steps_; }
+
+  /// Roughly the share of phase space that open rays fill. In a strong field they keep to the edges but carry the
+  /// current, so they get all the steps that they would have without circles.
+  [[nodiscard]] double open_share() const {
+    if (!seeding_.has_circles) return 1;
+    const double edges = fluxes_.boundary * std::min(orbit_.period() / 2, billiard_.volume / fluxes_.boundary);
+    return std::max(edges / billiard_.volume, 0.125);
+  }
+
+  void add(const Seed& seed) {
+    if (count_++ % world_.size() == world_.rank()) seeding_.seeds.push_back(seed);
+  }
+
+  /// Grazing flights carry the current of a thin film, and cross no more cells than others.
+  [[nodiscard]] Fan plain_fan() const {
+    const int dimension = billiard_.mesh.dimension;
+    return {billiard_.momentum_axes, dimension == 1 ? 3 : 1, billiard_.momentum_axes == 3 && dimension < 3};
+  }
+
+  /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds for
+  /// the widest contact follows from the others.
+  [[nodiscard]] Fan fan_on(const Plane& plane) const {
+    constexpr double least_per_face = 12;
+    Fan fan = plain_fan();
+    fan.per_area = flux_per_area(billiard_.momentum_axes) / (2 * weight() * open_share());
+    const std::vector<double>& sizes = billiard_.site_sizes;
+    const int contacts = billiard_.sites.first_wall;
+    if (plane.site < contacts && billiard_.mesh.dimension > 1) {
+      fan.power = Fan::by_flux;
+      fan.is_about_z = false;
+      const double steps_per_seed = 2 * step_rate_ / fluxes_.ending;
+      const double seeds = steps_ * std::min(2 / (steps_per_seed * std::max(2, contacts - 1)), 1.0 / 64);
+      if (sizes[plane.site] < 0.5 * std::accumulate(sizes.begin(), sizes.begin() + contacts, 0.0))
+        fan.per_area = std::max(fan.per_area, seeds / sizes[plane.site]);
+    }
+    fan.per_area = std::ceil(rounded(std::max(fan.per_area, least_per_face / plane.area)));
+    return fan;
+  }
+
+  void sow_open() {
+    Lattice lattice(billiard_, billiard_.momentum_axes - 1);
+    for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
+      for (int p = billiard_.cells[cell].first_plane; p < billiard_.cells[cell].end_plane; ++p) {
+        const Plane& plane = billiard_.planes[p];
+        if (!plane.ends_rays()) continue;
+        const Fan& fan = seeding_.fans[p] = fan_on(plane);
+        lattice.on_plane(cell, p, fan.per_area, [&](const Lattice::Point& point) {
+          add({Family::open, cell, p, 0, {point.at, fan.direction(-plane.normal, point.numbers)}});
+        });
+      }
+    }
+  }
+
+  /// Each circle heads along x once in a turn.
+  void sow_circles() {
+    Lattice lattice(billiard_, billiard_.momentum_axes - 2);
+    const double volume = rounded(std::min(weight() * orbit_.period(), billiard_.volume / 16));
+    for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
+      lattice.in_cell(cell, 0.5 / volume, [&](const Lattice::Point& point) {
+        const double climb = 2 * point.numbers[0] - 1;
+        add({Family::circle, cell, 0, volume, {point.at, {std::sqrt(1 - climb * climb), 0, climb}}});
+      });
+    }
+  }
+
+  /// A ray that closes only roughly must outlast the memory of a drive, and nearly all open rays.
+  [[nodiscard]] Recurrence recurrence(double memory) const {
+    Recurrence rule{orbit_.period(), 16, std::min(1.0, orbit_.period() / (2 * pi))};
+    if (fluxes_.boundary == 0) {
+      if (orbit_.curvature == 0) rule.leg = 1;
+      return rule;
+    }
+    const double remembered = fluxes_.boundary / (billiard_.volume / memory + fluxes_.scattered);
+    const double survived = fluxes_.ending > 0 ? fluxes_.boundary / fluxes_.ending : 0;
+    rule.least_legs = std::max({rule.least_legs, std::min(6 * remembered, 2000.0), 8 * survived});
+    return rule;
+  }
+
+  void sow_trapped(double memory) {
+    seeding_.recurrence = recurrence(memory);
+    const bool is_flat = billiard_.mesh.dimension == 1;
+    const double steps_per_leg = step_rate_ / (fluxes_.boundary > 0 ? fluxes_.boundary : billiard_.volume);
+    // Between two parallel walls, every orbit closes after two legs.
+    const double steps_per_ray = steps_per_leg * (is_flat ? 2 : 2 * seeding_.recurrence.least_legs);
+    seeding_.most_steps = static_cast<int>(std::clamp(16 * steps_per_ray, 1.0 * seeding_.most_steps, 1e6));
+    // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
+    const double steps = steps_ * (fluxes_.ending == 0 && !is_flat ? 8 : 1);
+    const double density = rounded(std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume);
+    const Fan fan = plain_fan();
+    Lattice lattice(billiard_, billiard_.momentum_axes - 1);
+    for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
+      lattice.in_cell(cell, density, [&](const Lattice::Point& point) {
+        const Triple along = fan.direction({1, 0, 0}, point.numbers);
+        add({Family::trapped, cell, 0, fan.spread(along, along.x) / density, {point.at, along}});
+      });
+    }
+  }
+
+  const Billiard& billiard_;
+  Orbit orbit_;
+  Communicator world_;
+  PlaneFluxes fluxes_;
+  double steps_;
+  double step_rate_;  ///< The steps of all rays, times the flux of each.
+  Seeding seeding_;
+  std::int64_t count_ = 0;
+};
+
+}  // namespace
+
+Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory, const Communicator& world) {
+  return Sower(billiard, orbit, steps, world).sow(memory);
+}
+
+}  // namespace fermiflux::rays

@@ -1,0 +1,181 @@
+#include "fermiflux/rays/sweep.hpp"
+
+#include <type_traits>
+
+#include "fermiflux/rays/transport.hpp"
+
+namespace fermiflux::rays {
+namespace {
+
+/// The coefficients of 1, x, y and z on the site that each lane of a step is in.
+struct SiteValues {
+  const Step& step;
+  std::size_t sites, per_site;
+
+  KOKKOS_FORCEINLINE_FUNCTION void read(const double* values, Four<Pack>& into) const {
+    into = gather([&](int lane) { return values + step.site[lane] * per_site; });
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add(double* values, const Four<Pack>& amounts) const {
+    scatter_add([&](int lane) { return values + step.site[lane] * per_site; }, amounts);
+  }
+
+  // The imaginary parts of all sites follow the real parts.
+  KOKKOS_FORCEINLINE_FUNCTION void read(const double* values, Four<Phasor>& into) const {
+    Four<Pack> re, im;
+    read(values, re);
+    read(values + sites * per_site, im);
+    for (int j = 0; j < spatial_size; ++j) into.of[j] = {re.of[j], im.of[j]};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add(double* values, const Four<Phasor>& amounts) const {
+    const auto& [a, b, c, d] = amounts.of;
+    add(values, Four<Pack>{{a.re, b.re, c.re, d.re}});
+    add(values + sites * per_site, Four<Pack>{{a.im, b.im, c.im, d.im}});
+  }
+};
+
+/// A step in the form that the equations take. A meeting with a boundary is an arc of no length.
+struct StepShape {
+  const Step& step;
+  std::size_t sites;
+  Pack length, replaced;
+  Linear<Pack> at[3], along[3];
+
+  KOKKOS_FORCEINLINE_FUNCTION StepShape(const Batch& batch, std::int64_t index) : step(batch.step(index)), sites(batch.sites) {
+    for (std::size_t line = 0; line < sizeof(Step); line += 64) prefetch(reinterpret_cast<const char*>(&step + 16) + line);
+    const Pack extent = lengthen(step.extent);
+    length = extent > 0 ? extent : Pack{};
+    replaced = length - extent;
+    for (int axis = 0; axis < 3; ++axis) {
+      along[axis] = {lengthen(step.along[axis]), Pack{}};
+      at[axis] = {lengthen(step.at[axis]), (axis < batch.mesh_axes ? 0.5 : 0.0) * length * along[axis].mean};
+    }
+    const Pack half_turn = 0.5 * batch.orbit.curvature * length;
+    along[0].slope = -half_turn * along[1].mean;
+    along[1].slope = half_turn * along[0].mean;
+  }
+
+  /// The sum of the basis functions times their coefficients.
+  template <class T>
+  KOKKOS_FORCEINLINE_FUNCTION Linear<T> expand(const Basis& basis, const double* coefficients) const {
+    const auto in_space = [&](const double* first) FERMIFLUX_INLINE_LAMBDA {
+      Four<T> site;
+      SiteValues{step, sites, basis.size()}.read(first, site);
+      const Linear<T> change = scaled(at[0], site.of[1]) + scaled(at[1], site.of[2]) + scaled(at[2], site.of[3]);
+      return Linear<T>{site.of[0] + change.mean, change.slope};
+    };
+    Linear<T> sum = in_space(coefficients);
+    FERMIFLUX_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axis < basis.directions) sum = sum + product(along[axis], in_space(coefficients += spatial_size));
+    }
+    return sum;
+  }
+
+  /// Adds the overlaps with the basis functions to their sums: the transpose of expand().
+  template <class T>
+  KOKKOS_FORCEINLINE_FUNCTION void project(const Basis& basis, const Linear<T>& value, double* sums) const {
+    const auto in_space = [&](const Linear<T>& part, double* first) FERMIFLUX_INLINE_LAMBDA {
+      const Four<T> overlaps{{part.mean, overlap(at[0], part), overlap(at[1], part), overlap(at[2], part)}};
+      SiteValues{step, sites, basis.size()}.add(first, overlaps);
+    };
+    in_space(value, sums);
+    FERMIFLUX_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axis < basis.directions) in_space(product(along[axis], value), sums += spatial_size);
+    }
+  }
+};
+
+/// T is Pack for a steady state, and Phasor for a harmonic one.
+template <class T>
+struct SweepBundle {
+  Batch batch;
+  Scattering scattering;
+  Basis tests;
+
+  KOKKOS_FORCEINLINE_FUNCTION static T number(Pack re, [[maybe_unused]] Pack im = Pack{}) {
+    if constexpr (std::is_same_v<T, Phasor>) {
+      return {re, im};
+    } else {
+      return re;
+    }
+  }
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T depth(const StepShape& shape) const {
+    return number(scattering.rate * shape.length, scattering.frequency * shape.length);
+  }
+
+  /// Takes the shift from the start of a step to its end, and returns it along the way.
+  KOKKOS_FORCEINLINE_FUNCTION Linear<T> cross(const StepShape& shape, T& shift) const {
+    const Linear<T> given = shape.expand<T>(scattering.basis, scattering.sources);
+    const Triple& force = scattering.force;
+    const Linear<Pack> drive = scaled(shape.along[0], force.x) + scaled(shape.along[1], force.y) + scaled(shape.along[2], force.z);
+    const Linear<T> source{shape.length * (given.mean + number(drive.mean + scattering.offset)),
+                           shape.length * (given.slope + number(drive.slope))};
+    const Linear<T> on_arc = along_arc(shift, depth(shape), source);
+    shift = after_boundary(on_arc.at_end(), shape.replaced, given.mean);
+    return on_arc;
+  }
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T closing_shift(const Bundle& bundle) const {
+    // The share that has scattered obeys the same equations, with an equilibrium of 1.
+    const T one = number(broadcast(1));
+    T added{}, scattered = number(bundle.steps > 0 ? Pack{} : broadcast(1));
+    for (int k = 0; k < bundle.longest; ++k) {
+      const StepShape shape(batch, bundle.first_step + k);
+      cross(shape, added);
+      scattered = after_boundary(along_arc(scattered, depth(shape), {depth(shape), T{}}).at_end(), shape.replaced, one);
+    }
+    return periodic_shift(added, scattered);
+  }
+
+  KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* sums) const {
+    T shift = bundle.is_closed ? closing_shift(bundle) : T{};
+    for (int k = 0; k < bundle.longest; ++k) {
+      const StepShape shape(batch, bundle.first_step + k);
+      const Linear<T> on_arc = cross(shape, shift);
+      const Pack weight = bundle.weight * (shape.length + shape.replaced);
+      shape.project(tests, Linear<T>{weight * on_arc.mean, weight * on_arc.slope}, sums);
+    }
+  }
+};
+
+struct WeighBundle {
+  Batch batch;
+  Basis basis;
+  int column;
+
+  KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* sums) const {
+    const int direction = column / spatial_size, position = column % spatial_size;
+    for (int k = 0; k < bundle.longest; ++k) {
+      const StepShape shape(batch, bundle.first_step + k);
+      Linear<Pack> function = position > 0 ? shape.at[position - 1] : Linear<Pack>{broadcast(1), Pack{}};
+      if (direction > 0) function = product(shape.along[direction - 1], function);
+      // The first row counts what leaves a site, so particles are conserved. The first column counts what
+      // arrives, so an equilibrium stays one. These differ only at the ends of open rays.
+      const Pack weight = bundle.weight * (shape.length + shape.replaced);
+      const Pack arriving = bundle.is_closed || k > 0 ? weight : Pack{};
+      const Pack leaving = bundle.steps - (bundle.is_closed ? 0 : 1) > k ? weight : Pack{};
+      const Pack common = column == 0 ? arriving : 0.5 * (arriving + leaving);
+      shape.project(basis, scaled(function, common), sums);
+      SiteValues{shape.step, shape.sites, basis.size()}.add(sums, Four<Pack>{{(leaving - common) * function.mean}});
+    }
+  }
+};
+
+}  // namespace
+
+void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies, double* sums) {
+  const std::size_t count = batch.sites * tests.size();
+  if (scattering.frequency == 0) {
+    tallies.sum_over("sweep rays", batch, SweepBundle<Pack>{batch, scattering, tests}, count, sums);
+  } else {
+    tallies.sum_over("sweep rays", batch, SweepBundle<Phasor>{batch, scattering, tests}, 2 * count, sums);
+  }
+}
+
+void weigh_batch(const Batch& batch, const Basis& basis, int column, const Tallies& tallies, double* sums) {
+  tallies.sum_over("weigh rays", batch, WeighBundle{batch, basis, column}, batch.sites * basis.size(), sums);
+}
+
+}  // namespace fermiflux::rays
