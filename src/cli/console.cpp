@@ -97,6 +97,10 @@ void Console::grid_solved(const GridSolve& solve) {
                   solve.energies, solve.directions, describe_effort(solve.progress)));
 }
 
+void Console::refining(const Plan& plan, double error) {
+  say(fmt::format("The largest error is {:.2g}%. Unknowns: {}\n", 100 * error, describe_unknowns(plan)));
+}
+
 void Console::column_solved(int done, int all) { say(fmt::format("column {} of {}\n", done, all)); }
 
 void Console::ended(const Study& study, const std::string& report) {

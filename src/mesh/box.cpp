@@ -12,7 +12,7 @@ using Index3 = std::array<int, 3>;
 
 double cell_width(const Box& box, int axis, int index) {
   // On a uniform axis, differences of edges would vary by rounding from cell to cell.
-  if (box.grading[axis] == 1) return box.size[axis] / box.cells[axis];
+  if (box.is_even(axis)) return box.size[axis] / box.cells[axis];
   return cell_edge(box, axis, index + 1) - cell_edge(box, axis, index);
 }
 
@@ -112,7 +112,12 @@ std::vector<std::pair<int, double>> axis_weights(const Box& box, int axis, doubl
 
 double cell_edge(const Box& box, int axis, int index) {
   const double share = static_cast<double>(index) / box.cells[axis];
-  if (box.grading[axis] == 1) return box.size[axis] * share;
+  if (box.is_even(axis)) return box.size[axis] * share;
+  if (const std::vector<double>& edges = box.edges[axis]; !edges.empty()) {
+    const double place = share * static_cast<double>(edges.size() - 1);
+    const std::size_t below = std::min(static_cast<std::size_t>(place), edges.size() - 2);
+    return edges[below] + (place - static_cast<double>(below)) * (edges[below + 1] - edges[below]);
+  }
   // The slope of tanh(stretch x) is cosh^2(stretch) times larger at x = 0 than at x = +-1.
   const double stretch = std::acosh(std::sqrt(box.grading[axis]));
   return box.size[axis] * (1 + std::tanh(stretch * (2 * share - 1)) / std::tanh(stretch)) / 2;
@@ -132,13 +137,18 @@ int cells_below(const Box& box, int axis, double position) {
   return low;
 }
 
-double smallest_width(const Box& box, int axis) { return cell_width(box, axis, 0); }
+double smallest_width(const Box& box, int axis) {
+  double smallest = cell_width(box, axis, 0);
+  for (int i = 1; !box.edges[axis].empty() && i < box.cells[axis]; ++i) smallest = std::min(smallest, cell_width(box, axis, i));
+  return smallest;
+}
 
 Mesh make_box_mesh(const Case& problem) {
   const Box& box = problem.mesh;
   const BoxBoundaries boundaries(problem);
   Mesh mesh;
   mesh.dimension = box.dimension;
+  mesh.slope_order = problem.solver.slope_order;
   for (int axis = 0; axis < box.dimension; ++axis)
     mesh.periods[axis] = box.periodic[axis] ? box.size[axis] : 0;
   for_each_index(box.cells, [&](const Index3& index) {

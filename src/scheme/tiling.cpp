@@ -31,7 +31,7 @@ std::vector<int> wave_colours(const Mesh& mesh) {
 
 void add_stencils(const Mesh& mesh, const SlopeStencils& stencils, const Subdomain& part,
                   const std::vector<bool>& sloped, Tiling& tiling) {
-  const bool limited = tiling.limited;
+  const bool limited = tiling.slopes == Slopes::limited;
   std::vector<Stencil> packed;
   std::vector<StencilTerm> terms;
   const auto add = [&](int cell, const std::vector<StencilTerm>& stencil) {
@@ -45,11 +45,11 @@ void add_stencils(const Mesh& mesh, const SlopeStencils& stencils, const Subdoma
     for (const SlopeStencil& stencil :
          sloped[cell] ? stencils.of(part.cells[cell]) : std::vector<SlopeStencil>(mesh.dimension)) {
       add(cell, limited ? stencil.behind : stencil.central);
-      if (!limited) continue;
-      add(cell, stencil.ahead);
-      Stencil& behind = packed[packed.size() - 2];
-      packed.back().scale /= behind.scale;
-      behind.scale *= 2;
+      if (tiling.slopes == Slopes::central) continue;
+      add(cell, limited ? stencil.ahead : stencil.bend);
+      Stencil& first = packed[packed.size() - 2];
+      packed.back().scale /= first.scale;
+      if (limited) first.scale *= 2;
     }
   }
 
@@ -94,9 +94,9 @@ class TilingBuilder {
 
   [[nodiscard]] int face_count() const { return count_of(face_cells_); }
 
-  [[nodiscard]] Tiling finish(const SlopeStencils& stencils, bool limited) const {
+  [[nodiscard]] Tiling finish(const SlopeStencils& stencils, Slopes slopes) const {
     Tiling tiling{mesh_.dimension,
-                  limited,
+                  slopes,
                   most_faces_,
                   to_device("tiles", tiles_),
                   to_device("waves", waves_),
@@ -192,7 +192,7 @@ Tiling make_tiling(const Mesh& mesh, const SlopeStencils& stencils, const Subdom
     for (int tile = block.tiles.begin; tile < block.tiles.end; ++tile) builder.add_tile(part.tiles[tile]);
     index.block_faces.push_back({first_face, builder.face_count()});
   }
-  return builder.finish(stencils, limiter == Limiter::van_leer);
+  return builder.finish(stencils, limiter == Limiter::van_leer ? Slopes::limited : mesh.slope_order == 3 ? Slopes::bent : Slopes::central);
 }
 
 }  // namespace fermiflux

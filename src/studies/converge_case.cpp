@@ -13,8 +13,6 @@
 namespace fermiflux {
 namespace {
 
-using ChangeGrid = std::optional<Case> (*)(const Plan&, Level);
-
 /// Differences between grids mean something only if each is solved far more closely than they differ.
 Case solved_closely(Case problem) {
   SolverOptions& solver = problem.solver;
@@ -43,8 +41,8 @@ class GridRefinement {
     study_.status = Status::not_converged;
     if (!solve_base()) return {};
 
-    results_.grids = {vary(ErrorSource::mesh, with_mesh), vary(ErrorSource::angles, with_angles),
-                      problem.material.temperature > 0 ? vary(ErrorSource::energies, with_energies)
+    results_.grids = {vary(ErrorSource::mesh), vary(ErrorSource::angles),
+                      problem.material.temperature > 0 ? vary(ErrorSource::energies)
                                                        : GridResults::Levels{{}, {}, true}};
     GridErrors errors = estimate_errors(problem, results_, scales_);
     errors.solves = solves_;
@@ -106,12 +104,12 @@ class GridRefinement {
   }
 
   /// A level that cannot be had costs a warning, and not the study.
-  std::optional<Values> try_level(ErrorSource source, ChangeGrid change, Level level) {
+  std::optional<Values> try_level(ErrorSource source, Level level) {
     const std::string name =
         fmt::format("{} {}", level == Level::finer ? "finer" : "coarser", source_name(source));
     std::string fault;
     try {
-      const std::optional<Case> problem = change(base_, level);
+      const std::optional<Case> problem = source == ErrorSource::mesh ? with_mesh(base_, level) : source == ErrorSource::angles ? with_angles(base_.problem, level) : with_energies(base_.problem, level);
       if (!problem) return {};
       const Plan plan = study_.plan(*problem);
       fault = describe_shortage(plan, study_.world);
@@ -130,11 +128,11 @@ class GridRefinement {
     return {};
   }
 
-  GridResults::Levels vary(ErrorSource source, ChangeGrid change) {
+  GridResults::Levels vary(ErrorSource source) {
     GridResults::Levels levels;
-    levels.finer = try_level(source, change, Level::finer);
+    levels.finer = try_level(source, Level::finer);
     const bool is_mesh = source == ErrorSource::mesh;
-    if (is_mesh || !levels.finer) levels.coarser = try_level(source, change, Level::coarser);
+    if (is_mesh || !levels.finer) levels.coarser = try_level(source, Level::coarser);
 
     const auto remark = [&](const char* text) {
       study_.warn(fmt::format("the error of the {} {}", source_name(source), text));
@@ -143,10 +141,7 @@ class GridRefinement {
       remark(levels.coarser ? "is estimated from a coarser grid alone, and so less surely"
                             : "is unknown, as neither a finer nor a coarser grid could be solved");
     } else if (is_mesh && !levels.coarser && !is_bulk(plan_.problem)) {
-      remark(plan_.problem.mesh_file
-                 ? "assumes second order, which a mesh file has no coarser level to check"
-                 : "assumes second order. To check that takes even counts of cells, spans on every other "
-                   "edge, and a time step that the cells limit");
+      remark("assumes second order. To check that takes a mesh that can be coarsened, and a time step that the cells limit");
     }
     return levels;
   }

@@ -140,6 +140,17 @@ void Scales::include(const std::vector<LocalState>& cells) {
   }
 }
 
+void Scales::share(const Communicator& world) {
+  std::vector<double> level{level_};
+  world.max(level);
+  level_ = level[0];
+}
+
+double Scales::signal(const std::string& quantity) const {
+  const auto found = per_level_.find(quantity);
+  return found == per_level_.end() ? 0 : level_ * found->second;
+}
+
 double Scales::reference(const std::string& quantity) const {
   const auto found = references_.find(quantity);
   return found == references_.end() ? 0 : found->second;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "fermiflux/mesh/adaptation.hpp"
 #include "fermiflux/mesh/box.hpp"
 #include "fermiflux/mesh/refinement.hpp"
 
@@ -49,20 +50,6 @@ bool scale(int& count, Level level, int step, int least) {
   return count >= least;
 }
 
-bool scale_box(Case& problem, Level level) {
-  Box& box = problem.mesh;
-  bool fits = true;
-  for (int axis = 0; axis < box.dimension; ++axis) {
-    if (box.periodic[axis] && box.cells[axis] == 1) continue;  // The device is uniform along it.
-    fits = fits && (level == Level::finer || box.cells[axis] % 2 == 0) && scale(box.cells[axis], level, 1, 2);
-  }
-  if (!fits) return false;
-  for_each_placement(problem, [&](const std::string&, const Placement& placement) {
-    fits = fits && is_on_edges(placement, box);
-  });
-  return fits;
-}
-
 /// A transient run divides each output interval into whole steps.
 double step_taken(const Plan& plan) {
   const Case& problem = plan.problem;
@@ -106,13 +93,26 @@ Case with_spans_on_edges(const Plan& plan) {
   return problem;
 }
 
+Case with_halved_cells(Case problem) {
+  if (problem.mesh_file) {
+    problem.mesh_file->elements = std::make_shared<const ElementMesh>(refine_uniformly(*problem.mesh_file->elements));
+    return problem;
+  }
+  Box& box = problem.mesh;
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    if (box.periodic[axis] && box.cells[axis] == 1) continue;
+    if (!scale(box.cells[axis], Level::finer, 1, 2)) throw InputError("mesh.cells", "there are too many to double");
+  }
+  return problem;
+}
+
 std::optional<Case> with_mesh(const Plan& plan, Level level) {
   Case problem = plan.problem;
-  if (problem.mesh_file) {
-    if (level == Level::coarser) return {};
-    problem.mesh_file->elements =
-        std::make_shared<const ElementMesh>(refine_uniformly(*problem.mesh_file->elements));
-  } else if (!scale_box(problem, level)) {
+  if (level == Level::finer) {
+    problem = with_halved_cells(problem);
+  } else if (const std::optional<CoarserCase> coarser = with_coarser_mesh(problem); coarser && coarser->ratio > 1.8) {
+    problem = coarser->problem;
+  } else {
     return {};
   }
 
@@ -120,15 +120,14 @@ std::optional<Case> with_mesh(const Plan& plan, Level level) {
   const double step = step_taken(plan);
   const bool is_limited = step < 0.999 * courant_step(plan.problem);
   if (level == Level::coarser) {
-    if (step_taken(make_plan(problem)) < 1.5 * step) return {};
+    if (is_limited && step_taken(make_plan(problem)) < 1.5 * step) return {};
   } else if (is_limited || is_bulk(problem)) {
     problem.solver.cfl *= std::min(1.0, step / 2 / courant_step(problem));
   }
   return problem;
 }
 
-std::optional<Case> with_angles(const Plan& plan, Level level) {
-  Case problem = plan.problem;
+std::optional<Case> with_angles(Case problem, Level level) {
   if (problem.solver.method == Method::rays) {
     problem.solver.ray_density *= level == Level::finer ? 4 : 0.25;
     return problem;
@@ -140,8 +139,7 @@ std::optional<Case> with_angles(const Plan& plan, Level level) {
   return problem;
 }
 
-std::optional<Case> with_energies(const Plan& plan, Level level) {
-  Case problem = plan.problem;
+std::optional<Case> with_energies(Case problem, Level level) {
   MomentumOptions& momentum = problem.momentum;
   if (!momentum.energies || !scale(*momentum.energies, level, 1, 4)) return {};
   const double widening = MomentumOptions{}.energy_window / momentum.energy_window;

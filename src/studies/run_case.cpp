@@ -6,6 +6,7 @@
 #include "fermiflux/io/saved_choices.hpp"
 #include "fermiflux/runtime/environment.hpp"
 #include "fermiflux/studies/pacer.hpp"
+#include "fermiflux/studies/refinement.hpp"
 #include "fermiflux/studies/signals.hpp"
 #include "fermiflux/studies/studies.hpp"
 #include "fermiflux/studies/wording.hpp"
@@ -93,11 +94,9 @@ Summary summarise(Simulation& simulation, const Plan& plan, const Study& study) 
   return summary;
 }
 
-Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
+/// Solves with history, fields and checkpoints, and writes the summary.
+Summary solve_with_files(const CaseFile& file, const Plan& plan, RunFiles& files, ResultErrors& errors, Study& study) {
   const StudyOptions& options = study.options;
-  // Before the simulation, so that a refusal does not wait for its allocation.
-  RunFiles files(study.claim_directory(RunFiles::names(), RunFiles::checkpoint_name), options.earlier,
-                 plan.problem, study.world);
   Simulation simulation(plan, study.world);
   files.restore(simulation);
   if (!options.task_graph.empty())
@@ -111,7 +110,7 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
   Summary summary = summarise(simulation, plan, study);
   summary.updates_per_second = speed;
   // The summary goes first, as the disk or the time may not last for a large checkpoint.
-  files.write_summary(summary);
+  files.write_summary(summary, plan.problem);
   try {
     if (summary.status != Status::stopped) files.write_checkpoint(simulation);
   } catch (const RootError& error) {
@@ -119,6 +118,59 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
   }
   study.status = summary.status;
   if (summary.status == Status::not_converged) study.advice = why_unfinished(summary.progress, plan.problem);
+  if (summary.status == Status::done && has_error_bars(plan.problem)) errors.note(plan, simulation);
+  return summary;
+}
+
+Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
+  // Before the simulation, so that a refusal does not wait for its allocation.
+  const OutputDirectory* directory = study.claim_directory(RunFiles::names(), RunFiles::checkpoint_name);
+  std::optional<RunFiles> files(std::in_place, directory, study.options.earlier, plan.problem, study.world);
+  StopWatch watch(study);
+  ResultErrors errors(study, std::ref(watch));
+  Summary summary = solve_with_files(file, plan, *files, errors, study);
+  if (summary.status != Status::done || !has_error_bars(plan.problem)) return summary;
+
+  ErrorBars bars = errors.estimate(plan);
+  const auto report = [&] {
+    summary.errors = bars.errors;
+    summary.status = study.status;
+    summary.warnings = study.warnings;
+    summary.wall_time = study.options.elapsed();
+    files->write_summary(summary, plan.problem);
+  };
+  if (!plan.problem.solver.accuracy) {
+    if (const std::optional<Warning> warning = error_warning(plan, bars)) study.warn(file, {*warning});
+    report();
+    return summary;
+  }
+
+  // The files always hold the last round that has an estimate, as not converged until the last.
+  study.status = Status::not_converged;
+  report();
+  std::optional<Case> refined;
+  std::vector<Warning> warnings;
+  const auto solve_round = [&](const Plan& finer) -> std::optional<Round> {
+    Simulation simulation(finer, study.world);
+    study.solve(simulation, std::ref(watch));
+    if (!simulation.progress().converged) return {};
+    errors.note(finer, simulation);
+    const Round round{errors.estimate(finer), errors.guiding_fields()};
+    if (!round.bars.fault.empty()) return {};
+    bars = round.bars;
+    warnings = simulation.warnings();
+    files.reset();
+    files.emplace(directory, EarlierResults::overwrite, refined.emplace(finer.problem), study.world);
+    files->begin(simulation);
+    files->record(simulation, {true, true});
+    summary = summarise(simulation, finer, study);
+    report();
+    return round;
+  };
+  study.advice = refine_to_accuracy(file.problem(), plan, {bars, errors.guiding_fields()}, solve_round, study);
+  if (study.advice.empty()) study.status = Status::done;
+  study.warn(file, warnings);
+  report();
   return summary;
 }
 

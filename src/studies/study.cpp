@@ -65,6 +65,11 @@ const OutputDirectory* Study::claim_directory(const std::vector<std::string>& re
   return directory_ ? &*directory_ : nullptr;
 }
 
+bool StopWatch::operator()() {
+  has_stopped_ = has_stopped_ || !pacer_.after_step(options_.elapsed(), noted_signal()).stop_reason.empty();
+  return has_stopped_;
+}
+
 std::vector<Readings> final_readings(Simulation& simulation, const Case& problem) {
   std::vector<Readings> parts;
   for (const Part part : parts_of(problem)) parts.push_back(simulation.readings(part));

@@ -22,6 +22,7 @@ class Console : public Listener {
   void points_counted(std::size_t all, std::size_t finished_before) override;
   void point_solved(const SweepPoints& points, std::size_t point, const SweepRow& row) override;
   void grid_solved(const GridSolve& solve) override;
+  void refining(const Plan& plan, double error) override;
   void column_solved(int done, int all) override;
   /// The report, if there is one, and the study's advice.
   void ended(const Study& study, const std::string& report);

@@ -64,6 +64,10 @@ struct Box {
   std::array<int, 3> cells{1, 1, 1};
   std::array<bool, 3> periodic{};
   Vector3 grading{1, 1, 1};  ///< Width of the middle cells over that of the cells at the walls.
+  /// Only in a mesh that a study has adapted: the positions of edges at equal shares of the count of cells.
+  std::array<std::vector<double>, 3> edges{};
+
+  [[nodiscard]] bool is_even(int axis) const { return grading[axis] == 1 && edges[axis].empty(); }
 };
 
 struct MeshFile {
@@ -177,6 +181,7 @@ struct SolverOptions {
   // A transient has no estimate of its errors, whatever these two say.
   std::optional<double> accuracy{};  ///< The relative error to which the grids are refined.
   bool estimate_errors = true;
+  int slope_order = 3;
 };
 
 /// What a planned case is solved by. A run in time marches, whatever it names.

@@ -13,6 +13,7 @@ namespace fermiflux {
 enum class Shape : std::uint8_t { line, triangle, quadrilateral, tetrahedron, pyramid, prism, hexahedron };
 
 inline int corner_count(Shape shape) { return std::array{2, 3, 4, 4, 5, 6, 8}[static_cast<int>(shape)]; }
+inline int face_count(Shape shape) { return std::array{2, 3, 4, 4, 5, 5, 6}[static_cast<int>(shape)]; }
 inline int dimension_of(Shape shape) { return std::array{1, 2, 2, 3, 3, 3, 3}[static_cast<int>(shape)]; }
 
 /// What Gmsh calls an elementary part of a drawing.

@@ -29,7 +29,7 @@ class RunFiles {
 
   void record(Simulation& simulation, const DueOutput& due);
   void write_checkpoint(Simulation& simulation);
-  void write_summary(const Summary& summary);
+  void write_summary(const Summary& summary, const Case& input);
 
  private:
   EarlierResults earlier_;

@@ -28,6 +28,7 @@ struct FaceSide {
 struct Mesh {
   int dimension = 1;
   bool is_box = true;
+  int slope_order = 2;  ///< Only a box has 3.
   /// 0 along an axis that is not periodic. A cell as long as a period has no face towards itself.
   Vector3 periods{};
   std::vector<Vector3> centres;

@@ -15,8 +15,10 @@ struct StencilTerm {
 /// Estimates of the derivative along one axis, each exact for a linear field.
 struct SlopeStencil {
   std::vector<StencilTerm> central;
-  /// The two that a limiter compares. They are equal at a boundary, where only one side has cells.
+  /// The two that a limiter compares. Their mean is the central one.
   std::vector<StencilTerm> behind, ahead;
+  /// At third order, a sixth of the cell's width times the second derivative. Eq. (9) adds it in the direction of flight.
+  std::vector<StencilTerm> bend;
 };
 
 /// Works out stencils on demand, as a rank needs only its own.
@@ -37,6 +39,7 @@ class SlopeStencils {
   [[nodiscard]] std::vector<int> reach(int cell) const;
 
  private:
+  [[nodiscard]] std::vector<StencilTerm> neighbours_along(int cell, int axis) const;
   [[nodiscard]] SlopeStencil along_box(int cell, int axis) const;
 
   const Mesh& mesh_;

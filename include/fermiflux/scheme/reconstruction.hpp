@@ -32,18 +32,25 @@ class Profile {
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < Axes; ++axis) {
       const Stencil* stencils =
-          &tiling.stencils((static_cast<std::size_t>(cell) * Axes + axis) * (tiling.limited ? 2 : 1));
+          &tiling.stencils((static_cast<std::size_t>(cell) * Axes + axis) * (tiling.slopes == Slopes::central ? 1 : 2));
       Pack slope[Length];
       apply(stencils[0], slope);
-      if (tiling.limited) {
+      const Pack heading = grid.momentum.directions.packed(strip.directions()).s[axis];
+      if (tiling.slopes == Slopes::limited) {
         Pack other[Length];
         apply(stencils[1], other);
         FERMIFLUX_UNROLL
         for (int j = 0; j < Length; ++j) slope[j] = half_van_leer(slope[j], stencils[1].scale * other[j]);
+      } else if (tiling.slopes == Slopes::bent) {
+        Pack bend[Length];
+        apply(stencils[1], bend);
+        const Pack forwards = heading > 0 ? broadcast(stencils[1].scale) : broadcast(-stencils[1].scale);
+        FERMIFLUX_UNROLL
+        for (int j = 0; j < Length; ++j) slope[j] += forwards * bend[j];
       }
       scales_[axis] = stencils[0].scale;
       travel[axis] =
-          (time_step / 2 * scales_[axis]) * grid.momentum.directions.packed(strip.directions()).s[axis];
+          (time_step / 2 * scales_[axis]) * heading;
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) slopes_[axis][j] = slope[j];
     }

@@ -50,12 +50,15 @@ struct Stencil {
   IndexRange others;
 };
 
+/// Limited and bent slopes each have a second stencil.
+enum class Slopes { central, limited, bent };
+
 /// One team works out all the fluxes of a tile's cells. Faces on its edge are worked out again by the next
 /// tile, with the same bits, so that teams never write to each other's cells. Within a tile the sources come
 /// in waves, and those of one wave may be taken at once.
 struct Tiling {
   int dimension = 1;
-  bool limited = false;
+  Slopes slopes = Slopes::central;
   int most_faces = 0;       ///< Interior faces of one cell.
   Array<IndexRange> tiles;  ///< Of waves.
   Array<IndexRange> waves;  ///< Of sources.
@@ -65,8 +68,8 @@ struct Tiling {
   Array<int> face_cells;  ///< A cell beside each interior face, for messages.
   Array<int> cell_face_starts;
   Array<CellFace> cell_faces;
-  /// For each cell and axis the central one or, if limited, two. The second's scale is then relative to the
-  /// first's, and the first's includes van Leer's factor 2.
+  /// One or two for each cell and axis. The second's scale is relative to the first's, which for limited slopes
+  /// includes van Leer's factor 2.
   Array<Stencil> stencils;
   Array<StencilTerm> stencil_terms;
 };

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "fermiflux/io/grid_errors.hpp"
+#include "fermiflux/runtime/communicator.hpp"
 #include "fermiflux/solvers/plan.hpp"
 
 namespace fermiflux {
@@ -34,10 +35,13 @@ class Scales {
 
   /// Takes note of how far these states are from the reference.
   void include(const std::vector<LocalState>& cells);
+  /// Makes that the same on all ranks. Collective.
+  void share(const Communicator& world);
+  [[nodiscard]] const std::vector<LocalQuantity>& quantities() const { return quantities_; }
   /// The value in the reference state, or 0 for an amplitude.
   [[nodiscard]] double reference(const std::string& quantity) const;
   /// What the largest departure of any quantity amounts to in this one. Noise is a share of that.
-  [[nodiscard]] double signal(const std::string& quantity) const { return level_ * per_level_.at(quantity); }
+  [[nodiscard]] double signal(const std::string& quantity) const;
 
  private:
   std::vector<LocalQuantity> quantities_;

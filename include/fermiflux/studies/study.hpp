@@ -8,6 +8,7 @@
 #include "fermiflux/io/grid_errors.hpp"
 #include "fermiflux/io/sweep_files.hpp"
 #include "fermiflux/solvers/simulation.hpp"
+#include "fermiflux/studies/pacer.hpp"
 
 namespace fermiflux {
 
@@ -35,6 +36,8 @@ class Listener {
   virtual void points_counted(std::size_t /*all*/, std::size_t /*finished_before*/) {}
   virtual void point_solved(const SweepPoints& /*points*/, std::size_t /*point*/, const SweepRow& /*row*/) {}
   virtual void grid_solved(const GridSolve& /*solve*/) {}
+  /// A finer grid follows one whose largest relative error was this.
+  virtual void refining(const Plan& /*plan*/, double /*error*/) {}
   virtual void column_solved(int /*done*/, int /*all*/) {}
 };
 
@@ -71,6 +74,21 @@ class Study {
  private:
   std::set<std::string> warned_;
   std::optional<OutputDirectory> directory_;  ///< On rank 0.
+};
+
+/// Tells work that has no checkpoint when the walltime or a signal ends it. Once it has, it goes on saying so.
+class StopWatch {
+ public:
+  explicit StopWatch(const Study& study)
+      : options_(study.options), pacer_({options_.walltime, infinity, 0}, study.world, options_.elapsed()) {}
+
+  /// Call between steps. Collective.
+  bool operator()();
+
+ private:
+  const StudyOptions& options_;
+  Pacer pacer_;
+  bool has_stopped_ = false;
 };
 
 /// Runs `work`, and locates in the case file an InputError that has a key.

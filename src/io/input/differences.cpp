@@ -58,6 +58,7 @@ std::vector<std::string> problem_differences(const std::string& saved_toml, cons
   if (!lines.empty()) return lines;
   Case before = CaseFile::from_saved(saved_toml, now).problem();
   Case after = now;
+  if (saved_toml.find("slope_order") == std::string::npos) before.solver.slope_order = now.solver.slope_order;
   if (saved_toml.find("azimuth_rule") == std::string::npos)
     before.momentum.azimuth_rule = now.momentum.azimuth_rule;
   const input::Keys keys = input::case_keys(after);

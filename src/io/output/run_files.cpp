@@ -113,8 +113,8 @@ void RunFiles::write_checkpoint(Simulation& simulation) {
   world_.on_root([&] { writer->publish(); });
 }
 
-void RunFiles::write_summary(const Summary& summary) {
-  world_.on_root([&] { replace_file(directory_->file(summary_name), to_json(summary, problem_)); });
+void RunFiles::write_summary(const Summary& summary, const Case& input) {
+  world_.on_root([&] { replace_file(directory_->file(summary_name), to_json(summary, input)); });
 }
 
 }  // namespace fermiflux

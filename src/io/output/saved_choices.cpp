@@ -20,6 +20,9 @@ Case with_saved_choices(Case problem, const std::filesystem::path& checkpoint, c
 
   const Case saved = CaseFile::from_saved(text, problem).problem();
   if (problem.solver.method == Method::automatic) problem.solver.method = saved.solver.method;
+  // Its default was 2 while it had no key.
+  const int slope_order = text.find("slope_order") == std::string::npos ? 2 : saved.solver.slope_order;
+  problem.solver.slope_order = std::min(problem.solver.slope_order, slope_order);
   MomentumOptions& momentum = problem.momentum;
   if (!momentum.energies && problem.material.temperature > 0) momentum.energies = saved.momentum.energies;
   if (!momentum.polar && problem.material.dimension == 3) momentum.polar = saved.momentum.polar;
