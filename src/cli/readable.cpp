@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "fermiflux/core/strings.hpp"
 
@@ -30,6 +31,25 @@ std::string readable_number(std::complex<double> value, const Case& problem, int
   std::string real = fmt::format("{:.{}g}", value.real(), digits);
   if (problem.solver.mode != Mode::harmonic) return real;
   return fmt::format("{}{:+.{}g}i", real, value.imag(), digits);
+}
+
+std::string with_error(double value, double error, const std::string& unit) {
+  const bool is_known = std::isfinite(error);
+  const double size = std::max(std::abs(value), is_known ? error : 0);
+  constexpr std::string_view prefixes = "afpnum kMGTPE";
+  const int thousands = size > 0 ? static_cast<int>(std::floor(std::log10(size) / 3 + 1e-9)) : 0;
+  const bool is_in_range = std::abs(thousands) <= 6;
+  const bool has_prefix = is_in_range && thousands != 0 && (unit != "K" || thousands < 0);
+  const double factor = has_prefix ? std::pow(1e3, thousands) : 1;
+  const std::string name = has_prefix ? prefixes[6 + thousands] + unit : unit;
+  value = value / factor + 0.0;  // No negative zero.
+  error /= factor;
+  if (!is_known || error == 0) return fmt::format("{:.6g}{} {}", value, is_known ? "" : " +- ?", name);
+  // The error has one digit, or two if the first is 1.
+  const int decimals = std::max(0, -static_cast<int>(std::floor(std::log10(error / 2))));
+  if (!is_in_range || decimals > 7) return fmt::format("{:.{}g} +- {:.0e} {}", value, is_in_range ? 10 : 3, error, name);
+  if (std::abs(value) < 0.5 * std::pow(10.0, -decimals)) value = 0;
+  return fmt::format("{:.{}f} +- {:.{}f} {}", value, decimals, error, decimals, name);
 }
 
 std::string readable_duration(double seconds) {

@@ -32,6 +32,16 @@ Exchange combined(double a, Exchange first, double b, const Exchange& second) {
     mix(first.emitted[contact].potential, second.emitted[contact].potential);
     mix(first.emitted[contact].temperature_change, second.emitted[contact].temperature_change);
   }
+  for (std::size_t face = 0; face < second.walls.size(); ++face) {
+    WallMoments& wall = first.walls[face];
+    const WallMoments& other = second.walls[face];
+    mix(wall.local.chemical, other.local.chemical);
+    mix(wall.local.thermal, other.local.thermal);
+    for (int axis = 0; axis < 3; ++axis) {
+      mix(wall.local.drift[axis], other.local.drift[axis]);
+      mix(wall.momentum_flux[axis], other.momentum_flux[axis]);
+    }
+  }
   return first;
 }
 
@@ -44,7 +54,8 @@ Dugks::Dugks(const Case& problem, const Discretisation& discretisation, const Co
       operators_((discretisation.model->product ? make_callaway_operators : make_low_rank_operators)(
           discretisation, to_gradient(discretisation.shells(), problem.drive), longest_step)),
       halo_(discretisation.part, world, state.bar_plus),
-      previewed_("previewed fluxes", state.boundary_fluxes.size()) {
+      previewed_("previewed fluxes", state.boundary_fluxes.size()),
+      wall_moments_("wall moments", previewed_.size()) {
   set_time_step(longest_step);
   add_fluxes(streaming_);
   add_cell_tasks(streaming_, [this](int block) { operators_->finish_fluxes(state, block, streamed_); });
@@ -108,7 +119,10 @@ Exchange Dugks::next_exchange() {
   for (int block = 0; block < static_cast<int>(discretisation_.part.blocks.size()); ++block)
     operators_->prepare_boundary(state, block);
   const std::vector<Departure> emitted = settle_contacts();
-  return {preview(discretisation_.boundary.cells), emitted};
+  watch_walls(true);
+  Exchange next{preview(discretisation_.boundary.cells), emitted, to_host(wall_moments_)};
+  watch_walls(false);
+  return next;
 }
 
 std::optional<ClosureFailure> Dugks::first_failure() const {

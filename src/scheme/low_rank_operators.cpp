@@ -60,6 +60,13 @@ std::vector<NodeValues> moment_tests_of(const MomentumSpace& space) {
   return tests;
 }
 
+std::vector<NodeValues> wall_tests_of(const MomentumSpace& space) {
+  std::vector<NodeValues> tests = multiplier_tests(space, equilibrium_basis());
+  for (const int axis : {0, 1, 2})
+    tests.push_back(space.tabulate([=](const MomentumNode& node) { return node.states * node.momentum[axis]; }));
+  return tests;
+}
+
 std::vector<NodeValues> equilibrium_shapes_of(const MomentumSpace& space) {
   std::vector<NodeValues> shapes;
   for (const NodeFunction& function : equilibrium_basis())
@@ -187,7 +194,7 @@ class LowRankOperators final : public StepOperators {
              Array<BoundaryFlux>& fluxes, double time_step) {
     launch(grid_.over_rows("cross boundary", range, at_boundary_.scratch()),
            LowRankBoundaryKernel{grid_, discretisation_.boundary, at_boundary_, on_boundary_.f,
-                                 equilibrium_shapes_, moment_tests_, state, cells, fluxes, range.begin,
+                                 equilibrium_shapes_, moment_tests_, wall_tests_, state, cells, fluxes, range.begin,
                                  time_step});
   }
 
@@ -203,6 +210,7 @@ class LowRankOperators final : public StepOperators {
   PackRows equilibrium_shapes_ =
       discretisation_.to_rows("equilibrium shapes", equilibrium_shapes_of(model_.space));
   PackRows moment_tests_ = discretisation_.to_rows("moment tests", moment_tests_of(model_.space));
+  PackRows wall_tests_ = discretisation_.to_rows("wall tests", wall_tests_of(model_.space));
 };
 
 }  // namespace

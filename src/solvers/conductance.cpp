@@ -2,27 +2,90 @@
 
 #include <algorithm>
 
+#include "fermiflux/core/linear_algebra.hpp"
+#include "fermiflux/solvers/resistances.hpp"
 #include "fermiflux/solvers/simulation.hpp"
 
 namespace fermiflux {
 namespace {
 
-void solve_column(Simulation& simulation, const Case& driven, std::size_t column,
-                  Conductance::Matrix& currents, Conductance::Matrix& heat_currents, Conductance& result) {
+/// The response to one volt or kelvin.
+struct Column {
+  std::vector<std::complex<double>> flows;       ///< The contacts' currents, and then their heat currents.
+  std::vector<std::complex<double>> potentials;  ///< Of the probes.
+};
+
+Column solve_column(Simulation& simulation, const Case& driven, Conductance& result) {
   simulation.start_over(driven);
   while (!simulation.progress().finished) simulation.step();
   result.converged = result.converged && simulation.progress().converged;
   result.iterations += simulation.progress().iterations;
   result.residual = std::max(result.residual, simulation.progress().residual);
 
+  const std::size_t count = driven.contacts.size();
+  Column column;
+  column.flows.resize(2 * count);
+  column.potentials.resize(driven.probes.size());
   for (const Part part : parts_of(driven)) {
-    const std::vector<ContactReading> contacts = simulation.readings(part).contacts;
+    const Readings readings = simulation.readings(part);
     const std::complex<double> phase(part == Part::real ? 1 : 0, part == Part::real ? 0 : 1);
-    for (std::size_t row = 0; row < contacts.size(); ++row) {
-      currents[row][column] += phase * contacts[row].current;
-      if (!heat_currents.empty()) heat_currents[row][column] += phase * contacts[row].heat_current;
+    for (std::size_t row = 0; row < count; ++row) {
+      column.flows[row] += phase * readings.contacts[row].current;
+      column.flows[count + row] += phase * readings.contacts[row].heat_current;
+    }
+    for (std::size_t row = 0; row < driven.probes.size(); ++row)
+      column.potentials[row] += phase * readings.probes[row].state.potential;
+  }
+  return column;
+}
+
+/// The voltages, and then the changes of temperature, that meet what the wiring gives. Zero if none do.
+std::vector<std::complex<double>> wired_drives(const Case& problem, const std::vector<Column>& columns) {
+  const std::size_t count = problem.wiring.size();
+  const std::size_t size = columns.size();
+  const double reference = problem.material.temperature;
+  std::vector<std::complex<double>> matrix(size * size), drives(size);
+  for (std::size_t row = 0; row < size; ++row) {
+    const auto flow_of = [&](const Contact& contact) { return row < count ? contact.current : contact.heat_current; };
+    const Contact& contact = problem.wiring[row % count];
+    // If all steady flows are given, one follows from the others, and its contact is the zero of the rest.
+    const bool is_zero = row % count == 0 && problem.solver.mode == Mode::steady &&
+                         std::all_of(problem.wiring.begin(), problem.wiring.end(), flow_of);
+    if (flow_of(contact) && !is_zero) {
+      const double scale = std::abs(columns[row].flows[row]);
+      for (std::size_t j = 0; j < size; ++j) matrix[j * size + row] = columns[j].flows[row] / scale;
+      drives[row] = *flow_of(contact) / scale;
+    } else {
+      matrix[row * size + row] = 1;
+      if (!is_zero) drives[row] = row < count ? contact.voltage : contact.temperature.value_or(reference) - reference;
     }
   }
+  if (!solve_dense(static_cast<int>(size), matrix, drives)) drives.assign(size, 0);
+  return drives;
+}
+
+std::vector<std::complex<double>> wired_resistances(Case problem, const std::vector<Column>& columns) {
+  if (problem.resistances.empty()) return {};
+  if (problem.wiring.empty()) problem.wiring = problem.contacts;
+  const std::vector<std::complex<double>> drives = wired_drives(problem, columns);
+  problem.contacts = problem.wiring;
+  std::vector<Readings> parts;
+  for (const Part part : parts_of(problem)) {
+    const auto of = [part](std::complex<double> value) { return part == Part::real ? value.real() : value.imag(); };
+    const auto superposed = [&](auto Column::*response, std::size_t row) {
+      std::complex<double> sum = 0;
+      for (std::size_t j = 0; j < columns.size(); ++j) sum += (columns[j].*response)[row] * drives[j];
+      return of(sum);
+    };
+    Readings& readings = parts.emplace_back();
+    for (std::size_t i = 0; i < problem.contacts.size(); ++i)
+      readings.contacts.push_back({problem.contacts[i].name, of(drives[i]), 0, superposed(&Column::flows, i)});
+    for (std::size_t i = 0; i < problem.probes.size(); ++i) {
+      readings.probes.push_back({problem.probes[i].name, {}});
+      readings.probes[i].state.potential = superposed(&Column::potentials, i);
+    }
+  }
+  return resistances_of(problem, parts);
 }
 
 }  // namespace
@@ -35,6 +98,12 @@ Case conductance_case(Case problem) {
   solver.limiter = Limiter::none;
   // A four-terminal resistance is a small difference of large entries.
   solver.tolerance = std::min(solver.tolerance, 1e-9);
+  if (!problem.resistances.empty() && has_other_drives(problem)) {
+    problem.warnings.push_back({"resistance",
+                                "a conductance leaves out the uniform drive and the contacts' drift, and so do its "
+                                "resistances. Use `fermiflux run` to include them"});
+  }
+  problem.wiring = problem.contacts;
   for (Contact& contact : problem.contacts) {
     Contact grounded;
     grounded.name = contact.name;
@@ -43,7 +112,11 @@ Case conductance_case(Case problem) {
   }
   problem.drive.electric_field = problem.drive.temperature_gradient = {};
   problem.initial = {};
-  problem.probes.clear();
+  const auto is_unused = [&](const Probe& probe) {
+    return std::none_of(problem.resistances.begin(), problem.resistances.end(),
+                        [&](const Resistance& r) { return r.plus == probe.name || r.minus == probe.name; });
+  };
+  problem.probes.erase(std::remove_if(problem.probes.begin(), problem.probes.end(), is_unused), problem.probes.end());
   return problem;
 }
 
@@ -54,22 +127,34 @@ Conductance find_conductance(const Plan& plan, const Communicator& world,
   const double temperature = plan.problem.material.temperature;
   Conductance result;
   for (const Contact& contact : plan.problem.contacts) result.contacts.push_back(contact.name);
-  result.conductance.assign(count, std::vector<std::complex<double>>(count));
-  if (temperature > 0) result.thermoelectric = result.peltier = result.thermal = result.conductance;
 
   Simulation simulation(plan, world);
-  const std::size_t columns = (temperature > 0 ? 2 : 1) * count;
-  for (std::size_t column = 0; column < columns; ++column) {
+  std::vector<Column> columns((temperature > 0 ? 2 : 1) * count);
+  for (std::size_t j = 0; j < columns.size(); ++j) {
     Case driven = plan.problem;
-    if (column < count) {
-      driven.contacts[column].voltage = 1;
-      solve_column(simulation, driven, column, result.conductance, result.peltier, result);
+    if (j < count) {
+      driven.contacts[j].voltage = 1;
     } else {
-      driven.contacts[column - count].temperature = temperature + 1;
-      solve_column(simulation, driven, column - count, result.thermoelectric, result.thermal, result);
+      driven.contacts[j - count].temperature = temperature + 1;
     }
-    if (after_column) after_column(static_cast<int>(column) + 1, static_cast<int>(columns));
+    columns[j] = solve_column(simulation, driven, result);
+    if (after_column) after_column(static_cast<int>(j) + 1, static_cast<int>(columns.size()));
   }
+
+  const auto block = [&](std::size_t first_row, std::size_t first_column) {
+    Conductance::Matrix matrix(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      for (std::size_t j = 0; j < count; ++j) matrix[i].push_back(columns[first_column + j].flows[first_row + i]);
+    }
+    return matrix;
+  };
+  result.conductance = block(0, 0);
+  if (temperature > 0) {
+    result.thermoelectric = block(0, count);
+    result.peltier = block(count, 0);
+    result.thermal = block(count, count);
+  }
+  result.resistances = wired_resistances(plan.problem, columns);
   return result;
 }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/saturation.hpp"
@@ -68,6 +69,27 @@ std::vector<ContactState> DugksSolver::contacts(Part part) {
   for (const ContactFlow& flow : dugks_.contacts.flows(passed.fluxes, emitted))
     states.push_back({emitted[states.size()], flow});
   return states;
+}
+
+std::vector<WallSample> DugksSolver::walls(Part part) {
+  const Mesh& mesh = *domain_.mesh;
+  const std::vector<WallMoments> at_faces = exchange(part).walls;
+  const std::vector<CellMoments> in_cells = domain_.shells.linear ? std::vector<CellMoments>() : moments(part);
+  const std::vector<int>& faces = discretisation_.boundary_index.global_faces;
+  std::vector<int> places(faces.size());  // By global number, so that sums do not depend on the tiles.
+  std::iota(places.begin(), places.end(), 0);
+  std::sort(places.begin(), places.end(), [&](int a, int b) { return faces[a] < faces[b]; });
+  std::vector<WallSample> samples;
+  for (const int place : places) {
+    const Face& face = mesh.faces[faces[place]];
+    const int wall = face.boundary - static_cast<int>(domain_.problem.contacts.size());
+    if (wall < 0) continue;
+    samples.push_back({wall, face.area, mesh.centres[face.cells[0]] + face.offsets[0], face.normal, at_faces[place]});
+    if (domain_.shells.linear) continue;
+    Equilibrium& local = samples.back().moments.local;
+    local = beyond_linear(domain_.shells, local, in_cells[discretisation_.part.local[face.cells[0]]].local);
+  }
+  return samples;
 }
 
 std::vector<Warning> DugksSolver::warnings() {

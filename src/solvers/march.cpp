@@ -24,7 +24,7 @@ class March : public DugksSolver {
     dugks_.add_step(graph);
     graph.add({"output", dugks_.results_of_step(), {"files", "messages"}, at_once([this] {
                  ++progress.steps;
-                 moments_.clear();
+                 forget_measurements();
                  const DueOutput due = conclude_step();
                  if (!due.history && !due.snapshot) return;
                  require_no_failure();
@@ -55,7 +55,7 @@ class March : public DugksSolver {
   }
   void finish_restoring() final {
     DugksSolver::finish_restoring();
-    moments_.clear();
+    forget_measurements();
   }
 
  protected:
@@ -63,6 +63,11 @@ class March : public DugksSolver {
   double sample() {
     measure();
     return meter_.sample(moments_, domain_.world);
+  }
+
+  const Exchange& next_exchange() {
+    if (!next_exchange_) next_exchange_ = dugks_.next_exchange();
+    return *next_exchange_;
   }
 
   const Case& problem_ = domain_.problem;
@@ -78,7 +83,14 @@ class March : public DugksSolver {
     if (moments_.empty()) moments_ = dugks_.measure();
   }
 
-  std::vector<CellMoments> moments_;  ///< Empty once the state has changed.
+  void forget_measurements() {
+    moments_.clear();
+    next_exchange_.reset();
+  }
+
+  // Empty once the state has changed.
+  std::vector<CellMoments> moments_;
+  std::optional<Exchange> next_exchange_;
 };
 
 TimeSegment segment_from(double time, const Plan& plan) {
@@ -128,7 +140,7 @@ class TransientMarch final : public March {
   Exchange exchange(Part /*part*/) override {
     drives_ = contact_drives(problem_, progress.time);
     emit_for_next_step();
-    const Exchange next = dugks_.next_exchange();
+    const Exchange& next = next_exchange();
     return progress.steps == 0 ? next : combined(0.5, next, 0.5, dugks_.last_exchange());
   }
 
@@ -174,7 +186,11 @@ class SteadyMarch final : public March {
             progress.finished || std::floor(progress.time / interval) > std::floor(before / interval)};
   }
 
-  Exchange exchange(Part /*part*/) override { return dugks_.last_exchange(); }
+  Exchange exchange(Part /*part*/) override {
+    Exchange last = dugks_.last_exchange();
+    last.walls = next_exchange().walls;  // A checkpoint does not keep those of the last step.
+    return last;
+  }
 
   void archive_progress(Archive& numbers) override {
     SteadyMonitor::History history = monitor_.history;

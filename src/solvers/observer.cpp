@@ -1,6 +1,7 @@
 #include "fermiflux/solvers/observer.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
 #include "fermiflux/mesh/interpolation.hpp"
@@ -75,7 +76,7 @@ LocalState Observer::departure_in(const CellMoments& moments) const {
   return state;
 }
 
-LocalState Observer::completed(LocalState state, const Vector3& position, Part part) const {
+LocalState Observer::with_drive(LocalState state, const Vector3& position, Part part) const {
   const ReferenceState& reference = shells_.reference;
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     if (!problem_.mesh.periodic[axis] || part == Part::imaginary) continue;
@@ -85,6 +86,11 @@ LocalState Observer::completed(LocalState state, const Vector3& position, Part p
     state.density += reference.carrier_sign * shells_.thermal_states() *
                      to_gradient(shells_, problem_.drive).chemical[axis] * distance;
   }
+  return state;
+}
+
+LocalState Observer::completed(LocalState state, const Vector3& position, Part part) const {
+  state = with_drive(state, position, part);
   state.temperature += offset_.temperature;
   state.chemical_potential = offset_.chemical_potential - si::elementary_charge * state.potential;
   state.density += offset_.density;
@@ -112,6 +118,30 @@ Readings Observer::readings(const std::vector<CellMoments>& moments,
   }
   readings.mean = completed(read_state(next), centroid_, part);
   return readings;
+}
+
+std::vector<WallReading> Observer::walls(const std::vector<WallSample>& samples, Part part) const {
+  constexpr std::size_t stride = 8;  // Integrals of 1, the temperature, the slip and the shear stress.
+  std::vector<double> sums(problem_.walls.size() * stride);
+  for (const WallSample& sample : samples) {
+    const auto along_wall = [&](const Vector3& v) { return v - dot(v, sample.normal) * sample.normal; };
+    const LocalState state = departure_in({sample.moments.local});
+    const auto& [x, y, z] = sample.moments.momentum_flux;
+    const Vector3 slip = along_wall(state.drift_velocity);
+    const Vector3 stress = shells_.momentum_unit * along_wall({x, y, z});
+    double* sum = &sums[sample.wall * stride];
+    for (const double value : {1.0, with_drive(state, sample.centre, part).temperature, slip[0], slip[1], slip[2], stress[0], stress[1], stress[2]})
+      *sum++ += sample.area * value;
+  }
+  world_.sum(sums);
+  std::vector<WallReading> walls;
+  for (const Wall& wall : problem_.walls) {
+    const double* sum = &sums[walls.size() * stride];
+    const double area = sum[0] > 0 ? sum[0] : std::numeric_limits<double>::quiet_NaN();
+    walls.push_back({wall.name, 1 / area * Vector3{sum[2], sum[3], sum[4]}, offset_.temperature + sum[1] / area,
+                     sum[0] / area * Vector3{sum[5], sum[6], sum[7]}});
+  }
+  return walls;
 }
 
 std::vector<LocalState> Observer::fields(const std::vector<CellMoments>& moments, Part part) const {

@@ -8,6 +8,7 @@
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/observer.hpp"
+#include "fermiflux/solvers/resistances.hpp"
 #include "fermiflux/solvers/solver.hpp"
 #include "fermiflux/solvers/validity.hpp"
 
@@ -75,7 +76,9 @@ double Simulation::halo_bytes() const { return solver_->halo_bytes(); }
 
 Readings Simulation::readings(Part part) {
   const std::vector<ContactState> contacts = solver_->contacts(part);
-  return observer_->readings(solver_->moments(part), contacts, part);
+  Readings readings = observer_->readings(solver_->moments(part), contacts, part);
+  if (!domain_->problem.walls.empty()) readings.walls = observer_->walls(solver_->walls(part), part);
+  return readings;
 }
 
 std::vector<LocalState> Simulation::fields(Part part) {
@@ -83,14 +86,18 @@ std::vector<LocalState> Simulation::fields(Part part) {
 }
 
 std::vector<Warning> Simulation::warnings() {
+  std::vector<Readings> parts;
+  for (const Part part : parts_of(domain_->problem)) parts.push_back(readings(part));
   Evidence evidence{
-      *extremes_, domain_->plan.extent.length, readings().mean.density, progress().residual, {}};
+      *extremes_, domain_->plan.extent.length, parts[0].mean.density, progress().residual, {}};
   for (const ContactState& contact : solver_->contacts(Part::real))
     evidence.emitted.push_back(contact.emitted);
   note_extremes(evidence.extremes);
   std::vector<Warning> warnings =
       validity_warnings(domain_->problem, domain_->shells, evidence, domain_->world);
   for (const Warning& warning : solver_->warnings()) warnings.push_back(warning);
+  for (const Warning& warning : resistance_warnings(domain_->problem, resistances_of(domain_->problem, parts)))
+    warnings.push_back(warning);
   return warnings;
 }
 

@@ -52,7 +52,8 @@ def test_each_row_is_what_a_run_gives(tmp_path, out, mode):
     run(single, *tight, *settings("mesh.cells=[6]", f"{TAU}=0.2 ps"), case=SLAB)
     results = dict(list(history(single)[-1].items())[3:-1])
     opening = ["point", "mesh.cells", f"{TAU} (s)", "status", "steps", "residual"]
-    assert list(rows[4]) == [*opening, *results, "message", "format_version"]
+    errors = dict.fromkeys(name.removesuffix(".re").removesuffix(".im") + ".error" for name in results)
+    assert list(rows[4]) == [*opening, *results, "message", "format_version", *errors]
     for name, value in results.items():
         if name.startswith(("contacts.", "probes.quarter.potential")):
             assert float(rows[4][name]) == pytest.approx(value, rel=1e-6, abs=1e-12)
@@ -131,7 +132,7 @@ def test_failed_points_are_marked_and_passed(out):
     rows = sweep(out, *vary("solver.max_steps=0,2,100"), status=1)
     assert column(rows, "status") == ["failed", "not_converged", "done"]
     assert "--vary solver.max_steps: must be" in rows[0]["message"]
-    assert set(list(rows[0].values())[3:-2]) == {""}
+    assert [name for name, cell in rows[0].items() if cell][3:] == ["message", "format_version"]
     assert "max_steps" in rows[1]["message"]
     assert float(rows[1][CURRENT]) > 0
     study("sweep", out, *vary("solver.max_steps=0,2,100"), "--restart", status=1)

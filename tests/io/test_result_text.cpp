@@ -31,8 +31,10 @@ TEST_CASE("A figure that is not finite never reaches the summary") {
   Summary summary;
   summary.readings.probes.push_back({"edge", {}});
   summary.readings.probes[0].state.heat_flux[1] = GENERATE(as<double>{}, std::nan(""), infinity);
-  CHECK_THROWS_AS(to_json(summary, Case{}), NumericalError);
-  CHECK_THROWS_WITH(to_json(summary, Case{}), ContainsSubstring("probes/edge/heat_flux/1"));
+  Case problem;
+  problem.probes = {{"edge", {}}};
+  CHECK_THROWS_AS(to_json(summary, problem), NumericalError);
+  CHECK_THROWS_WITH(to_json(summary, problem), ContainsSubstring("probes/edge/heat_flux/1"));
 }
 
 TEST_CASE("A continued history drops later rows and a row cut short, and repeats none") {

@@ -203,7 +203,7 @@ def test_newer_and_damaged_files_are_refused(tmp_path, box, name):
         with h5py.File(path, "r+") as file:
             file.attrs["format_version"] = 2
     else:
-        path.write_text(path.read_text().replace('version": 1', 'version": 2').replace(",1\n", ",2\n"))
+        path.write_text(path.read_text().replace('version": 1', 'version": 2').replace(",1,", ",2,"))
     with pytest.raises(fermiflux.InputError, match=f"{name} has format version 2"):
         fermiflux.load(path.parent)
     path.write_bytes(path.read_bytes()[:50])

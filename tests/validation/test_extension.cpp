@@ -80,6 +80,17 @@ CollisionTerm sparing_odd_harmonics(double rate, int lowest) {
 
 }  // namespace
 
+TEST_CASE("A list of nodes gives the walls of its product grid") {
+  Case channel = as_channel(linear_graphene(10e-12, 0.1e-12, 1e-6, 20));
+  channel.solver.tolerance = 1e-10;
+  const KineticModel model = listed_model(channel);
+  const WallReading listed = solve_model(channel, model).readings.walls.at(0);
+  Simulation product(make_plan(channel), Communicator::self());
+  const WallReading expected = finish(product).readings.walls.at(0);
+  CHECK(std::abs(listed.slip_velocity[1] / expected.slip_velocity[1] - 1) < 1e-6);
+  CHECK(std::abs(listed.shear_force[1] / expected.shear_force[1] - 1) < 1e-6);
+}
+
 TEST_CASE("A list of nodes gives what the product grid gives") {
   Case problem = box_of(semimetal(2, 2e-13, 1e-13), {2e-7, 1e-7}, {6, 4});
   set_nodes(problem, 4, 0, 12);

@@ -208,6 +208,7 @@ struct Case {
   OutputOptions output;
   std::vector<Warning> warnings;  ///< What the reader found doubtful in the files.
   std::vector<Resistance> resistances;
+  std::vector<Contact> wiring;  ///< The contacts before conductance_case grounded them. It has no key.
 };
 
 }  // namespace fermiflux

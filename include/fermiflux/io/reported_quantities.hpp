@@ -2,6 +2,7 @@
 #pragma once
 
 #include <complex>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -34,15 +35,23 @@ std::vector<LocalQuantity> local_quantities(const Case& problem);
 std::vector<LocalQuantity> field_quantities(const Case& problem);
 std::vector<ContactQuantity> contact_quantities(const Case& problem);
 
-/// The other quantities follow from these, and are in the files but not in printed tables.
+/// The other quantities follow from these or belong to walls. They set no accuracy.
 bool is_primary(const std::string& quantity);
 
-/// One number of a contact, a probe or the mean.
+/// "ohm", times a metre for each axis that the material has and the mesh lacks.
+std::string resistance_unit(const Case& problem);
+
+/// One number of a contact, a probe, the mean, a resistance or a wall.
 struct ReportedValue {
   std::string path;      ///< As in summary.json: "probes.x50.heat_flux.0".
-  std::string quantity;  ///< "heat_flux".
+  std::string quantity;  ///< "heat_flux". That of a wall's temperature is "wall_temperature".
   std::string unit;
   bool is_given = false;  ///< The case prescribes it.
+  /// A resistance or a wall. These come last, and are NaN where they have no value.
+  bool is_optional = false;
+  std::vector<std::string> keys{};      ///< The path without the component, as names may hold dots.
+  std::optional<std::size_t> axis{};    ///< Of a vector's component.
+  std::optional<std::size_t> source{};  ///< Of a resistance: the place of its current among the values.
 };
 
 std::vector<ReportedValue> reported_values(const Case& problem);

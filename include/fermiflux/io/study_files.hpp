@@ -25,12 +25,13 @@ struct ConductanceBlock {
   std::string derivative;  ///< Such as "dI/dV".
   std::string unit;
   const Conductance::Matrix* matrix = nullptr;
+  const Conductance::Errors* errors = nullptr;
 };
 
 /// Those that the result has, which they refer to.
 std::vector<ConductanceBlock> blocks_of(const Conductance& result, const Case& problem);
 
-/// The text of conductance.csv, with a row for each entry.
+/// The text of conductance.csv, with a row for each entry and each resistance.
 std::string conductance_csv(const Conductance& result, const Case& problem);
 
 std::string conductance_json(const Conductance& result, const Case& problem,

@@ -31,6 +31,11 @@ struct Summary {
   /// The estimated absolute error of each of reported_values(problem), as one magnitude for a complex value.
   /// NaN where it is unknown, and empty if there is no estimate.
   std::vector<double> errors{};
+
+  /// The readings of each of parts_of(problem).
+  [[nodiscard]] std::vector<Readings> parts() const {
+    return imaginary ? std::vector{readings, *imaginary} : std::vector{readings};
+  }
 };
 
 /// The text of summary.json. Throws NumericalError, naming the figure, if one is not finite.

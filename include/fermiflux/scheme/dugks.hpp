@@ -22,9 +22,10 @@ struct ClosureFailure {
 struct Exchange {
   std::vector<BoundaryFlux> fluxes;  ///< For each of BoundaryIndex::global_faces.
   std::vector<Departure> emitted;
+  std::vector<WallMoments> walls;  ///< For the same faces, if the walls were watched.
 };
 
-/// a x first + b x second.
+/// a x first + b x second. The walls are those of the first if the second has none.
 Exchange combined(double a, Exchange first, double b, const Exchange& second);
 
 /// A held contact keeps its floating values, whatever flows.
@@ -60,8 +61,12 @@ class Dugks {
   void stream(PackRows& next_f_tilde, FloatingContacts floating = FloatingContacts::settled);
 
   std::vector<CellMoments> measure() { return operators_->measure(state); }
-  /// Over the last step, or as the next will find it. The latter is collective.
-  [[nodiscard]] Exchange last_exchange() const { return {to_host(state.boundary_fluxes), contacts.emitted}; }
+  /// Whether steps also take the moments of f at the walls.
+  void watch_walls(bool watches) { state.wall_moments = watches ? wall_moments_ : Array<WallMoments>(); }
+  /// Over the last step, or as the next will find it. The latter is collective, and has the walls.
+  [[nodiscard]] Exchange last_exchange() const {
+    return {to_host(state.boundary_fluxes), contacts.emitted, to_host(state.wall_moments)};
+  }
   Exchange next_exchange();
 
   /// Over all ranks.
@@ -87,6 +92,7 @@ class Dugks {
   Halo halo_;
   double time_step_ = 0;
   Array<BoundaryFlux> previewed_;
+  Array<WallMoments> wall_moments_;
   // The tasks of stream(), and its arguments.
   TaskGraph streaming_;
   PackRows streamed_;

@@ -68,6 +68,7 @@ struct LowRankBoundaryKernel {
   BoundaryFaces boundary;
   LowRankTables collisions;
   PackRows f_bar, equilibrium_shapes, moment_tests;
+  PackRows wall_tests;  ///< For the five multipliers of the local equilibrium, and then the momentum.
   State state;
   Array<BoundaryCell> cells;
   Array<BoundaryFlux> fluxes;
@@ -86,6 +87,7 @@ struct LowRankBoundaryKernel {
       synchronise(team);
       collisions.add_equilibria(team, face, f);
       move_flux(team, cell.cell, face, f);
+      if (state.wall_moments.size() > 0 && boundary.rules(rule).transmission == 0) measure_wall(team, face, rule, f);
       synchronise(team);
     }
   }
@@ -114,6 +116,19 @@ struct LowRankBoundaryKernel {
     });
     const BoundaryFlux total{team_sum(team, particles), team_sum(team, energy)};
     if (team.team_rank() == 0) in_one_lane(team, [&] { fluxes(face) = total; });
+  }
+
+  KOKKOS_FUNCTION void measure_wall(const Team& team, int face, int rule, const ScratchPacks& f) const {
+    const double speed = grid.momentum.energies.single(0).speed;
+    Pack sums[8] = {};
+    for_columns(team, grid.space.direction_packs(), [&](int c) {
+      const Pack flux = speed * dot(grid.momentum.directions.packed(c).s, boundary.rules(rule).normal) * f(0, c);
+      for (int k = 0; k < 8; ++k) sums[k] += wall_tests(k, c) * (k < 5 ? f(0, c) : flux);
+    });
+    double m[8];
+    for (int k = 0; k < 8; ++k) m[k] = team_sum(team, sums[k]);
+    const WallMoments moments{{m[0], m[1], {m[2], m[3], m[4]}}, {m[5], m[6], m[7]}};
+    if (team.team_rank() == 0) in_one_lane(team, [&] { state.wall_moments(face) = moments; });
   }
 };
 

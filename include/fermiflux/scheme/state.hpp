@@ -6,6 +6,7 @@
 
 #include "fermiflux/core/device_array.hpp"
 #include "fermiflux/physics/collision_weights.hpp"
+#include "fermiflux/physics/wall_moments.hpp"
 
 namespace fermiflux {
 
@@ -44,6 +45,8 @@ struct State {
   Array<Equilibrium> emitted;  ///< By each contact, at the middle of the step.
   FailureLog failures;
   double drive = 1;  ///< What the uniform drive is multiplied by.
+  /// For each boundary face. It is empty, and costs a step nothing, unless the walls are being watched.
+  Array<WallMoments> wall_moments{};
 };
 
 }  // namespace fermiflux

@@ -24,7 +24,8 @@ struct Conductance {
   bool converged = true;
   std::int64_t iterations = 0;
   double residual = 0;  ///< The largest of any column.
-  /// One for each of the case's resistances, in its order; NaN where it has no value.
+  /// One for each of the case's resistances, with the contacts wired as the case had them; NaN where no
+  /// current flows, which resistance_warnings explains.
   std::vector<std::complex<double>> resistances;
 
   // Estimated absolute errors: NaN where unknown, and empty if there is no estimate.
@@ -34,7 +35,7 @@ struct Conductance {
 };
 
 /// The same device and magnetic field in linear response, with every contact grounded and no other drive. A
-/// harmonic case stays harmonic, and any other becomes steady.
+/// harmonic case stays harmonic, and any other becomes steady. It keeps the probes that a resistance names.
 Case conductance_case(Case problem);
 
 /// Takes the plan of a conductance_case, and solves for each column with the same preconditioner. Collective.

@@ -11,6 +11,7 @@ class DugksSolver : public Solver {
  public:
   [[nodiscard]] std::vector<int> cells() const final;
   std::vector<ContactState> contacts(Part part) final;
+  std::vector<WallSample> walls(Part part) final;
   std::vector<Warning> warnings() final;
   [[nodiscard]] double halo_bytes() const final { return dugks_.halo_bytes(); }
 

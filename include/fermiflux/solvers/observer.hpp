@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "fermiflux/physics/contact_state.hpp"
+#include "fermiflux/physics/wall_moments.hpp"
 #include "fermiflux/solvers/domain.hpp"
 
 namespace fermiflux {
@@ -18,13 +19,18 @@ class Observer {
   [[nodiscard]] Readings readings(const std::vector<CellMoments>& moments,
                                   const std::vector<ContactState>& contacts, Part part) const;
 
+  /// Likewise.
+  [[nodiscard]] std::vector<WallReading> walls(const std::vector<WallSample>& samples, Part part) const;
+
   /// Of all cells, on rank 0.
   [[nodiscard]] std::vector<LocalState> fields(const std::vector<CellMoments>& moments, Part part) const;
 
  private:
   /// Sums and interpolations use departures, so that a small signal is not rounded against the reference.
   [[nodiscard]] LocalState departure_in(const CellMoments& moments) const;
-  /// Adds the drive's share along periodic axes, and the reference unless the result is an amplitude.
+  /// Adds the drive's share along periodic axes.
+  [[nodiscard]] LocalState with_drive(LocalState state, const Vector3& position, Part part) const;
+  /// Adds that, and the reference unless the result is an amplitude.
   [[nodiscard]] LocalState completed(LocalState state, const Vector3& position, Part part) const;
 
   const Case& problem_;

@@ -41,10 +41,19 @@ struct ProbeReading {
   LocalState state;
 };
 
+/// NaN if the wall has no faces.
+struct WallReading {
+  std::string name;
+  Vector3 slip_velocity{};
+  double temperature = 0;
+  Vector3 shear_force{};
+};
+
 struct Readings {
   std::vector<ContactReading> contacts;
   std::vector<ProbeReading> probes;
   LocalState mean;
+  std::vector<WallReading> walls{};
 };
 
 struct Progress {

@@ -7,6 +7,7 @@
 
 #include "fermiflux/core/archive.hpp"
 #include "fermiflux/physics/contact_state.hpp"
+#include "fermiflux/physics/wall_moments.hpp"
 #include "fermiflux/runtime/task_graph.hpp"
 #include "fermiflux/solvers/domain.hpp"
 
@@ -32,6 +33,8 @@ class Solver {
   /// Of the present state. Throws NumericalError if that has failed.
   virtual std::vector<CellMoments> moments(Part part) = 0;
   virtual std::vector<ContactState> contacts(Part part) = 0;
+  /// This rank's share of them. A wall without a sample has no results.
+  virtual std::vector<WallSample> walls(Part /*part*/) { return {}; }
   virtual std::vector<Warning> warnings() { return {}; }
   [[nodiscard]] virtual double halo_bytes() const { return 0; }
 

@@ -8,6 +8,7 @@
 
 #include "fermiflux/core/curve.hpp"
 #include "fermiflux/core/errors.hpp"
+#include "fermiflux/core/strings.hpp"
 #include "fermiflux/core/units.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
 #include "fermiflux/physics/band.hpp"
@@ -201,6 +202,30 @@ void check_initial(const Case& problem) {
   if (initial.shape == InitialShape::gaussian) check_inside(initial.centre, problem, "initial.centre");
 }
 
+void check_terminal(const std::string& key, const std::string& name, const std::vector<std::string>& known,
+                    const char* kind) {
+  const auto count = std::count(known.begin(), known.end(), name);
+  if (count > 1) throw InputError(key, fmt::format("\"{}\" is both a contact and a probe; rename one of them", name));
+  if (count == 1) return;
+  throw InputError(key, fmt::format("no {} is named \"{}\"; {}", kind, abridged(name),
+                                    known.empty() ? "add one" : "choose " + one_of(known)));
+}
+
+void check_resistance(const Resistance& resistance, const Case& problem) {
+  const std::string key = "resistance." + resistance.name;
+  const std::string ending = resistance.name.substr(resistance.name.rfind('.') + 1);
+  if (ending == "re" || ending == "im" || ending == "error")
+    throw InputError(key, "result files use .re, .im and .error for the parts of a value; choose another name");
+  std::vector<std::string> terminals;
+  for (const Contact& contact : problem.contacts) terminals.push_back(contact.name);
+  check_terminal(key + ".source", resistance.source, terminals, "contact");
+  for (const Probe& probe : problem.probes) terminals.push_back(probe.name);
+  check_terminal(key + ".plus", resistance.plus, terminals, "contact or probe");
+  check_terminal(key + ".minus", resistance.minus, terminals, "contact or probe");
+  if (resistance.plus == resistance.minus)
+    throw InputError(key + ".minus", "is the same as plus; name two different contacts or probes");
+}
+
 }  // namespace
 
 void check_case(const Case& problem) {
@@ -215,6 +240,7 @@ void check_case(const Case& problem) {
   check_drive(problem.drive.electric_field, problem, "drive.electric_field");
   check_drive(problem.drive.temperature_gradient, problem, "drive.temperature_gradient");
   check_initial(problem);
+  for (const Resistance& resistance : problem.resistances) check_resistance(resistance, problem);
   if (problem.mesh_file) return;  // Which points lie in it shows only once its cells are built.
   for (const Probe& probe : problem.probes) check_inside(probe.at, problem, "probe." + probe.name + ".at");
 }

@@ -292,6 +292,14 @@ Keys probe_keys(Probe& probe, const Case& problem) {
   return {Key("at", mesh_vector(probe.at, problem), "A point in the mesh or on its boundary.").required()};
 }
 
+Keys resistance_keys(Resistance& resistance) {
+  return {
+      Key("plus", text(resistance.plus), "The name of a contact or a probe.").required(),
+      Key("minus", text(resistance.minus), "Likewise.").required(),
+      Key("source", text(resistance.source), "The name of the contact whose current divides the voltage.").required(),
+  };
+}
+
 Keys output_keys(OutputOptions& output) {
   return {
       Key("interval", scalar(output.interval, q::time, positive_or_infinite),
@@ -330,6 +338,9 @@ Keys case_keys(Case& problem) {
       Key("probe",
           named_tables(problem.probes, "probe", [&](Probe& probe) { return probe_keys(probe, problem); }),
           "A probe reports the fields at a point, interpolated to second order.")
+          .may_change_on_restart(),
+      Key("resistance", named_tables(problem.resistances, "resistance", resistance_keys),
+          "A [result](outputs.md#resistances): the voltage of `plus` less that of `minus`, over the current into `source`.")
           .may_change_on_restart(),
       Key("output", table([&] { return output_keys(problem.output); }), "How often files are written.")
           .may_change_on_restart(),

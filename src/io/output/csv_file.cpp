@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <system_error>
 #include <utility>
@@ -20,42 +22,72 @@ std::string csv_text(const std::string& text) {
   return '"' + replaced(plain, "\"", "\"\"") + '"';
 }
 
+std::string number_cell(double value) { return std::isfinite(value) ? fmt::format(",{}", value) : ","; }
+
 std::string number_cells(std::complex<double> value, const Case& problem) {
-  if (problem.solver.mode != Mode::harmonic) return fmt::format(",{}", value.real());
-  return fmt::format(",{},{}", value.real(), value.imag());
+  return number_cell(value.real()) + (problem.solver.mode == Mode::harmonic ? number_cell(value.imag()) : "");
 }
 
-std::vector<std::string> result_columns(const Case& problem) {
-  std::vector<std::string> columns;
+std::vector<std::string> result_columns(const Case& problem) { return result_columns(problem, {}); }
+
+std::vector<std::string> result_columns(const Case& problem, const std::vector<std::string>& middle) {
+  std::vector<std::string> before;
+  std::vector<std::string> after = middle;
   for (const ReportedValue& value : reported_values(problem)) {
+    std::vector<std::string>& columns = value.is_optional ? after : before;
     if (problem.solver.mode == Mode::harmonic) {
       columns.insert(columns.end(), {value.path + ".re", value.path + ".im"});
     } else {
       columns.push_back(value.path);
     }
   }
-  return columns;
+  before.insert(before.end(), after.begin(), after.end());
+  return before;
 }
 
-std::string result_cells(const Case& problem, const std::vector<Readings>& parts) {
-  std::string cells;
-  for (const std::complex<double>& value : values_of(problem, parts)) cells += number_cells(value, problem);
-  return cells;
+std::string result_cells(const Case& problem, const std::vector<Readings>& parts, const std::string& middle) {
+  const std::vector<ReportedValue> reported = reported_values(problem);
+  const std::vector<std::complex<double>> values =
+      parts.empty() ? std::vector(reported.size(), std::complex(infinity, infinity)) : values_of(problem, parts);
+  std::string before;
+  std::string after = middle;
+  for (std::size_t i = 0; i < reported.size(); ++i)
+    (reported[i].is_optional ? after : before) += number_cells(values.at(i), problem);
+  return before + after;
 }
+
+namespace {
+
+std::string without_last_cells(std::string row, std::size_t count) {
+  for (; count > 0; --count) row.erase(std::min(row.size(), row.rfind(',')));
+  return row;
+}
+
+}  // namespace
 
 CsvFile::CsvFile(std::filesystem::path path, const std::vector<std::string>& columns)
-    : path_(std::move(path)) {
-  for (const std::string& column : columns) header_ += csv_text(column) + ',';
-  header_.back() = '\n';
+    : path_(std::move(path)),
+      later_columns_(std::find(columns.rbegin(), columns.rend(), "format_version") - columns.rbegin()) {
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    header_ += csv_text(columns[i]) + ',';
+    if (i + later_columns_ < columns.size()) short_header_ = header_;
+  }
+  header_.back() = short_header_.back() = '\n';
 }
 
 bool CsvFile::find_rows(const std::function<bool(const std::string&)>& keep) {
   if (!std::filesystem::exists(path_)) return true;
   std::ifstream file(path_, std::ios::binary);
   std::string text(header_.size(), '\0');
-  if (!file.read(text.data(), static_cast<std::streamsize>(text.size())) || text != header_) return false;
-  size_ = header_.size();
-  while (std::getline(file, text) && !file.eof() && keep(text)) size_ += text.size() + 1;
+  file.read(text.data(), static_cast<std::streamsize>(text.size()));
+  lacks_later_columns_ = text.compare(0, short_header_.size(), short_header_) == 0;
+  if (!lacks_later_columns_ && text != header_) return false;
+  size_ = (lacks_later_columns_ ? short_header_ : header_).size();
+  file.clear();
+  file.seekg(static_cast<std::streamoff>(size_));
+  while (std::getline(file, text) && !file.eof() &&
+         keep(without_last_cells(text, lacks_later_columns_ ? 0 : later_columns_)))
+    size_ += text.size() + 1;
   return true;
 }
 
@@ -67,7 +99,8 @@ void CsvFile::rewind() {
   writing(path_, [&] { file_.emplace(path_, O_WRONLY).truncate(size_); });
 }
 
-void CsvFile::append(const std::string& row) {
+void CsvFile::append(const std::string& whole_row) {
+  const std::string row = without_last_cells(whole_row, lacks_later_columns_ ? later_columns_ : 0);
   writing(path_, [&] {
     try {
       file_.value().write_at(size_, row + '\n');

@@ -13,9 +13,8 @@ namespace {
 constexpr int history_version = 1;
 
 std::vector<std::string> history_columns(const Case& problem) {
-  std::vector<std::string> columns = result_columns(problem);
+  std::vector<std::string> columns = result_columns(problem, {"format_version"});
   columns.insert(columns.begin(), {"step", "time", "residual"});
-  columns.emplace_back("format_version");
   return columns;
 }
 
@@ -38,8 +37,8 @@ HistoryFile::HistoryFile(std::filesystem::path path, const Case& problem, std::i
 
 void HistoryFile::append(const Progress& progress, const std::vector<Readings>& parts) {
   if (progress.steps <= newest_step_) return;
-  file_.append(fmt::format("{},{},{}{},{}", progress.steps, progress.time, progress.residual,
-                           result_cells(problem_, parts), history_version));
+  file_.append(fmt::format("{},{},{}{}", progress.steps, progress.time, progress.residual,
+                           result_cells(problem_, parts, fmt::format(",{}", history_version))));
   newest_step_ = progress.steps;
 }
 

@@ -1,5 +1,13 @@
 #include "fermiflux/io/reported_quantities.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <array>
+#include <map>
+
+#include "fermiflux/solvers/resistances.hpp"
+
 namespace fermiflux {
 namespace {
 
@@ -15,7 +23,7 @@ bool is_given(const Contact& contact, const ContactQuantity& quantity) {
   return (quantity.value == &ContactReading::current ? contact.current : contact.heat_current).has_value();
 }
 
-std::vector<double> part_values(const Case& problem, const Readings& readings) {
+std::vector<double> part_values(const Case& problem, const Readings& readings, const std::vector<double>& resistances) {
   std::vector<double> values;
   const std::vector<ContactQuantity> of_contacts = contact_quantities(problem);
   const std::vector<LocalQuantity> of_states = local_quantities(problem);
@@ -30,6 +38,12 @@ std::vector<double> part_values(const Case& problem, const Readings& readings) {
   }
   for (const ProbeReading& probe : readings.probes) add_state(probe.state);
   add_state(readings.mean);
+  values.insert(values.end(), resistances.begin(), resistances.end());
+  for (const WallReading& wall : readings.walls) {
+    values.insert(values.end(), wall.slip_velocity.begin(), wall.slip_velocity.end());
+    values.push_back(wall.temperature);
+    values.insert(values.end(), wall.shear_force.begin(), wall.shear_force.end());
+  }
   return values;
 }
 
@@ -65,35 +79,64 @@ std::vector<ContactQuantity> contact_quantities(const Case& problem) {
 }
 
 bool is_primary(const std::string& quantity) {
-  return quantity != "chemical_potential" && quantity != "density" && quantity != "drift_velocity";
+  return quantity != "chemical_potential" && quantity != "density" && quantity != "drift_velocity" &&
+         quantity != "slip_velocity" && quantity != "wall_temperature" && quantity != "shear_force";
+}
+
+std::string resistance_unit(const Case& problem) {
+  return std::array{"ohm", "ohm m", "ohm m^2"}.at(problem.material.dimension - problem.mesh.dimension);
 }
 
 std::vector<ReportedValue> reported_values(const Case& problem) {
   std::vector<ReportedValue> values;
-  const auto add_state = [&](const std::string& prefix) {
-    for (const LocalQuantity& quantity : local_quantities(problem)) {
-      for (std::size_t axis = 0; axis < quantity.components(); ++axis) {
-        const std::string component = quantity.components() == 1 ? "" : '.' + std::to_string(axis);
-        values.push_back({prefix + quantity.name + component, quantity.name, quantity.unit});
-      }
+  bool is_optional = false;
+  const auto add = [&](const std::vector<std::string>& keys, const std::string& quantity, const std::string& unit,
+                       std::size_t components = 1) {
+    for (std::size_t axis = 0; axis < components; ++axis) {
+      values.push_back({fmt::format("{}", fmt::join(keys, ".")), quantity, unit, false, is_optional, keys});
+      if (components == 1) continue;
+      values.back().path += '.' + std::to_string(axis);
+      values.back().axis = axis;
     }
   };
+  std::map<std::string, std::size_t> currents;
   for (const Contact& contact : problem.contacts) {
     for (const ContactQuantity& quantity : contact_quantities(problem)) {
-      values.push_back({"contacts." + contact.name + '.' + quantity.name, quantity.name, quantity.unit,
-                        is_given(contact, quantity)});
+      if (quantity.value == &ContactReading::current) currents[contact.name] = values.size();
+      add({"contacts", contact.name, quantity.name}, quantity.name, quantity.unit);
+      values.back().is_given = is_given(contact, quantity);
     }
   }
-  for (const Probe& probe : problem.probes) add_state("probes." + probe.name + '.');
-  add_state("mean.");
+  const std::vector<LocalQuantity> of_states = local_quantities(problem);
+  for (const Probe& probe : problem.probes) {
+    for (const LocalQuantity& q : of_states) add({"probes", probe.name, q.name}, q.name, q.unit, q.components());
+  }
+  for (const LocalQuantity& q : of_states) add({"mean", q.name}, q.name, q.unit, q.components());
+
+  is_optional = true;
+  for (const Resistance& resistance : problem.resistances) {
+    add({"resistances", resistance.name}, "resistance", resistance_unit(problem));
+    values.back().source = currents.at(resistance.source);
+  }
+  const std::string force = per_metre("N", problem.material.dimension - problem.mesh.dimension);
+  for (const Wall& wall : problem.walls) {
+    add({"walls", wall.name, "slip_velocity"}, "slip_velocity", "m/s", 3);
+    add({"walls", wall.name, "temperature"}, "wall_temperature", "K");
+    add({"walls", wall.name, "shear_force"}, "shear_force", force, 3);
+  }
   return values;
 }
 
 std::vector<std::complex<double>> values_of(const Case& problem, const std::vector<Readings>& parts) {
-  const std::vector<double> real = part_values(problem, parts.front());
+  std::array<std::vector<double>, 2> resistances;
+  for (const std::complex<double>& value : resistances_of(problem, parts)) {
+    resistances[0].push_back(value.real());
+    resistances[1].push_back(value.imag());
+  }
+  const std::vector<double> real = part_values(problem, parts.front(), resistances[0]);
   std::vector<std::complex<double>> values(real.begin(), real.end());
   if (parts.size() == 1) return values;
-  const std::vector<double> imaginary = part_values(problem, parts.back());
+  const std::vector<double> imaginary = part_values(problem, parts.back(), resistances[1]);
   for (std::size_t i = 0; i < values.size(); ++i) values[i].imag(imaginary[i]);
   return values;
 }

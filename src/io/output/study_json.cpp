@@ -27,11 +27,6 @@ Json opening_json(const Case& problem) {
   return json;
 }
 
-Json number_json(std::complex<double> value, const Case& problem) {
-  if (problem.solver.mode != Mode::harmonic) return value.real();
-  return Json{{"re", value.real()}, {"im", value.imag()}};
-}
-
 Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 Json or_null(const std::optional<ErrorSource>& source) {
   return source ? Json(source_name(*source)) : Json();
@@ -66,7 +61,7 @@ std::string first_difference(const std::string& saved, const std::string& now) {
 Json value_json(const ValueErrors& value, const Case& problem) {
   Json json;
   json["kind"] = std::array{"computed", "given", "zero"}.at(static_cast<std::size_t>(value.kind));
-  json["value"] = number_json(value.value, problem);
+  json["value"] = value.what.is_optional ? optional_json(value.value, problem) : number_json(value.value, problem);
   json["unit"] = value.what.unit;
   json["error"] = or_null(value.total);
   const bool has_share = value.total && value.kind == ValueErrors::Kind::computed && value.signal > 0;
@@ -139,6 +134,19 @@ std::string conductance_json(const Conductance& result, const Case& problem,
     for (const std::vector<std::complex<double>>& row : *block.matrix) {
       Json& entries = json[block.name].emplace_back();
       for (const std::complex<double>& entry : row) entries.push_back(number_json(entry, problem));
+    }
+  }
+  json["resistances"] = Json::object();
+  json["resistance_unit"] = resistance_unit(problem);
+  for (std::size_t i = 0; i < result.resistances.size(); ++i) {
+    const std::string& name = problem.resistances[i].name;
+    json["resistances"][name] = optional_json(result.resistances[i], problem);
+    if (!result.resistance_errors.empty()) json["errors"]["resistances"][name] = error_json(result.resistance_errors[i]);
+  }
+  for (const ConductanceBlock& block : blocks_of(result, problem)) {
+    for (const std::vector<double>& row : *block.errors) {
+      Json& entries = json["errors"][block.name].emplace_back();
+      for (const double error : row) entries.push_back(error_json(error));
     }
   }
   json["warnings"] = warnings;

@@ -13,39 +13,17 @@ namespace {
 
 constexpr int summary_version = 1;
 
-Json state_json(const LocalState& state, const Case& problem) {
-  Json json;
-  for (const LocalQuantity& quantity : local_quantities(problem)) {
-    json[quantity.name] =
-        quantity.scalar != nullptr ? Json(state.*quantity.scalar) : Json(state.*quantity.vector);
+/// Puts leaf(i) under the path of each value.
+template <class Leaf>
+Json tree_of(const std::vector<ReportedValue>& values, const Leaf& leaf) {
+  Json tree;
+  for (const char* group : {"contacts", "probes", "mean", "resistances", "walls"}) tree[group] = Json::object();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    Json* place = &tree;
+    for (const std::string& key : values[i].keys) place = &(*place)[key];
+    (values[i].axis ? place->emplace_back() : *place) = leaf(i);
   }
-  return json;
-}
-
-Json contact_json(const ContactReading& contact, const Case& problem) {
-  Json json;
-  for (const ContactQuantity& quantity : contact_quantities(problem))
-    json[quantity.name] = contact.*quantity.value;
-  return json;
-}
-
-Json readings_json(const Readings& readings, const Case& problem) {
-  Json json{{"contacts", Json::object()}, {"probes", Json::object()}};
-  for (const ContactReading& contact : readings.contacts)
-    json["contacts"][contact.name] = contact_json(contact, problem);
-  for (const ProbeReading& probe : readings.probes)
-    json["probes"][probe.name] = state_json(probe.state, problem);
-  json["mean"] = state_json(readings.mean, problem);
-  return json;
-}
-
-/// Replaces each number with { re, im }.
-void pair_up(Json& real, const Json& imaginary) {
-  const Json leaves = imaginary.flatten();
-  for (const auto& leaf : leaves.items()) {
-    Json& number = real.at(Json::json_pointer(leaf.key()));
-    if (number.is_number()) number = Json{{"re", number}, {"im", leaf.value()}};
-  }
+  return tree;
 }
 
 /// The library would write null in place of such a number.
@@ -64,8 +42,22 @@ Json units_json(const Case& problem) {
   Json json;
   for (const ContactQuantity& quantity : contact_quantities(problem)) json[quantity.name] = quantity.unit;
   for (const LocalQuantity& quantity : local_quantities(problem)) json[quantity.name] = quantity.unit;
+  for (const ReportedValue& value : reported_values(problem)) {
+    if (value.is_optional) json[value.source ? value.quantity : value.keys.back()] = value.unit;
+  }
   return json;
 }
+
+Json number_json(std::complex<double> value, const Case& problem) {
+  if (problem.solver.mode != Mode::harmonic) return value.real();
+  return Json{{"re", value.real()}, {"im", value.imag()}};
+}
+
+Json optional_json(std::complex<double> value, const Case& problem) {
+  return std::isnan(value.real()) ? Json() : number_json(value, problem);
+}
+
+Json error_json(double error) { return std::isfinite(error) ? Json(error) : Json(); }
 
 std::string json_text(const Json& json) {
   require_finite(json);
@@ -91,9 +83,13 @@ std::string to_json(const Summary& summary, const Case& problem) {
   json["wall_time"] = summary.wall_time;
   json["updates_per_second"] = summary.updates_per_second;
 
-  Json figures = readings_json(summary.readings, problem);
-  if (summary.imaginary) pair_up(figures, readings_json(*summary.imaginary, problem));
-  json.update(figures);
+  const std::vector<ReportedValue> reported = reported_values(problem);
+  const std::vector<std::complex<double>> values = values_of(problem, summary.parts());
+  json.update(tree_of(reported, [&](std::size_t i) {
+    return reported[i].is_optional ? optional_json(values.at(i), problem) : number_json(values[i], problem);
+  }));
+  if (!summary.errors.empty())
+    json["errors"] = tree_of(reported, [&](std::size_t i) { return error_json(summary.errors.at(i)); });
   json["units"] = units_json(problem);
 
   json["warnings"] = summary.warnings;

@@ -20,8 +20,9 @@ std::vector<std::string> sweep_columns(const SweepPoints& points, const Case& pr
   std::vector<std::string> columns{"point"};
   for (const SweptKey& key : points.keys()) columns.push_back(key.column());
   columns.insert(columns.end(), {"status", "steps", "residual"});
-  for (const std::string& column : result_columns(problem)) columns.push_back(column);
-  columns.insert(columns.end(), {"message", "format_version"});
+  for (const std::string& column : result_columns(problem, {"message", "format_version"})) columns.push_back(column);
+  if (problem.solver.mode == Mode::transient) return columns;
+  for (const ReportedValue& value : reported_values(problem)) columns.push_back(value.path + ".error");
   return columns;
 }
 
@@ -88,12 +89,14 @@ std::string SweepFiles::start_of_next_row() const {
 }
 
 void SweepFiles::append(const SweepRow& row) {
-  const std::string figures = row.parts.empty()
-                                  ? std::string(1 + result_columns(problem_).size(), ',')
-                                  : fmt::format("{},{}{}", row.progress.steps, row.progress.residual,
-                                                result_cells(problem_, row.parts));
-  csv_.append(fmt::format("{}{},{},{},{}", start_of_next_row(), status_name(row.status), figures,
-                          text_cell(row.message), sweep_version));
+  std::string text = start_of_next_row() + status_name(row.status);
+  text += row.parts.empty() ? ",," : fmt::format(",{},{}", row.progress.steps, row.progress.residual);
+  text += result_cells(problem_, row.parts, fmt::format(",{},{}", text_cell(row.message), sweep_version));
+  if (problem_.solver.mode != Mode::transient) {
+    if (row.errors.empty()) text.append(reported_values(problem_).size(), ',');
+    for (const double error : row.errors) text += number_cell(error);
+  }
+  csv_.append(text);
   csv_.sync();
   statuses_.push_back(row.status);
 }

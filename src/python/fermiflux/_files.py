@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InputError
+from ._readings import GROUPS
 
 Array = NDArray[Any]
 NamedArrays = dict[str, Array]
@@ -52,6 +53,15 @@ def _decoded(value: Any) -> Any:  # noqa: ANN401
     return value
 
 
+def nan_for_null(value: Any) -> Any:  # noqa: ANN401
+    """For a part of a JSON file that holds only numbers."""
+    if isinstance(value, dict):
+        return {name: nan_for_null(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return np.array([nan_for_null(item) for item in value])
+    return np.nan if value is None else value
+
+
 def read_json(path: Path) -> dict[str, Any]:
     """Lists of numbers become arrays, and { re, im } complex numbers."""
     with reading(path):
@@ -67,7 +77,7 @@ def _column(name: str, cells: list[str]) -> Array:
         try:
             return np.array([float(cell) if cell else np.nan for cell in cells])
         except ValueError:
-            if name.startswith(("contacts.", "probes.", "mean.")):
+            if name.startswith(GROUPS):
                 raise
     # An apostrophe keeps spreadsheets from taking text for a formula.
     return np.array([re.sub(r"^'(?=\s*[-=+@])", "", cell) for cell in cells], dtype=str)

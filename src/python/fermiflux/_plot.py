@@ -7,6 +7,7 @@ import numpy as np
 
 from ._errors import InputError
 from ._load import Directory, Loaded, load
+from ._readings import GROUPS
 from ._result import Result
 from ._studies import Conductance, ErrorEstimates, Sweep
 
@@ -40,7 +41,7 @@ def kind_of(source: Loaded, what: Sequence[str]) -> str:
         return "fields" if source.snapshots else "convergence"
     kinds = set()
     for name in what:
-        is_column = name.startswith(("contacts.", "probes.", "mean.")) or name in source.history
+        is_column = name.startswith(GROUPS) or name in source.history
         kinds.add(name if name in ("convergence", "traces") else "traces" if is_column else "fields")
     if len(kinds) > 1:
         raise InputError(f"one picture cannot show both {' and '.join(sorted(kinds))}")

@@ -8,21 +8,40 @@ import numpy as np
 
 from ._errors import InputError
 
+GROUPS = ("contacts.", "probes.", "mean.", "resistances.", "walls.")
+
 
 class Reading(NamedTuple):
-    group: str  # contacts, probes or mean
+    group: str  # contacts, probes, mean, resistances or walls
     name: str
     quantity: str
     axis: int | None
 
 
 def parse_reading(column: str) -> Reading | None:
-    """Names may hold dots, but quantities do not."""
-    found = re.fullmatch(r"(?:(contacts|probes)\.(.*)|mean)\.([a-z_]+)(?:\.([012]))?", column, flags=re.S)
+    """Names may hold dots, but quantities do not. The column of an error is no reading."""
+    if column.endswith(".error"):
+        return None
+    if column.startswith("resistances."):
+        return Reading("resistances", column.partition(".")[2], "resistance", None)
+    found = re.fullmatch(r"(?:(contacts|probes|walls)\.(.*)|mean)\.([a-z_]+)(?:\.([012]))?", column, flags=re.S)
     if found is None:
         return None
     group, name, quantity, axis = found.groups()
     return Reading(group or "mean", name if group else "mean", quantity, int(axis) if axis else None)
+
+
+def readings_of(table: Mapping[str, Any], group: str) -> dict[str, dict[str, Any]]:
+    """By name and then quantity. The components of a vector become its last axis."""
+    found: dict[str, dict[str, Any]] = {}
+    for column, values in table.items():
+        reading = parse_reading(column)
+        if reading is None or reading.group != group or reading.axis:
+            continue
+        if reading.axis == 0:
+            values = np.stack([table[f"{column[:-1]}{axis}"] for axis in range(3)], axis=-1)
+        found.setdefault(reading.name, {})[reading.quantity] = values
+    return found
 
 
 def resistance(columns: Mapping[str, Any], plus: str, minus: str, source: str) -> Any:  # noqa: ANN401

@@ -14,7 +14,7 @@ from typing import Any
 import h5py
 
 from ._errors import InputError
-from ._files import Array, NamedArrays, paired, read_csv, read_json, reading, require_version
+from ._files import Array, NamedArrays, nan_for_null, paired, read_csv, read_json, reading, require_version
 from ._mesh import Mesh, read_mesh, shaped
 from ._readings import resistance
 
@@ -123,6 +123,21 @@ class Result:
             raise InputError("the run has written no fields yet")
         return self.snapshots[-1]
 
+    @property
+    def errors(self) -> dict[str, Any]:
+        """Estimated absolute errors, arranged as in `summary`. NaN if unknown; empty without an estimate."""
+        return dict(nan_for_null(self.summary.get("errors", {})))
+
+    @property
+    def resistances(self) -> dict[str, Any]:
+        """Those that the case names. One whose source carries no current is NaN."""
+        return dict(nan_for_null(self.summary.get("resistances", {})))
+
+    @property
+    def walls(self) -> dict[str, dict[str, Any]]:
+        """The "slip_velocity", "temperature" and "shear_force" of each wall."""
+        return dict(nan_for_null(self.summary.get("walls", {})))
+
     def resistance(self, plus: str, minus: str, source: str) -> Any:  # noqa: ANN401
         """The last voltage of contact `plus` less that of `minus`, over the current into `source`."""
         readings = {
@@ -142,6 +157,9 @@ class Result:
         for name, contact in self.summary.get("contacts", {}).items():
             values = (f"{quantity} {value:.6g} {self.units[quantity]}" for quantity, value in contact.items())
             lines.append(f"  contact {name!r}: {', '.join(values)}")
+        for name, value in self.resistances.items():
+            error = f" +- {self.errors['resistances'][name]:.2g}" if self.errors else ""
+            lines.append(f"  resistance {name!r}: {value:.6g}{error} {self.units['resistance']}")
         if probes := self.summary.get("probes"):
             lines.append(f"  probes: {', '.join(map(repr, probes))}")
         return "\n".join(lines)

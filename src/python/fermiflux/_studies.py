@@ -1,11 +1,13 @@
 """The results of `fermiflux sweep`, `conductance` and `converge`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ._files import Array, NamedArrays, read_csv, read_json, reading
-from ._readings import resistance
+import numpy as np
+
+from ._files import Array, NamedArrays, nan_for_null, read_csv, read_json, reading
+from ._readings import readings_of, resistance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +29,22 @@ class Sweep:
     points: int
     table: NamedArrays
     units: dict[str, str]
+
+    @property
+    def errors(self) -> NamedArrays:
+        """Estimated absolute errors, by the column of the result. NaN if unknown; empty without any."""
+        errors = {name.removesuffix(".error"): values for name, values in self.table.items() if name.endswith(".error")}
+        return errors if any(np.isfinite(values).any() for values in errors.values()) else {}
+
+    @property
+    def resistances(self) -> NamedArrays:
+        """Those that the case names, at each point."""
+        return {name: one["resistance"] for name, one in readings_of(self.table, "resistances").items()}
+
+    @property
+    def walls(self) -> dict[str, NamedArrays]:
+        """The "slip_velocity", "temperature" and "shear_force" of each wall, with a row for each point."""
+        return readings_of(self.table, "walls")
 
     def resistance(self, plus: str, minus: str, source: str) -> Array:
         """The voltage of contact `plus` less that of `minus`, over the current into `source`."""
@@ -64,7 +82,10 @@ class Conductance:
         contacts: Their names, in the order of the rows and columns.
         matrices: "conductance" (dI/dV), and above 0 K "thermoelectric" (dI/dT), "peltier" (dQ/dV) and
             "thermal" (dQ/dT). They are complex in harmonic mode.
-        units: Of each matrix.
+        units: Of each matrix, and under "resistance" of the resistances, if there are any.
+        resistances: Those that the case names. One whose source carries no current is NaN.
+        errors: Estimated absolute errors: of each matrix by its name, and under "resistances" of those.
+            NaN if unknown; empty without an estimate.
     """
 
     directory: Path
@@ -73,6 +94,8 @@ class Conductance:
     contacts: tuple[str, ...]
     matrices: NamedArrays
     units: dict[str, str]
+    resistances: dict[str, Any] = field(default_factory=dict)
+    errors: dict[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         lines = [f"Conductance {self.title!r} between {', '.join(self.contacts)}"]
@@ -86,8 +109,10 @@ def read_conductance(directory: Path) -> Conductance:
     with reading(path):
         matrices = {name: content[name] for name in content["units"]}
         contacts = tuple(content["contacts"])
+        resistances, errors = (nan_for_null(content.get(key, {})) for key in ("resistances", "errors"))
+        units = content["units"] | ({"resistance": content["resistance_unit"]} if resistances else {})
         return Conductance(
-            directory, content["title"], content["converged"], contacts, matrices, content["units"]
+            directory, content["title"], content["converged"], contacts, matrices, units, resistances, errors
         )
 
 

@@ -35,6 +35,8 @@ struct BoundaryKernel {
         reflect(team, grid.space, boundary.faces, rule, f.data());
       synchronise(team);
       move_flux(team, cell.cell, face, rule, f);
+      if (state.wall_moments.size() > 0 && boundary.faces.rules(rule).transmission == 0)
+        measure_wall(team, face, rule, f);
       synchronise(team);
     }
   }
@@ -141,6 +143,44 @@ struct BoundaryKernel {
     });
     const BoundaryFlux total{team_sum(team, particles), team_sum(team, energy)};
     if (team.team_rank() == 0) in_one_lane(team, [&] { fluxes(face) = total; });
+  }
+
+  KOKKOS_FUNCTION void measure_wall(const Team& team, int face, int rule, const ScratchPacks& f) const {
+    const MomentumTables& tables = grid.momentum;
+    Pack particles{}, energy{}, momentum[3] = {}, momentum_flux[3] = {};
+    for_strips(team, grid.space, [&](auto strip) FERMIFLUX_INLINE_LAMBDA {
+      const Direction<Pack>& direction = tables.directions.packed(strip.directions());
+      const StripView stored = values_of(f, 0, grid.space, strip);
+      Pack by_momentum{}, by_pressure{};
+      for (int j = 0; j < decltype(strip)::length; ++j) {
+        const EnergyNode<double>& node = tables.energies.single(strip.energy + j);
+        const Pack count = node.states * direction.weight * stored[j];
+        particles += count;
+        energy += node.energy * count;
+        by_momentum += node.momentum * count;
+        by_pressure += node.momentum * node.speed * count;
+      }
+      by_pressure *= dot(direction.s, boundary.faces.rules(rule).normal);
+      for (int axis = 0; axis < 3; ++axis) {
+        momentum[axis] += direction.s[axis] * by_momentum;
+        momentum_flux[axis] += direction.s[axis] * by_pressure;
+      }
+    });
+    // Over the Fermi window, xi has the mean 0 and p^2 the mean 1.
+    double states = 0, variance = 0;
+    for (int e = 0; e < grid.space.energies; ++e) {
+      const EnergyNode<double>& node = tables.energies.single(e);
+      states += node.states * node.window;
+      variance += node.states * node.window * node.energy * node.energy;
+    }
+    WallMoments moments;
+    moments.local.chemical = team_sum(team, particles) / states;
+    moments.local.thermal = variance > 0 ? team_sum(team, energy) / variance : 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      moments.local.drift[axis] = tables.dimension * team_sum(team, momentum[axis]) / states;
+      moments.momentum_flux[axis] = team_sum(team, momentum_flux[axis]);
+    }
+    if (team.team_rank() == 0) in_one_lane(team, [&] { state.wall_moments(face) = moments; });
   }
 };
 

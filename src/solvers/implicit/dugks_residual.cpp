@@ -37,8 +37,10 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
     dugks_.collide(x.part[p]);
     if (observation != nullptr) observation->moments[p] = dugks_.measure();
     dugks_.state.drive = at_middle[p];
+    dugks_.watch_walls(observation != nullptr);
     dugks_.stream(r.part[p], floating);
     if (observation != nullptr) observation->exchanges[p] = dugks_.last_exchange();
+    dugks_.watch_walls(false);
     combine(r.part[p], 1, r.part[p], -std::cos(phase_), x.part[p], space_.rows());
     if (x.parts == 2)
       combine(r.part[p], 1, r.part[p], (p == 0 ? 1 : -1) * std::sin(phase_), x.part[1 - p], space_.rows());

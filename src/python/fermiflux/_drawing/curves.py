@@ -18,15 +18,16 @@ from .labels import legend, with_unit
 from .panels import Curve, Panel, draw_panels, new_figure
 from .quantities import component_label, is_driven
 
-# By the name and unit of a panel, its labelled columns.
-_Groups = dict[tuple[str, str], list[tuple[str, Array]]]
+# By the name and unit of a panel, its labelled columns with their errors.
+_Groups = dict[tuple[str, str], list[tuple[str, Array, Array | None]]]
 
 
 def matching(table: NamedArrays, pattern: str) -> list[str]:
     """The column of this name, or else its components, or the columns that match it as a pattern with *."""
     if pattern in table:
         return [pattern]
-    return [column for column in table if column[:-1] == f"{pattern}." or fnmatchcase(column, pattern)]
+    columns = (column for column in table if column.endswith(".error") == pattern.endswith(".error"))
+    return [column for column in columns if column[:-1] == f"{pattern}." or fnmatchcase(column, pattern)]
 
 
 def _grouped(table: NamedArrays, units: dict[str, str], patterns: Sequence[str]) -> _Groups:
@@ -38,16 +39,16 @@ def _grouped(table: NamedArrays, units: dict[str, str], patterns: Sequence[str])
             raise InputError(f"no column of numbers is named {pattern}; they are named like {example}")
         for column in columns:
             if reading := parse_reading(column):
-                place = {"contacts": "contact ", "probes": "", "mean": ""}[reading.group]
+                place = {"contacts": "contact ", "walls": "wall "}.get(reading.group, "")
                 key = place + component_label(reading.quantity, reading.axis), units.get(reading.quantity, "")
-                groups.setdefault(key, []).append((reading.name, table[column]))
+                groups.setdefault(key, []).append((reading.name, table[column], table.get(f"{column}.error")))
             else:
-                groups[column, units.get(column, "")] = [("", table[column])]
+                groups[column, units.get(column, "")] = [("", table[column], None)]
     return groups
 
 
 def _telling(table: NamedArrays, units: dict[str, str], driven: bool) -> _Groups:
-    """The readings that vary. Without contacts: the means under a uniform drive, or else the probes."""
+    """Resistances, and the readings that vary. Without contacts: driven means, or else the probes."""
 
     def spread(values: Array) -> float:
         values = values[np.isfinite(values)]
@@ -69,7 +70,7 @@ def _telling(table: NamedArrays, units: dict[str, str], driven: bool) -> _Groups
         chosen = list(filter(varies, means if driven else probes)) or [
             "mean.current_density" if driven else "mean.temperature"
         ]
-    return _grouped(table, units, chosen)
+    return _grouped(table, units, matching(table, "resistances.*") + chosen)
 
 
 def _history(result: Result) -> NamedArrays:
@@ -87,7 +88,7 @@ def draw_traces(result: Result, patterns: Sequence[str], note: str) -> Figure:
     )
     x_name, x_unit = ("time", "s") if table["time"].any() else ("step", "")
     panels = [
-        Panel(name, unit, [Curve(label, table[x_name], values) for label, values in columns])
+        Panel(name, unit, [Curve(label, table[x_name], values) for label, values, _ in columns])
         for (name, unit), columns in groups.items()
     ]
     return draw_panels(result.title, note, panels, x_name, x_unit)
@@ -162,11 +163,11 @@ def draw_sweep(
     elif x not in sweep.varied:
         raise InputError(f"{x} was not varied; choose among {', '.join(sweep.varied)}")
 
-    groups = []
+    groups: list[tuple[tuple[str, str], list[tuple[str, Array, Array | None]]]] = []
     for plus, minus, source in resistances:
         unit = sweep.units["current"].replace("A", "Ω").replace("/", " ")
         label = f"({plus} − {minus}) / {source}"
-        groups.append((("resistance", unit), [(label, sweep.resistance(plus, minus, source))]))
+        groups.append((("resistance", unit), [(label, sweep.resistance(plus, minus, source), None)]))
     chosen = (
         _grouped(table, sweep.units, patterns)
         if patterns or groups
@@ -181,15 +182,14 @@ def draw_sweep(
     panels = []
     for (name, unit), columns in groups:
         curves = []
-        for index, (label, values) in enumerate(columns):
+        for index, (label, values, errors) in enumerate(columns):
             for number, (family, rows) in enumerate(families.items()):
                 style = _style((index, len(columns)), (number, len(families)))
                 if positions.dtype.kind == "U":
                     style |= {"linestyle": "", "markersize": 6}
                 text = ", ".join(filter(None, [label, family.replace(" ", "\N{NO-BREAK SPACE}")]))
-                curves.append(
-                    Curve(text, positions[rows], values[rows], style, status[rows] == "not_converged")
-                )
+                doubtful, bars = status[rows] == "not_converged", None if errors is None else errors[rows]
+                curves.append(Curve(text, positions[rows], values[rows], style, doubtful, bars))
         panels.append(Panel(name, unit, curves))
     missing = sweep.points - (status != "failed").sum()
     note = f"{missing} of {sweep.points} points failed or are missing" if missing else ""

@@ -63,7 +63,7 @@ def _typeset(unit: str) -> str:
 
 def scale_of(values: Array | float, unit: str) -> Scale:
     """A unit in which the largest value lies between 1 and 1000."""
-    base, unit = (_JOULES_PER_EV, "eV") if unit == "J" else (1.0, unit)
+    base, unit = (_JOULES_PER_EV, "eV") if unit == "J" else (1.0, unit.replace("ohm", "Ω"))
     largest = np.abs(values)[np.isfinite(values)].max(initial=0) / base
     if largest == 0 or not unit:
         return Scale(base, _typeset(unit))

@@ -22,19 +22,22 @@ def draw_matrices(source: Conductance, what: Sequence[str]) -> Figure:
         )
         for part, values in parts.items():
             scale = scale_of(values, source.units[name])
-            tables.append((scale.label(name + part), scale(values)))
+            errors = source.errors.get(name, np.full(values.shape, np.nan))
+            tables.append((scale.label(name + part), scale(values), scale(errors)))
 
     count, columns = len(source.contacts), min(2, len(tables))
     side, rows = 2 + 0.55 * min(count, 12), -(-len(tables) // columns)
     note = "" if source.converged else "NOT CONVERGED"
     figure = new_figure(source.title, note, (max(5, columns * (side + 0.4)), rows * side + 0.5))
     names = [wrapped(name, 16) for name in source.contacts]
-    for index, (title, values) in enumerate(tables):
+    for index, (title, values, errors) in enumerate(tables):
         axes = figure.add_subplot(rows, columns, index + 1)
         limit = 1.8 * (np.abs(values).max() or 1)  # Pale enough for black figures.
         axes.imshow(values, cmap="RdBu_r", vmin=-limit, vmax=limit)
         for (row, column), value in np.ndenumerate(values):
             text = f"{value:.3g}".replace("-", "−")
+            if np.isfinite(errors[row, column]):
+                text += f"\n±{float(f'{errors[row, column]:.1g}'):g}".replace("-", "−")
             axes.text(column, row, text, ha="center", va="center", fontsize=min(9, 100 / count))
         axes.set_xticks(range(count), names, rotation=45, ha="right", rotation_mode="anchor")
         axes.set_yticks(range(count), names)
