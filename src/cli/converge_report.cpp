@@ -49,7 +49,9 @@ std::string converge_report(const GridErrors& errors, const Case& problem) {
   rows[0].insert(rows[0].end(), {"order", "limited by"});
   bool has_irregular = false;
   for (const ValueErrors& value : errors.values) {
-    if (value.kind != ValueErrors::Kind::computed || !is_primary(value.what.quantity) || std::isnan(value.signal)) continue;
+    if (value.kind != ValueErrors::Kind::computed || !is_primary(value.what.quantity) ||
+        std::isnan(value.signal))
+      continue;
     rows.push_back(row_of(value, problem));
     has_irregular = has_irregular || value.is_irregular;
   }

@@ -37,7 +37,8 @@ std::string table_of(const std::string& kind, const Summary& summary, const Case
       rows.push_back({own[1]});
     }
     if (first_row == 1 && axis == 0)
-      rows[0].push_back((what.source ? "value" : what.keys.back()) + (summary.errors.empty() ? " (" + what.unit + ")" : ""));
+      rows[0].push_back((what.source ? "value" : what.keys.back()) +
+                        (summary.errors.empty() ? " (" + what.unit + ")" : ""));
     if (first_row + axis == rows.size()) rows.emplace_back();
     if (axis > 0) rows[first_row + axis].resize(rows[first_row].size() - 1);
     rows[first_row + axis].push_back(
@@ -54,10 +55,12 @@ std::string resistance_table(const Conductance& result, const Case& problem) {
   Rows rows{{"resistance"}};
   for (std::size_t i = 0; i < result.resistances.size(); ++i) rows.push_back({problem.resistances[i].name});
   for (const Part part : parts_of(problem)) {
-    rows[0].push_back((part == Part::real ? "value" : "imaginary part") + (has_errors ? "" : " (" + unit + ")"));
+    rows[0].push_back((part == Part::real ? "value" : "imaginary part") +
+                      (has_errors ? "" : " (" + unit + ")"));
     for (std::size_t i = 0; i < result.resistances.size(); ++i) {
-      rows[i + 1].push_back(result_cell(part == Part::real ? result.resistances[i].real() : result.resistances[i].imag(),
-                                        has_errors ? std::optional(result.resistance_errors[i]) : std::nullopt, unit));
+      rows[i + 1].push_back(
+          result_cell(part == Part::real ? result.resistances[i].real() : result.resistances[i].imag(),
+                      has_errors ? std::optional(result.resistance_errors[i]) : std::nullopt, unit));
     }
   }
   return rows.size() == 1 ? "" : '\n' + aligned(rows) + '\n';
@@ -73,7 +76,8 @@ std::string run_report(const Summary& summary, const Case& problem) {
   std::string tables;
   for (const Part part : parts_of(problem)) {
     if (summary.imaginary) tables += part == Part::real ? "Real parts:\n" : "Imaginary parts:\n";
-    for (const char* kind : {"contact", "probe", "wall", "resistance"}) tables += table_of(kind, summary, problem, part);
+    for (const char* kind : {"contact", "probe", "wall", "resistance"})
+      tables += table_of(kind, summary, problem, part);
   }
   const std::string marching = progress.iterations > 0
                                    ? ""
@@ -104,7 +108,8 @@ std::string conductance_report(const Conductance& result, const Case& problem) {
     }
     text += aligned(rows) + '\n';
   }
-  return text + "A row is what flows in through its contact, and a column the contact that is driven.\n" + resistance_table(result, problem) +
+  return text + "A row is what flows in through its contact, and a column the contact that is driven.\n" +
+         resistance_table(result, problem) +
          fmt::format("{} after {}: residual {:.2e}. ", result.converged ? "Converged" : "Unfinished",
                      counted(result.iterations, "iteration"), result.residual);
 }

@@ -63,7 +63,8 @@ std::vector<NodeValues> moment_tests_of(const MomentumSpace& space) {
 std::vector<NodeValues> wall_tests_of(const MomentumSpace& space) {
   std::vector<NodeValues> tests = multiplier_tests(space, equilibrium_basis());
   for (const int axis : {0, 1, 2})
-    tests.push_back(space.tabulate([=](const MomentumNode& node) { return node.states * node.momentum[axis]; }));
+    tests.push_back(
+        space.tabulate([=](const MomentumNode& node) { return node.states * node.momentum[axis]; }));
   return tests;
 }
 
@@ -194,8 +195,8 @@ class LowRankOperators final : public StepOperators {
              Array<BoundaryFlux>& fluxes, double time_step) {
     launch(grid_.over_rows("cross boundary", range, at_boundary_.scratch()),
            LowRankBoundaryKernel{grid_, discretisation_.boundary, at_boundary_, on_boundary_.f,
-                                 equilibrium_shapes_, moment_tests_, wall_tests_, state, cells, fluxes, range.begin,
-                                 time_step});
+                                 equilibrium_shapes_, moment_tests_, wall_tests_, state, cells, fluxes,
+                                 range.begin, time_step});
   }
 
   const Discretisation& discretisation_;

@@ -46,7 +46,9 @@ std::vector<std::complex<double>> wired_drives(const Case& problem, const std::v
   const double reference = problem.material.temperature;
   std::vector<std::complex<double>> matrix(size * size), drives(size);
   for (std::size_t row = 0; row < size; ++row) {
-    const auto flow_of = [&](const Contact& contact) { return row < count ? contact.current : contact.heat_current; };
+    const auto flow_of = [&](const Contact& contact) {
+      return row < count ? contact.current : contact.heat_current;
+    };
     const Contact& contact = problem.wiring[row % count];
     // If all steady flows are given, one follows from the others, and its contact is the zero of the rest.
     const bool is_zero = row % count == 0 && problem.solver.mode == Mode::steady &&
@@ -57,7 +59,8 @@ std::vector<std::complex<double>> wired_drives(const Case& problem, const std::v
       drives[row] = *flow_of(contact) / scale;
     } else {
       matrix[row * size + row] = 1;
-      if (!is_zero) drives[row] = row < count ? contact.voltage : contact.temperature.value_or(reference) - reference;
+      if (!is_zero)
+        drives[row] = row < count ? contact.voltage : contact.temperature.value_or(reference) - reference;
     }
   }
   if (!solve_dense(static_cast<int>(size), matrix, drives)) drives.assign(size, 0);
@@ -71,7 +74,9 @@ std::vector<std::complex<double>> wired_resistances(Case problem, const std::vec
   problem.contacts = problem.wiring;
   std::vector<Readings> parts;
   for (const Part part : parts_of(problem)) {
-    const auto of = [part](std::complex<double> value) { return part == Part::real ? value.real() : value.imag(); };
+    const auto of = [part](std::complex<double> value) {
+      return part == Part::real ? value.real() : value.imag();
+    };
     const auto superposed = [&](auto Column::*response, std::size_t row) {
       std::complex<double> sum = 0;
       for (std::size_t j = 0; j < columns.size(); ++j) sum += (columns[j].*response)[row] * drives[j];
@@ -79,7 +84,8 @@ std::vector<std::complex<double>> wired_resistances(Case problem, const std::vec
     };
     Readings& readings = parts.emplace_back();
     for (std::size_t i = 0; i < problem.contacts.size(); ++i)
-      readings.contacts.push_back({problem.contacts[i].name, of(drives[i]), 0, superposed(&Column::flows, i)});
+      readings.contacts.push_back(
+          {problem.contacts[i].name, of(drives[i]), 0, superposed(&Column::flows, i)});
     for (std::size_t i = 0; i < problem.probes.size(); ++i) {
       readings.probes.push_back({problem.probes[i].name, {}});
       readings.probes[i].state.potential = superposed(&Column::potentials, i);
@@ -99,9 +105,10 @@ Case conductance_case(Case problem) {
   // A four-terminal resistance is a small difference of large entries.
   solver.tolerance = std::min(solver.tolerance, 1e-9);
   if (!problem.resistances.empty() && has_other_drives(problem)) {
-    problem.warnings.push_back({"resistance",
-                                "a conductance leaves out the uniform drive and the contacts' drift, and so do its "
-                                "resistances. Use `fermiflux run` to include them"});
+    problem.warnings.push_back(
+        {"resistance",
+         "a conductance leaves out the uniform drive and the contacts' drift, and so do its "
+         "resistances. Use `fermiflux run` to include them"});
   }
   problem.wiring = problem.contacts;
   for (Contact& contact : problem.contacts) {
@@ -116,7 +123,8 @@ Case conductance_case(Case problem) {
     return std::none_of(problem.resistances.begin(), problem.resistances.end(),
                         [&](const Resistance& r) { return r.plus == probe.name || r.minus == probe.name; });
   };
-  problem.probes.erase(std::remove_if(problem.probes.begin(), problem.probes.end(), is_unused), problem.probes.end());
+  problem.probes.erase(std::remove_if(problem.probes.begin(), problem.probes.end(), is_unused),
+                       problem.probes.end());
   return problem;
 }
 
@@ -144,7 +152,8 @@ Conductance find_conductance(const Plan& plan, const Communicator& world,
   const auto block = [&](std::size_t first_row, std::size_t first_column) {
     Conductance::Matrix matrix(count);
     for (std::size_t i = 0; i < count; ++i) {
-      for (std::size_t j = 0; j < count; ++j) matrix[i].push_back(columns[first_column + j].flows[first_row + i]);
+      for (std::size_t j = 0; j < count; ++j)
+        matrix[i].push_back(columns[first_column + j].flows[first_row + i]);
     }
     return matrix;
   };

@@ -74,7 +74,8 @@ std::vector<ContactState> DugksSolver::contacts(Part part) {
 std::vector<WallSample> DugksSolver::walls(Part part) {
   const Mesh& mesh = *domain_.mesh;
   const std::vector<WallMoments> at_faces = exchange(part).walls;
-  const std::vector<CellMoments> in_cells = domain_.shells.linear ? std::vector<CellMoments>() : moments(part);
+  const std::vector<CellMoments> in_cells =
+      domain_.shells.linear ? std::vector<CellMoments>() : moments(part);
   const std::vector<int>& faces = discretisation_.boundary_index.global_faces;
   std::vector<int> places(faces.size());  // By global number, so that sums do not depend on the tiles.
   std::iota(places.begin(), places.end(), 0);
@@ -84,7 +85,8 @@ std::vector<WallSample> DugksSolver::walls(Part part) {
     const Face& face = mesh.faces[faces[place]];
     const int wall = face.boundary - static_cast<int>(domain_.problem.contacts.size());
     if (wall < 0) continue;
-    samples.push_back({wall, face.area, mesh.centres[face.cells[0]] + face.offsets[0], face.normal, at_faces[place]});
+    samples.push_back(
+        {wall, face.area, mesh.centres[face.cells[0]] + face.offsets[0], face.normal, at_faces[place]});
     if (domain_.shells.linear) continue;
     Equilibrium& local = samples.back().moments.local;
     local = beyond_linear(domain_.shells, local, in_cells[discretisation_.part.local[face.cells[0]]].local);
@@ -145,8 +147,9 @@ Failure describe(const ClosureFailure& failure, const Domain& domain, const std:
   const std::string hint = screening_hint(domain.problem, domain.plan.range, domain.plan.extent.length);
   const Mesh& mesh = *domain.mesh;
   if (failure.cell == FailureLog::at_contacts) {
-    return {"no voltage or temperature gives a contact its current or heat current",
-            "It may ask for more than reaches it. Try a weaker drive, or a wider momentum.energy_window" + hint};
+    return {
+        "no voltage or temperature gives a contact its current or heat current",
+        "It may ask for more than reaches it. Try a weaker drive, or a wider momentum.energy_window" + hint};
   }
   const Vector3& centre = mesh.centres[failure.cell];
   return {fmt::format(
@@ -155,7 +158,8 @@ Failure describe(const ClosureFailure& failure, const Domain& domain, const std:
               failure.cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", ")),
           "Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or more "
           "momentum.energies in a "
-          "wider momentum.energy_window" + hint};
+          "wider momentum.energy_window" +
+              hint};
 }
 
 }  // namespace fermiflux

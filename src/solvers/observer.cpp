@@ -130,7 +130,8 @@ std::vector<WallReading> Observer::walls(const std::vector<WallSample>& samples,
     const Vector3 slip = along_wall(state.drift_velocity);
     const Vector3 stress = shells_.momentum_unit * along_wall({x, y, z});
     double* sum = &sums[sample.wall * stride];
-    for (const double value : {1.0, with_drive(state, sample.centre, part).temperature, slip[0], slip[1], slip[2], stress[0], stress[1], stress[2]})
+    for (const double value : {1.0, with_drive(state, sample.centre, part).temperature, slip[0], slip[1],
+                               slip[2], stress[0], stress[1], stress[2]})
       *sum++ += sample.area * value;
   }
   world_.sum(sums);
@@ -138,8 +139,8 @@ std::vector<WallReading> Observer::walls(const std::vector<WallSample>& samples,
   for (const Wall& wall : problem_.walls) {
     const double* sum = &sums[walls.size() * stride];
     const double area = sum[0] > 0 ? sum[0] : std::numeric_limits<double>::quiet_NaN();
-    walls.push_back({wall.name, 1 / area * Vector3{sum[2], sum[3], sum[4]}, offset_.temperature + sum[1] / area,
-                     sum[0] / area * Vector3{sum[5], sum[6], sum[7]}});
+    walls.push_back({wall.name, 1 / area * Vector3{sum[2], sum[3], sum[4]},
+                     offset_.temperature + sum[1] / area, sum[0] / area * Vector3{sum[5], sum[6], sum[7]}});
   }
   return walls;
 }

@@ -14,9 +14,11 @@ bool is_in_equilibrium(const Case& problem) {
   for (const Contact& contact : problem.contacts) {
     if (contact.current.value_or(0) != 0 || contact.heat_current.value_or(0) != 0) return false;
     if (!contact.current) voltages.insert(contact.voltage);
-    if (!contact.heat_current) temperatures.insert(contact.temperature.value_or(problem.material.temperature));
+    if (!contact.heat_current)
+      temperatures.insert(contact.temperature.value_or(problem.material.temperature));
   }
-  return problem.solver.mode == Mode::steady && voltages.size() < 2 && temperatures.size() < 2 && !has_other_drives(problem);
+  return problem.solver.mode == Mode::steady && voltages.size() < 2 && temperatures.size() < 2 &&
+         !has_other_drives(problem);
 }
 
 /// The case itself rules out a current. All currents may then be noise, so that none gives the scale.
@@ -64,15 +66,17 @@ std::vector<std::complex<double>> resistances_of(const Case& problem, const std:
   return values;
 }
 
-std::vector<Warning> resistance_warnings(const Case& problem, const std::vector<std::complex<double>>& values) {
+std::vector<Warning> resistance_warnings(const Case& problem,
+                                         const std::vector<std::complex<double>>& values) {
   std::vector<Warning> warnings;
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (!std::isnan(values[i].real())) continue;
     const Resistance& resistance = problem.resistances[i];
-    warnings.push_back({"resistance." + resistance.name + ".source",
-                        "contact \"" + resistance.source +
-                            "\" carries no current that can be told from zero, so this resistance has no value. "
-                            "Drive a current through it, or name another source"});
+    warnings.push_back(
+        {"resistance." + resistance.name + ".source",
+         "contact \"" + resistance.source +
+             "\" carries no current that can be told from zero, so this resistance has no value. "
+             "Drive a current through it, or name another source"});
   }
   return warnings;
 }

@@ -88,15 +88,15 @@ std::vector<LocalState> Simulation::fields(Part part) {
 std::vector<Warning> Simulation::warnings() {
   std::vector<Readings> parts;
   for (const Part part : parts_of(domain_->problem)) parts.push_back(readings(part));
-  Evidence evidence{
-      *extremes_, domain_->plan.extent.length, parts[0].mean.density, progress().residual, {}};
+  Evidence evidence{*extremes_, domain_->plan.extent.length, parts[0].mean.density, progress().residual, {}};
   for (const ContactState& contact : solver_->contacts(Part::real))
     evidence.emitted.push_back(contact.emitted);
   note_extremes(evidence.extremes);
   std::vector<Warning> warnings =
       validity_warnings(domain_->problem, domain_->shells, evidence, domain_->world);
   for (const Warning& warning : solver_->warnings()) warnings.push_back(warning);
-  for (const Warning& warning : resistance_warnings(domain_->problem, resistances_of(domain_->problem, parts)))
+  for (const Warning& warning :
+       resistance_warnings(domain_->problem, resistances_of(domain_->problem, parts)))
     warnings.push_back(warning);
   return warnings;
 }

@@ -52,11 +52,15 @@ TEST_CASE("A run's errors stand beside their values") {
   const Case problem = slab_with_resistance();
   Summary summary = summary_with_errors(problem);
   const std::string json = compact(to_json(summary, problem));
-  CHECK_THAT(json, ContainsSubstring(R"("errors":{"contacts":{"left":{"voltage":null,"temperature":null,"current":4e-09,)"));
+  CHECK_THAT(json,
+             ContainsSubstring(
+                 R"("errors":{"contacts":{"left":{"voltage":null,"temperature":null,"current":4e-09,)"));
   CHECK_THAT(json, ContainsSubstring(R"("heat_flux":[null,null,null]},"resistances":{"r":3.0})"));
-  CHECK_THAT(cli::run_report(summary, problem), ContainsSubstring("500 +- 3 ohm m") && ContainsSubstring("2.000 +- 0.004 uA/m"));
+  CHECK_THAT(cli::run_report(summary, problem),
+             ContainsSubstring("500 +- 3 ohm m") && ContainsSubstring("2.000 +- 0.004 uA/m"));
   summary.errors.clear();
-  CHECK_THAT(to_json(summary, problem) + cli::run_report(summary, problem), !ContainsSubstring("errors") && !ContainsSubstring("+-"));
+  CHECK_THAT(to_json(summary, problem) + cli::run_report(summary, problem),
+             !ContainsSubstring("errors") && !ContainsSubstring("+-"));
 }
 
 TEST_CASE("A sweep with errors resumes") {
@@ -65,11 +69,14 @@ TEST_CASE("A sweep with errors resumes") {
   const testing::ScratchDirectory scratch;
   const OutputDirectory directory(scratch.path(), {"sweep.json", "sweep.csv"});
   const SweepPoints points({"solver.cfl=0.5,0.6"});
-  SweepFiles(directory, EarlierResults::overwrite, points, problem).append({Status::done, {}, summary.parts(), "a, b", summary.errors});
-  CHECK_THAT(read_text_file(directory.file("sweep.csv"), 1U << 20U), ContainsSubstring(R"("a, b",1,500)") && ContainsSubstring(",,,4e-09,"));
+  SweepFiles(directory, EarlierResults::overwrite, points, problem)
+      .append({Status::done, {}, summary.parts(), "a, b", summary.errors});
+  CHECK_THAT(read_text_file(directory.file("sweep.csv"), 1U << 20U),
+             ContainsSubstring(R"("a, b",1,500)") && ContainsSubstring(",,,4e-09,"));
   Case without = problem;
   without.solver.estimate_errors = false;
-  CHECK(SweepFiles(directory, EarlierResults::restart, points, without).statuses() == std::vector{Status::done});
+  CHECK(SweepFiles(directory, EarlierResults::restart, points, without).statuses() ==
+        std::vector{Status::done});
 }
 
 TEST_CASE("A conductance's errors stand beside their values") {
@@ -80,12 +87,14 @@ TEST_CASE("A conductance's errors stand beside their values") {
   result.conductance_errors = {{0.25, 0.125}, {unknown, 0.25}};
   result.resistances = {0.5};
   result.resistance_errors = {0.03};
-  CHECK_THAT(compact(conductance_json(result, problem, {})),
-             ContainsSubstring(R"("errors":{"resistances":{"r":0.03},"conductance":[[0.25,0.125],[null,0.25]]})"));
+  CHECK_THAT(
+      compact(conductance_json(result, problem, {})),
+      ContainsSubstring(R"("errors":{"resistances":{"r":0.03},"conductance":[[0.25,0.125],[null,0.25]]})"));
   CHECK_THAT(conductance_csv(result, problem),
              ContainsSubstring("left,right,-2,S/m,done,1,0.125\nconductance,right,left,-2,S/m,done,1,\n") &&
                  ContainsSubstring("resistance,r,left,0.5,ohm m,done,1,0.03\n"));
-  CHECK_THAT(cli::conductance_report(result, problem), ContainsSubstring("2 +- 2.5e-01") && ContainsSubstring("500 +- 30 mohm m"));
+  CHECK_THAT(cli::conductance_report(result, problem),
+             ContainsSubstring("2 +- 2.5e-01") && ContainsSubstring("500 +- 30 mohm m"));
 }
 
 }  // namespace fermiflux

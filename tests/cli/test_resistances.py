@@ -25,7 +25,9 @@ def test_a_run_reports_the_ratio(out, mode):
     value = number(report["resistances"]["r"])
     assert value == near(voltage / number(source["current"]), 1e-14)
     assert report["units"]["resistance"] == "ohm"
-    assert float(read_csv(out / "history.csv")[-1]["resistances.r" + ".re" * (mode is HARMONIC)]) == value.real
+    assert (
+        float(read_csv(out / "history.csv")[-1]["resistances.r" + ".re" * (mode is HARMONIC)]) == value.real
+    )
     assert "\nresistance " in printed
 
 
@@ -63,7 +65,10 @@ def test_a_missing_axis_shows_in_the_unit(out):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (named(plus="sorce"), 'plus: no contact or probe is named "sorce"; choose "source", "drain" or "middle"'),
+        (
+            named(plus="sorce"),
+            'plus: no contact or probe is named "sorce"; choose "source", "drain" or "middle"',
+        ),
         (named(source="middle"), 'source: no contact is named "middle"'),
         (named(minus="source"), "minus: is the same as plus"),
         (named(name="re"), "choose another name"),

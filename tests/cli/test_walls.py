@@ -80,7 +80,13 @@ def test_a_transient_balances_the_inertia(out):
 
 def test_a_round_wire_balances_its_drive(out):
     lossless = ("material.band.0.tau_mr=inf", "material.band.0.tau_mc=30 fs")
-    report, wall = solved(out, CASES / "devices/wire_round.toml", *lossless, 'drive.electric_field=[0, 0, "1e3 V/m"]', "momentum.azimuthal=16")
+    report, wall = solved(
+        out,
+        CASES / "devices/wire_round.toml",
+        *lossless,
+        'drive.electric_field=[0, 0, "1e3 V/m"]',
+        "momentum.azimuthal=16",
+    )
     with h5py.File(out / "fields.h5") as file:
         area = file["mesh/volumes"][()].sum()
     assert wall["shear_force"][2] == near(-CHARGE * 1e3 * report["mean"]["density"] * area, 1e-4)
@@ -89,10 +95,31 @@ def test_a_round_wire_balances_its_drive(out):
 
 @pytest.mark.parametrize("response", ["linear", "nonlinear"])
 def test_a_wall_has_the_temperature_of_a_uniform_state(out, response):
-    contacts = [f"contact.{name}.{key}" for name in ("source", "drain") for key in ("temperature=14 K", "voltage=1 mV")]
+    contacts = [
+        f"contact.{name}.{key}"
+        for name in ("source", "drain")
+        for key in ("temperature=14 K", "voltage=1 mV")
+    ]
     steady = ("solver.mode=steady", f"solver.response={response}", "momentum.energies=48")
     _, wall = solved(out, SHEET, *steady, *contacts)
     assert wall["temperature"] == near(14, 1e-5)
+
+
+def test_a_small_bias_gives_the_linear_values(out):
+    """On so coarse a mesh, the cells beside the wall are far from them."""
+    drives = ("contact.source.voltage=10 nV", "contact.source.temperature=10.0001 K")
+    common = (
+        "solver.mode=steady",
+        "solver.limiter=none",
+        "solver.tolerance=1e-9",
+        "momentum.energies=48",
+        *drives,
+    )
+    (_, linear), (_, full) = (
+        solved(out, SHEET, *common, f"solver.response={r}") for r in ("linear", "nonlinear")
+    )
+    assert full["temperature"] - 10 == near(linear["temperature"] - 10, 1e-4)
+    assert full["slip_velocity"] == near(linear["slip_velocity"], 1e-4)
 
 
 def test_marching_iterating_and_restarting_agree(out):

@@ -27,7 +27,9 @@ def test_a_run(tmp_path):
     assert result.resistances == {"two.point": pytest.approx(result.resistance("in", "out", "in"))}
     assert result.walls["edges"]["shear_force"][0] == result.history["walls.edges.shear_force.0"][-1] != 0
     assert result.errors == {}
-    set_errors(tmp_path / "summary.json", {"mean": {"heat_flux": [1, None, 0]}, "resistances": {"two.point": 2}})
+    set_errors(
+        tmp_path / "summary.json", {"mean": {"heat_flux": [1, None, 0]}, "resistances": {"two.point": 2}}
+    )
     result = fermiflux.load(tmp_path)
     np.testing.assert_equal(result.errors["mean"]["heat_flux"], [1, np.nan, 0])
     assert "+- 2 ohm" in repr(result)

@@ -53,15 +53,17 @@ MomentumSpace turned_ellipse(int count, double mr_time, double mc_time) {
   const double states = std::sqrt(masses[0] * masses[1]) / (pi * si::hbar * si::hbar);
   const ReferenceState reference = make_reference_state({2, 0, {}, toy_density, {parabolic_band(0.1, {})}});
   const auto turned = [](double a, double b) {
-    return Vector3{a * std::cos(pi / 6) - b * std::sin(pi / 6), a * std::sin(pi / 6) + b * std::cos(pi / 6), 0};
+    return Vector3{a * std::cos(pi / 6) - b * std::sin(pi / 6), a * std::sin(pi / 6) + b * std::cos(pi / 6),
+                   0};
   };
   std::vector<MomentumNode> nodes;
   for (int j = 0; j < count; ++j) {
     const double angle = 2 * pi * (j + 0.5) / count;
     const double first = std::sqrt(2 * masses[0] * reference.chemical_potential) * std::cos(angle);
     const double second = std::sqrt(2 * masses[1] * reference.chemical_potential) * std::sin(angle);
-    nodes.push_back({0, reference.chemical_potential, states / count, 1, turned(first / masses[0], second / masses[1]),
-                     turned(first, second), 1 / mr_time, 1 / mc_time});
+    nodes.push_back({0, reference.chemical_potential, states / count, 1,
+                     turned(first / masses[0], second / masses[1]), turned(first, second), 1 / mr_time,
+                     1 / mc_time});
   }
   return make_momentum_space(reference, 2, nodes);
 }
@@ -71,8 +73,9 @@ CollisionTerm sparing_odd_harmonics(double rate, int lowest) {
   CollisionTerm term{[rate](const MomentumNode&) { return rate; }, equilibrium_basis()};
   for (int m = 3; m < lowest; m += 2) {
     for (const double phase : {0.0, pi / 2}) {
-      term.invariants.emplace_back(
-          [=](const MomentumNode& node) { return std::cos(m * std::atan2(node.velocity[1], node.velocity[0]) + phase); });
+      term.invariants.emplace_back([=](const MomentumNode& node) {
+        return std::cos(m * std::atan2(node.velocity[1], node.velocity[0]) + phase);
+      });
     }
   }
   return term;
@@ -107,7 +110,8 @@ TEST_CASE("A list of nodes gives what the product grid gives") {
   if (mode == 1) problem.solver.mode = Mode::harmonic, problem.solver.frequency = 1e11;
   if (mode == 2) problem = for_steps(40, problem);
   check_error("Listed nodes against the product grid",
-              difference(solve_model(problem, listed_model(problem), {3, 0, 7}), converged(problem), problem), 1e-9);
+              difference(solve_model(problem, listed_model(problem), {3, 0, 7}), converged(problem), problem),
+              1e-9);
 }
 
 TEST_CASE("A toy band from outside: a turned ellipse") {
@@ -141,7 +145,8 @@ TEST_CASE("A toy collision term from outside: odd harmonics that live long") {
   }
   const Readings found = solve_model(problem, model).readings;
   check_error("Odd harmonics, mean current", found.mean.current_density[1] / 6.473332 - 1, 3e-3);
-  check_error("Odd harmonics, current in the middle", found.probes[1].state.current_density[1] / 8.714051 - 1, 3e-3);
+  check_error("Odd harmonics, current in the middle", found.probes[1].state.current_density[1] / 8.714051 - 1,
+              3e-3);
 }
 
 TEST_CASE("Each region has its own collisions") {

@@ -16,8 +16,8 @@ std::string aligned(const Rows& rows);
 /// With its imaginary part in harmonic mode.
 std::string readable_number(std::complex<double> value, const Case& problem, int digits = 6);
 
-/// Such as "336.9 +- 0.4 uV", with the digits that the error leaves. An error of 0 is left out, and one that is
-/// unknown is a question mark.
+/// Such as "336.9 +- 0.4 uV", with the digits that the error leaves. An error of 0 is left out, and one that
+/// is unknown is a question mark.
 std::string with_error(double value, double error, const std::string& unit);
 
 /// Such as "42 s", "12 min" or "3.5 h".

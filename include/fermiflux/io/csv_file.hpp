@@ -25,7 +25,8 @@ std::string number_cells(std::complex<double> value, const Case& problem);
 std::vector<std::string> result_columns(const Case& problem);
 /// The same with `middle` before those of resistances and walls, so that older columns keep their places.
 std::vector<std::string> result_columns(const Case& problem, const std::vector<std::string>& middle);
-/// The cells under them, each after a comma, from the readings of each of parts_of(problem), or empty without.
+/// The cells under them, each after a comma, from the readings of each of parts_of(problem), or empty
+/// without.
 std::string result_cells(const Case& problem, const std::vector<Readings>& parts, const std::string& middle);
 
 /// A file with a header, to which whole rows are added. The columns after format_version hold only numbers.
@@ -37,7 +38,8 @@ class CsvFile {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
   /// Keeps the rows of the file that is there, if any, up to the first that `keep` refuses or that a kill cut
-  /// short. `keep` sees a row up to its format_version. Changes nothing. False if that file has another header.
+  /// short. `keep` sees a row up to its format_version. Changes nothing. False if that file has another
+  /// header.
   [[nodiscard]] bool find_rows(const std::function<bool(const std::string& row)>& keep);
   /// Drops all other rows, or creates the file. Call it before appending.
   void rewind();

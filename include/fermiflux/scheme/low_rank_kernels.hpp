@@ -87,7 +87,8 @@ struct LowRankBoundaryKernel {
       synchronise(team);
       collisions.add_equilibria(team, face, f);
       move_flux(team, cell.cell, face, f);
-      if (state.wall_moments.size() > 0 && boundary.rules(rule).transmission == 0) measure_wall(team, face, rule, f);
+      if (state.wall_moments.size() > 0 && boundary.rules(rule).transmission == 0)
+        measure_wall(team, face, rule, f);
       synchronise(team);
     }
   }
@@ -122,7 +123,8 @@ struct LowRankBoundaryKernel {
     const double speed = grid.momentum.energies.single(0).speed;
     Pack sums[8] = {};
     for_columns(team, grid.space.direction_packs(), [&](int c) {
-      const Pack flux = speed * dot(grid.momentum.directions.packed(c).s, boundary.rules(rule).normal) * f(0, c);
+      const Pack flux =
+          speed * dot(grid.momentum.directions.packed(c).s, boundary.rules(rule).normal) * f(0, c);
       for (int k = 0; k < 8; ++k) sums[k] += wall_tests(k, c) * (k < 5 ? f(0, c) : flux);
     });
     double m[8];

@@ -15,6 +15,7 @@ bool has_other_drives(const Case& problem);
 std::vector<std::complex<double>> resistances_of(const Case& problem, const std::vector<Readings>& parts);
 
 /// One for each that is NaN.
-std::vector<Warning> resistance_warnings(const Case& problem, const std::vector<std::complex<double>>& values);
+std::vector<Warning> resistance_warnings(const Case& problem,
+                                         const std::vector<std::complex<double>>& values);
 
 }  // namespace fermiflux

@@ -205,7 +205,8 @@ void check_initial(const Case& problem) {
 void check_terminal(const std::string& key, const std::string& name, const std::vector<std::string>& known,
                     const char* kind) {
   const auto count = std::count(known.begin(), known.end(), name);
-  if (count > 1) throw InputError(key, fmt::format("\"{}\" is both a contact and a probe; rename one of them", name));
+  if (count > 1)
+    throw InputError(key, fmt::format("\"{}\" is both a contact and a probe; rename one of them", name));
   if (count == 1) return;
   throw InputError(key, fmt::format("no {} is named \"{}\"; {}", kind, abridged(name),
                                     known.empty() ? "add one" : "choose " + one_of(known)));
@@ -215,7 +216,8 @@ void check_resistance(const Resistance& resistance, const Case& problem) {
   const std::string key = "resistance." + resistance.name;
   const std::string ending = resistance.name.substr(resistance.name.rfind('.') + 1);
   if (ending == "re" || ending == "im" || ending == "error")
-    throw InputError(key, "result files use .re, .im and .error for the parts of a value; choose another name");
+    throw InputError(key,
+                     "result files use .re, .im and .error for the parts of a value; choose another name");
   std::vector<std::string> terminals;
   for (const Contact& contact : problem.contacts) terminals.push_back(contact.name);
   check_terminal(key + ".source", resistance.source, terminals, "contact");

@@ -103,7 +103,9 @@ Field estimate_errors_field(SolverOptions& solver) {
     if (!solver.estimate_errors && solver.accuracy)
       entry.fail("must be true, as solver.accuracy needs the estimate; remove one of the two");
   };
-  field.write = [write = field.write, &solver] { return solver.mode == Mode::transient ? std::nullopt : write(); };
+  field.write = [write = field.write, &solver] {
+    return solver.mode == Mode::transient ? std::nullopt : write();
+  };
   return field;
 }
 
@@ -296,7 +298,8 @@ Keys resistance_keys(Resistance& resistance) {
   return {
       Key("plus", text(resistance.plus), "The name of a contact or a probe.").required(),
       Key("minus", text(resistance.minus), "Likewise.").required(),
-      Key("source", text(resistance.source), "The name of the contact whose current divides the voltage.").required(),
+      Key("source", text(resistance.source), "The name of the contact whose current divides the voltage.")
+          .required(),
   };
 }
 
@@ -340,7 +343,8 @@ Keys case_keys(Case& problem) {
           "A probe reports the fields at a point, interpolated to second order.")
           .may_change_on_restart(),
       Key("resistance", named_tables(problem.resistances, "resistance", resistance_keys),
-          "A [result](outputs.md#resistances): the voltage of `plus` less that of `minus`, over the current into `source`.")
+          "A [result](outputs.md#resistances): the voltage of `plus` less that of `minus`, over the current "
+          "into `source`.")
           .may_change_on_restart(),
       Key("output", table([&] { return output_keys(problem.output); }), "How often files are written.")
           .may_change_on_restart(),

@@ -84,7 +84,9 @@ Field boolean(bool& member) {
     if (word != "true" && word != "false") entry.fail_expecting("true or false");
     member = word == "true";
   };
-  return {"true or false", read, [&member] { return Value{Value::Type::literal, member ? "true" : "false"}; }};
+  return {"true or false", read, [&member] {
+            return Value{Value::Type::literal, member ? "true" : "false"};
+          }};
 }
 
 Field scalar(double& member, const Quantity& quantity, Range range) {

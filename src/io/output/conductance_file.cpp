@@ -15,9 +15,11 @@ std::vector<ConductanceBlock> blocks_of(const Conductance& result, const Case& p
                              : fmt::format("{}/({} {})", flow, drive, metres);
   };
   const std::string siemens = missing_axes == 0 ? "S" : fmt::format("S/{}", metres);
-  std::vector<ConductanceBlock> blocks{{"conductance", "dI/dV", siemens, &result.conductance, &result.conductance_errors}};
+  std::vector<ConductanceBlock> blocks{
+      {"conductance", "dI/dV", siemens, &result.conductance, &result.conductance_errors}};
   if (result.thermal.empty()) return blocks;
-  blocks.insert(blocks.end(), {{"thermoelectric", "dI/dT", per("A", "K"), &result.thermoelectric, &result.thermoelectric_errors},
+  blocks.insert(blocks.end(), {{"thermoelectric", "dI/dT", per("A", "K"), &result.thermoelectric,
+                                &result.thermoelectric_errors},
                                {"peltier", "dQ/dV", per("W", "V"), &result.peltier, &result.peltier_errors},
                                {"thermal", "dQ/dT", per("W", "K"), &result.thermal, &result.thermal_errors}});
   return blocks;
@@ -31,8 +33,8 @@ std::string conductance_csv(const Conductance& result, const Case& problem) {
   const char* status = status_name(result.converged ? Status::done : Status::not_converged);
   const auto add_row = [&](const std::string& block, const std::string& row, const std::string& column,
                            std::complex<double> value, const std::string& unit, const std::string& error) {
-    text += fmt::format("{},{},{}{},{},{},{}{}\n", block, csv_text(row), csv_text(column), number_cells(value, problem),
-                        unit, status, format_version, error);
+    text += fmt::format("{},{},{}{},{},{},{}{}\n", block, csv_text(row), csv_text(column),
+                        number_cells(value, problem), unit, status, format_version, error);
   };
   for (const ConductanceBlock& block : blocks_of(result, problem)) {
     for (std::size_t i = 0; i < result.contacts.size(); ++i) {
@@ -44,7 +46,8 @@ std::string conductance_csv(const Conductance& result, const Case& problem) {
   }
   for (std::size_t i = 0; i < result.resistances.size(); ++i) {
     add_row("resistance", problem.resistances[i].name, problem.resistances[i].source, result.resistances[i],
-            resistance_unit(problem), result.resistance_errors.empty() ? "," : number_cell(result.resistance_errors[i]));
+            resistance_unit(problem),
+            result.resistance_errors.empty() ? "," : number_cell(result.resistance_errors[i]));
   }
   return text;
 }

@@ -48,7 +48,8 @@ std::vector<std::string> result_columns(const Case& problem, const std::vector<s
 std::string result_cells(const Case& problem, const std::vector<Readings>& parts, const std::string& middle) {
   const std::vector<ReportedValue> reported = reported_values(problem);
   const std::vector<std::complex<double>> values =
-      parts.empty() ? std::vector(reported.size(), std::complex(infinity, infinity)) : values_of(problem, parts);
+      parts.empty() ? std::vector(reported.size(), std::complex(infinity, infinity))
+                    : values_of(problem, parts);
   std::string before;
   std::string after = middle;
   for (std::size_t i = 0; i < reported.size(); ++i)

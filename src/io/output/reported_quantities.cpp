@@ -23,7 +23,8 @@ bool is_given(const Contact& contact, const ContactQuantity& quantity) {
   return (quantity.value == &ContactReading::current ? contact.current : contact.heat_current).has_value();
 }
 
-std::vector<double> part_values(const Case& problem, const Readings& readings, const std::vector<double>& resistances) {
+std::vector<double> part_values(const Case& problem, const Readings& readings,
+                                const std::vector<double>& resistances) {
   std::vector<double> values;
   const std::vector<ContactQuantity> of_contacts = contact_quantities(problem);
   const std::vector<LocalQuantity> of_states = local_quantities(problem);
@@ -90,8 +91,8 @@ std::string resistance_unit(const Case& problem) {
 std::vector<ReportedValue> reported_values(const Case& problem) {
   std::vector<ReportedValue> values;
   bool is_optional = false;
-  const auto add = [&](const std::vector<std::string>& keys, const std::string& quantity, const std::string& unit,
-                       std::size_t components = 1) {
+  const auto add = [&](const std::vector<std::string>& keys, const std::string& quantity,
+                       const std::string& unit, std::size_t components = 1) {
     for (std::size_t axis = 0; axis < components; ++axis) {
       values.push_back({fmt::format("{}", fmt::join(keys, ".")), quantity, unit, false, is_optional, keys});
       if (components == 1) continue;
@@ -109,7 +110,8 @@ std::vector<ReportedValue> reported_values(const Case& problem) {
   }
   const std::vector<LocalQuantity> of_states = local_quantities(problem);
   for (const Probe& probe : problem.probes) {
-    for (const LocalQuantity& q : of_states) add({"probes", probe.name, q.name}, q.name, q.unit, q.components());
+    for (const LocalQuantity& q : of_states)
+      add({"probes", probe.name, q.name}, q.name, q.unit, q.components());
   }
   for (const LocalQuantity& q : of_states) add({"mean", q.name}, q.name, q.unit, q.components());
 

@@ -61,7 +61,8 @@ std::string first_difference(const std::string& saved, const std::string& now) {
 Json value_json(const ValueErrors& value, const Case& problem) {
   Json json;
   json["kind"] = std::array{"computed", "given", "zero"}.at(static_cast<std::size_t>(value.kind));
-  json["value"] = value.what.is_optional ? optional_json(value.value, problem) : number_json(value.value, problem);
+  json["value"] =
+      value.what.is_optional ? optional_json(value.value, problem) : number_json(value.value, problem);
   json["unit"] = value.what.unit;
   json["error"] = or_null(value.total);
   const bool has_share = value.total && value.kind == ValueErrors::Kind::computed && value.signal > 0;
@@ -97,7 +98,8 @@ std::vector<std::string> sweep_differences(const std::filesystem::path& saved, c
   if (!lines.empty()) return lines;
   // Written afresh, it has the present paths of its files, and the keys that its release did not know.
   Case earlier = CaseFile::from_saved(input, problem).problem();
-  earlier.solver.estimate_errors = problem.solver.estimate_errors;  // It only fills cells or leaves them empty.
+  earlier.solver.estimate_errors =
+      problem.solver.estimate_errors;  // It only fills cells or leaves them empty.
   const std::string rewritten = to_toml(earlier);
   if (rewritten == to_toml(problem)) return {};
   return {first_difference(rewritten, to_toml(problem))};
@@ -141,7 +143,8 @@ std::string conductance_json(const Conductance& result, const Case& problem,
   for (std::size_t i = 0; i < result.resistances.size(); ++i) {
     const std::string& name = problem.resistances[i].name;
     json["resistances"][name] = optional_json(result.resistances[i], problem);
-    if (!result.resistance_errors.empty()) json["errors"]["resistances"][name] = error_json(result.resistance_errors[i]);
+    if (!result.resistance_errors.empty())
+      json["errors"]["resistances"][name] = error_json(result.resistance_errors[i]);
   }
   for (const ConductanceBlock& block : blocks_of(result, problem)) {
     for (const std::vector<double>& row : *block.errors) {

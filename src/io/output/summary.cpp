@@ -17,7 +17,8 @@ constexpr int summary_version = 1;
 template <class Leaf>
 Json tree_of(const std::vector<ReportedValue>& values, const Leaf& leaf) {
   Json tree;
-  for (const char* group : {"contacts", "probes", "mean", "resistances", "walls"}) tree[group] = Json::object();
+  for (const char* group : {"contacts", "probes", "mean", "resistances", "walls"})
+    tree[group] = Json::object();
   for (std::size_t i = 0; i < values.size(); ++i) {
     Json* place = &tree;
     for (const std::string& key : values[i].keys) place = &(*place)[key];

@@ -20,7 +20,8 @@ std::vector<std::string> sweep_columns(const SweepPoints& points, const Case& pr
   std::vector<std::string> columns{"point"};
   for (const SweptKey& key : points.keys()) columns.push_back(key.column());
   columns.insert(columns.end(), {"status", "steps", "residual"});
-  for (const std::string& column : result_columns(problem, {"message", "format_version"})) columns.push_back(column);
+  for (const std::string& column : result_columns(problem, {"message", "format_version"}))
+    columns.push_back(column);
   if (problem.solver.mode == Mode::transient) return columns;
   for (const ReportedValue& value : reported_values(problem)) columns.push_back(value.path + ".error");
   return columns;

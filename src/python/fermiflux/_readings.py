@@ -24,7 +24,9 @@ def parse_reading(column: str) -> Reading | None:
         return None
     if column.startswith("resistances."):
         return Reading("resistances", column.partition(".")[2], "resistance", None)
-    found = re.fullmatch(r"(?:(contacts|probes|walls)\.(.*)|mean)\.([a-z_]+)(?:\.([012]))?", column, flags=re.S)
+    found = re.fullmatch(
+        r"(?:(contacts|probes|walls)\.(.*)|mean)\.([a-z_]+)(?:\.([012]))?", column, flags=re.S
+    )
     if found is None:
         return None
     group, name, quantity, axis = found.groups()

@@ -33,7 +33,11 @@ class Sweep:
     @property
     def errors(self) -> NamedArrays:
         """Estimated absolute errors, by the column of the result. NaN if unknown; empty without any."""
-        errors = {name.removesuffix(".error"): values for name, values in self.table.items() if name.endswith(".error")}
+        errors = {
+            name.removesuffix(".error"): values
+            for name, values in self.table.items()
+            if name.endswith(".error")
+        }
         return errors if any(np.isfinite(values).any() for values in errors.values()) else {}
 
     @property
