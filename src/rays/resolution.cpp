@@ -60,6 +60,12 @@ void halve_elements(const Mesh& mesh, double allowed, Resolution& resolution) {
   }
 }
 
+/// There is no contact and no diffuse wall.
+bool never_ends_rays(const Case& problem) {
+  const auto mirrors = [](const Wall& wall) { return wall.specularity > 0; };
+  return problem.contacts.empty() && std::all_of(problem.walls.begin(), problem.walls.end(), mirrors);
+}
+
 /// Roughly, as the faces are not yet known.
 void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Resolution& resolution) {
   const auto cells = static_cast<double>(resolution.cells), energies = static_cast<double>(shells.nodes.size());
@@ -77,7 +83,8 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
   const std::optional<DeviceMemory> device = device_memory();
   resolution.step_bytes = (device ? device->bytes : host_memory() / ranks) / 4;
   // Narrow contacts and trapped orbits add steps.
-  const double steps = 3 * orbits * resolution.steps / ranks;
+  const bool is_all_trapped = dimension > 1 && never_ends_rays(problem);
+  const double steps = (is_all_trapped ? 10 : 3) * orbits * resolution.steps / ranks;
   const double basis = spatial_size * (has_drift ? 1 + problem.material.dimension : 1);
   const double shell_values = sizeof(double) * parts * energies * basis * (cells + walls);
   const double tallies = 8 * sizeof(double) * parts * 4 * spatial_size * (cells + walls);
@@ -109,6 +116,8 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   const double least_steps = problem.material.dimension == 2 ? 0.6e6 : std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1];
   const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
   resolution.steps = std::max(density * std::max(least_steps, steps_per_cell * static_cast<double>(extent.cells)), halved);
+  // Between the smooth holes of a lattice most orbits are chaotic, and sample phase space no better than chance.
+  if (problem.material.dimension == 2 && extent.is_obstructed[0] && extent.is_obstructed[1] && never_ends_rays(problem)) resolution.steps *= 4;
   plan_storage(problem, shells, ranks, resolution);
   return resolution;
 }

@@ -145,7 +145,7 @@ class Sower {
     const double steps_per_ray = steps_per_leg * (is_flat ? 2 : 2 * seeding_.recurrence.least_legs);
     seeding_.most_steps = static_cast<int>(std::clamp(16 * steps_per_ray, 1.0 * seeding_.most_steps, 1e6));
     // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
-    const double steps = steps_ * (fluxes_.ending == 0 && !is_flat ? 8 : 1);
+    const double steps = steps_ * (fluxes_.ending > 0 || is_flat ? 1 : billiard_.momentum_axes == 2 ? 8 : 2);
     const double density = rounded(std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume);
     const Fan fan = plain_fan();
     Lattice lattice(billiard_, billiard_.momentum_axes - 1);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "fermiflux/core/si_prefix.hpp"
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/validity.hpp"
 
@@ -29,8 +30,8 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
   const rays::PathLengths paths = rays::path_lengths(shells);
   const double shortest = std::min(paths.free_path, paths.radius);
   if (resolution.widest_cell > 2 * shortest) {
-    return fmt::format("rays would need too many cells to resolve a {} of {:.3g} m",
-                       shortest == paths.radius ? "cyclotron radius" : "mean free path", shortest);
+    return fmt::format("rays would need too many cells to resolve a {} of {}",
+                       shortest == paths.radius ? "cyclotron radius" : "mean free path", with_prefix(shortest, "m"));
   }
   if (blurs_thermopower(problem, shells, 1e-3))
     return "in a magnetic field, rays cannot resolve the thermoelectric effects of so cold a metal";
@@ -56,9 +57,15 @@ Preference preference(const Plan& plan, const EnergyShells& shells) {
   if (problem.momentum.azimuthal || problem.momentum.polar) return {false, "the case gives counts of angles, which rays do not have"};
   if (plan.extent.is_obstructed == std::array<bool, 3>{})
     return {false, "the device has no boundary"};
-  const double knudsen = rays::path_lengths(shells).free_path / plan.extent.width;
-  constexpr double least_knudsen = 1.5;
-  return {knudsen >= least_knudsen, fmt::format("the mean free path is {:.3g} times the width of the device, and rays take over from {}", knudsen, least_knudsen)};
+  // Along a film, a channel or a wire, the angles of the DUGKS crowd where carriers graze the walls.
+  const auto obstructed = std::count(plan.extent.is_obstructed.begin(), plan.extent.is_obstructed.end(), true);
+  const bool is_straight = problem.mesh.dimension == 1 || (problem.contacts.empty() && obstructed < problem.material.dimension);
+  const double width = plan.extent.width;
+  const auto [free_path, radius] = rays::path_lengths(shells);
+  double least_path = is_straight ? 20 * width : width / 3;
+  // Orbits far smaller than the device shape only its edges.
+  if (radius > width / 64) least_path = std::min(least_path, std::max(is_straight ? radius : radius / 1.5, width / 16));
+  return {free_path >= least_path, fmt::format("the mean free path is {}, and in this device rays take over from {}", with_prefix(free_path, "m"), with_prefix(least_path, "m"))};
 }
 
 }  // namespace
