@@ -107,6 +107,7 @@ std::vector<Measurement> Characteristics::measure() const {
   for (int part = 0; part < orbits_.parts; ++part) {
     Measurement& state = parts.emplace_back();
     state.cells = cell_moments(problem_, resolution_, energies_, orbits_, integrals, part);
+    state.walls = wall_samples(energies_, orbits_, integrals, part);
     for (int c = 0; c < orbits_.billiard.sites.first_wall; ++c) {
       const std::size_t voltage = part * balances_.part_size() + balances_.place_of(c, voltage_term);
       const std::size_t temperature = part * balances_.part_size() + balances_.place_of(c, temperature_term);

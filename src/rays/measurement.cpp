@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "fermiflux/mesh/slope_stencil.hpp"
+
 namespace fermiflux::rays {
 namespace {
 
@@ -70,6 +72,51 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
     }
   }
   return moments;
+}
+
+std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits& orbits, const ShellValues& integrals, int part) {
+  const Billiard& billiard = orbits.billiard;
+  const Mesh& mesh = billiard.mesh;
+  const ShellAdder add_shell{energies, billiard.momentum_axes};
+  const std::size_t size = orbits.fluxes.size();
+  std::vector<WallSample> samples;
+  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
+    const Plane* next_plane = &billiard.planes[billiard.cells[cell].first_plane];
+    for (const FaceSide& side : mesh.sides_of(cell)) {
+      const Plane& plane = *next_plane++;
+      const Face& face = mesh.faces[side.face];
+      if (face.boundary < billiard.sites.first_wall) continue;
+      WallSample sample{face.boundary - billiard.sites.first_wall, face.area, mesh.centres[cell] + face.offsets[0], face.normal, {}};
+      const std::vector<SlopeStencil> slopes = SlopeStencils(mesh).of(cell);
+      CellMoments at_face;
+      for (int e = 0; e < static_cast<int>(energies.nodes.size()); ++e) {
+        const EnergyNode<double>& node = energies.nodes[e];
+        const double* of_shell = &integrals[(static_cast<std::size_t>(e) * orbits.parts + part) * billiard.sites.count * size];
+        double own_share = 1;
+        for (int axis = 0; axis < mesh.dimension; ++axis) {
+          for (const StencilTerm& term : slopes[axis].central) {
+            const double share = term.weight * face.offsets[0][axis];
+            add_shell(at_face, node, share, means_in(orbits, e, of_shell, term.cell));
+            own_share -= share;
+          }
+        }
+        add_shell(at_face, node, own_share, means_in(orbits, e, of_shell, cell));
+
+        // A mirror has no site, and what a wall scatters leaves with no momentum along it.
+        if (plane.site == no_site || !(orbits.content(e, plane.site)[0] > 0)) continue;
+        const double* arriving = of_shell + plane.site * size;
+        const double* content = orbits.content(e, plane.site);
+        for (int axis = 0; axis < orbits.fluxes.directions; ++axis) {
+          const int i = (1 + axis) * spatial_size;
+          sample.moments.momentum_flux[axis] += node.states * node.window * node.speed * node.momentum *
+                                                (arriving[i] - content[i] * arriving[0] / content[0]) / plane.area;
+        }
+      }
+      sample.moments.local = at_face.local;
+      samples.push_back(sample);
+    }
+  }
+  return samples;
 }
 
 }  // namespace fermiflux::rays

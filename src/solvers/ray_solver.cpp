@@ -38,6 +38,11 @@ class RaySolver final : public Solver {
 
   std::vector<ContactState> contacts(Part part) override { return measured(part).contacts; }
 
+  std::vector<WallSample> walls(Part part) override {
+    const rays::Measurement& state = measured(part);  // Collective.
+    return domain_.world.is_root() ? state.walls : std::vector<WallSample>();
+  }
+
   std::vector<Warning> warnings() override {
     const double coverage = rays_.orbits().coverage();
     if (std::abs(coverage - 1) < 0.05) return {};
@@ -124,6 +129,10 @@ class RaySolver final : public Solver {
       moments.local.chemical += change.chemical;
       moments.local.thermal += change.thermal;
       moments.particles += particles;
+    }
+    for (WallSample& sample : state.walls) {
+      sample.moments.local.chemical += change.chemical;
+      sample.moments.local.thermal += change.thermal;
     }
     const Departure departure = to_departure(domain_.shells, change);
     for (ContactState& contact : state.contacts) {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "fermiflux/io/study_files.hpp"
+#include "fermiflux/solvers/resistances.hpp"
 #include "fermiflux/studies/studies.hpp"
 
 namespace fermiflux {
@@ -15,6 +16,7 @@ Conductance measure_conductance(const CaseFile& file, Study& study) {
   const auto after_column = [&](int done, int all) { study.listener.column_solved(done, all); };
   Conductance result =
       with_located_errors(file, [&] { return find_conductance(plan, study.world, after_column); });
+  study.warn(file, resistance_warnings(plan.problem, result.resistances));
   study.world.on_root([&] {
     directory->replace_results(
         {conductance_json(result, plan.problem, study.warnings), conductance_csv(result, plan.problem)});

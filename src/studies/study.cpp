@@ -71,6 +71,7 @@ std::vector<Readings> final_readings(Simulation& simulation, const Case& problem
   const std::vector<std::complex<double>> values = values_of(problem, parts);
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::isfinite(std::abs(values[i]))) continue;
+    if (reported_values(problem)[i].is_optional) continue;
     throw NumericalError("the result " + reported_values(problem)[i].path + " is not finite");
   }
   return parts;

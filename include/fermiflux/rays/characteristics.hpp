@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fermiflux/physics/contact_state.hpp"
+#include "fermiflux/physics/wall_moments.hpp"
 #include "fermiflux/rays/coarse_solve.hpp"
 #include "fermiflux/rays/gmres.hpp"
 #include "fermiflux/rays/scaling.hpp"
@@ -16,6 +17,7 @@ namespace fermiflux::rays {
 struct Measurement {
   std::vector<CellMoments> cells;  ///< Of the user's mesh.
   std::vector<ContactState> contacts;
+  std::vector<WallSample> walls;  ///< All of them.
 };
 
 /// Every rank holds all unknowns and a share of the rays. All functions are collective.
