@@ -15,7 +15,7 @@ std::string name_of(Side side) {
   return fmt::format("{}{}", "xyz"[axis_of(side)], static_cast<int>(side) % 2 == 0 ? "min" : "max");
 }
 
-std::int64_t face_count(Side side, const std::array<int, 3>& low, const std::array<int, 3>& high) {
+std::int64_t faces_between(Side side, const std::array<int, 3>& low, const std::array<int, 3>& high) {
   std::int64_t count = 1;
   for (int axis = 0; axis < 3; ++axis) {
     if (axis != axis_of(side)) count *= std::max(0, high[axis] - low[axis]);
@@ -82,7 +82,7 @@ void BoxBoundaries::claim(int boundary, const std::string& key, const Placement&
         low[axis] = std::max(wanted.low[axis], earlier.low[axis]);
         high[axis] = std::min(wanted.high[axis], earlier.high[axis]);
       }
-      if (earlier.side == side && face_count(side, low, high) > 0) {
+      if (earlier.side == side && faces_between(side, low, high) > 0) {
         throw InputError(key + ".on",
                          fmt::format("overlaps {} on {}. Give them spans that do not overlap; a wall without "
                                      "`on` takes whatever is left",
@@ -110,12 +110,12 @@ int BoxBoundaries::snap(const std::string& key, int axis, double position) {
 }
 
 void BoxBoundaries::require_cover(Side side) const {
-  const std::int64_t total = face_count(side, {0, 0, 0}, box_.cells);
+  const std::int64_t total = faces_between(side, {0, 0, 0}, box_.cells);
   std::int64_t left = total;
   std::string key = "mesh";
   for (const Claim& claim : claims_) {
     if (claim.side != side) continue;
-    left -= face_count(side, claim.low, claim.high);
+    left -= faces_between(side, claim.low, claim.high);
     key = claim.key + ".span";
   }
   if (left > 0) {

@@ -129,7 +129,7 @@ Case conductance_case(Case problem) {
 }
 
 Conductance find_conductance(const Plan& plan, const Communicator& world,
-                             const std::function<void(int, int)>& after_column) {
+                             const std::function<void(int, int, Simulation&)>& after_column) {
   const std::size_t count = plan.problem.contacts.size();
   if (count == 0) throw InputError("contact", "a conductance needs contacts, and this case has none");
   const double temperature = plan.problem.material.temperature;
@@ -146,7 +146,7 @@ Conductance find_conductance(const Plan& plan, const Communicator& world,
       driven.contacts[j - count].temperature = temperature + 1;
     }
     columns[j] = solve_column(simulation, driven, result);
-    if (after_column) after_column(static_cast<int>(j) + 1, static_cast<int>(columns.size()));
+    if (after_column) after_column(static_cast<int>(j) + 1, static_cast<int>(columns.size()), simulation);
   }
 
   const auto block = [&](std::size_t first_row, std::size_t first_column) {

@@ -27,6 +27,13 @@ std::string whole_of(const ReportedValue& value) { return value.path.substr(0, v
 
 }  // namespace
 
+Scales scales_of(const Plan& plan, Simulation& solved, const Communicator& world) {
+  Scales scales(plan);
+  for (const Part part : parts_of(plan.problem)) scales.include(solved.fields(part));
+  scales.share(world);
+  return scales;
+}
+
 std::vector<Figure> figures_of(const Plan& plan, const Values& values, const Scales& scales) {
   const std::vector<ReportedValue> reported = reported_values(plan.problem);
   std::map<std::string, double> squares;
@@ -38,10 +45,11 @@ std::vector<Figure> figures_of(const Plan& plan, const Values& values, const Sca
   std::vector<Figure> figures;
   for (const ReportedValue& what : reported) {
     const bool is_flux = what.quantity.find("current") != std::string::npos || what.quantity == "heat_flux";
-    const double natural = scales.signal(what.quantity) * (is_flux ? throttle : 1);
+    double natural = scales.signal(what.quantity) * (is_flux ? throttle : 1);
+    if (what.source) natural = std::isnan(values[figures.size()].real()) ? 0 : scales.signal("voltage") / std::abs(values[*what.source]);
     figures.push_back({what.path, what.unit, values[figures.size()], std::sqrt(squares[whole_of(what)]), natural,
                        what.quantity == "temperature" ? nearly_zero * natural : 0, what.is_given,
-                       is_primary(what.quantity) && what.path.rfind("walls.", 0) != 0});
+                       is_primary(what.quantity)});
   }
   return figures;
 }

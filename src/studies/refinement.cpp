@@ -28,7 +28,7 @@ Plan finer_plan(const Case& given, const Plan& plan, const Round& round, const S
 
   if (mesh > least) {
     const double ratio = std::clamp(std::sqrt(mesh), 1.3, std::array{4.0, 2.0, 1.6}[problem.mesh.dimension - 1]);
-    problem = with_finer_mesh(problem, plan.extent.mesh ? *plan.extent.mesh : make_mesh(problem), round.guiding_fields, ratio);
+    problem = with_finer_mesh(problem, plan.extent.mesh ? *plan.extent.mesh : make_mesh(problem), round.fields, ratio);
     if (plan.extent.cells == 1) problem.solver.cfl /= ratio;
   }
   MomentumOptions& momentum = problem.momentum;
@@ -50,6 +50,32 @@ Plan finer_plan(const Case& given, const Plan& plan, const Round& round, const S
 }
 
 }  // namespace
+
+GuidingFields guiding_fields(const Plan& plan, Simulation& solved, const Communicator& world) {
+  GuidingFields fields;
+  if (!plan.problem.solver.accuracy) return fields;
+  const Scales scales = scales_of(plan, solved, world);
+  std::vector<std::vector<LocalState>> parts;
+  for (const Part part : parts_of(plan.problem)) parts.push_back(solved.fields(part));
+  for (const LocalQuantity& quantity : scales.quantities()) {
+    if (!is_primary(quantity.name)) continue;
+    const std::size_t first = fields.size();
+    // A field that is only noise must not be blown up.
+    double scale = (quantity.vector == nullptr ? 1e-2 : 1e-5) * scales.signal(quantity.name);
+    for (const std::vector<LocalState>& cells : parts) {
+      for (std::size_t axis = 0; axis < quantity.components(); ++axis) {
+        std::vector<double>& field = fields.emplace_back();
+        for (const LocalState& cell : cells) field.push_back(quantity.of(cell, axis) - scales.reference(quantity.name));
+        world.broadcast(field);
+        for (const double value : field) scale = std::max(scale, std::abs(value));
+      }
+    }
+    for (std::size_t k = first; k < fields.size() && scale > 0; ++k) {
+      for (double& value : fields[k]) value /= scale;
+    }
+  }
+  return fields;
+}
 
 std::string refine_to_accuracy(const Case& given, Plan plan, Round round, const SolveRound& solve, const Study& study) {
   const double accuracy = given.solver.accuracy.value();

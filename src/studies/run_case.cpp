@@ -95,7 +95,7 @@ Summary summarise(Simulation& simulation, const Plan& plan, const Study& study) 
 }
 
 /// Solves with history, fields and checkpoints, and writes the summary.
-Summary solve_with_files(const CaseFile& file, const Plan& plan, RunFiles& files, ResultErrors& errors, Study& study) {
+Summary solve_with_files(const CaseFile& file, const Plan& plan, RunFiles& files, ResultErrors& errors, GuidingFields& fields, Study& study) {
   const StudyOptions& options = study.options;
   Simulation simulation(plan, study.world);
   files.restore(simulation);
@@ -118,7 +118,10 @@ Summary solve_with_files(const CaseFile& file, const Plan& plan, RunFiles& files
   }
   study.status = summary.status;
   if (summary.status == Status::not_converged) study.advice = why_unfinished(summary.progress, plan.problem);
-  if (summary.status == Status::done && has_error_bars(plan.problem)) errors.note(plan, simulation);
+  if (summary.status == Status::done && has_error_bars(plan.problem)) {
+ errors.note(plan, simulation);
+ fields = guiding_fields(plan, simulation, study.world);
+}
   return summary;
 }
 
@@ -128,7 +131,8 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
   std::optional<RunFiles> files(std::in_place, directory, study.options.earlier, plan.problem, study.world);
   StopWatch watch(study);
   ResultErrors errors(study, std::ref(watch));
-  Summary summary = solve_with_files(file, plan, *files, errors, study);
+  GuidingFields fields;
+  Summary summary = solve_with_files(file, plan, *files, errors, fields, study);
   if (summary.status != Status::done || !has_error_bars(plan.problem)) return summary;
 
   ErrorBars bars = errors.estimate(plan);
@@ -155,7 +159,7 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
     study.solve(simulation, std::ref(watch));
     if (!simulation.progress().converged) return {};
     errors.note(finer, simulation);
-    const Round round{errors.estimate(finer), errors.guiding_fields()};
+    const Round round{errors.estimate(finer), guiding_fields(finer, simulation, study.world)};
     if (!round.bars.fault.empty()) return {};
     bars = round.bars;
     warnings = simulation.warnings();
@@ -167,7 +171,7 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
     report();
     return round;
   };
-  study.advice = refine_to_accuracy(file.problem(), plan, {bars, errors.guiding_fields()}, solve_round, study);
+  study.advice = refine_to_accuracy(file.problem(), plan, {bars, fields}, solve_round, study);
   if (study.advice.empty()) study.status = Status::done;
   study.warn(file, warnings);
   report();

@@ -6,6 +6,7 @@
 #include "fermiflux/io/study_files.hpp"
 #include "fermiflux/io/text_file.hpp"
 #include "fermiflux/studies/pacer.hpp"
+#include "fermiflux/studies/refinement.hpp"
 #include "fermiflux/studies/signals.hpp"
 #include "fermiflux/studies/studies.hpp"
 #include "fermiflux/studies/wording.hpp"
@@ -36,7 +37,8 @@ class ParameterSweep {
         points_(points),
         study_(study),
         saved_method_(saved_method()),
-        first_valid_(find_first_valid()) {}
+        first_valid_(find_first_valid()),
+        errors_(study, [this] { return must_stop(); }) {}
 
   std::vector<Status> execute() {
     catch_signals();
@@ -130,7 +132,8 @@ class ParameterSweep {
         throw InputError("", "its results have other columns or units than the sweep's; sweep it on its own");
       }
       study_.require_memory(point.file, point.plan);
-      return with_located_errors(point.file, [&] { return solve(point); });
+      clock_.emplace(pacer(now()));
+      return with_located_errors(point.file, [&] { return with_error_bars(point, solve(point)); });
     } catch (const InputError& error) {
       return failure(error);
     } catch (const NumericalError& error) {
@@ -157,13 +160,9 @@ class ParameterSweep {
   }
 
   SweepRow attempt(const Point& point, const std::function<void(Simulation&)>& prepare) {
-    Pacer clock = pacer(now());
     Simulation simulation(point.plan, study_.world);
     prepare(simulation);
-    study_.solve(simulation, [&] {
-      stop_reason_ = clock.after_step(now(), noted_signal()).stop_reason;
-      return !stop_reason_.empty();
-    });
+    study_.solve(simulation, [this] { return must_stop(); });
     const Progress progress = simulation.progress();
     if (!progress.finished) return {Status::stopped, progress, {}, ""};
 
@@ -172,6 +171,8 @@ class ParameterSweep {
     std::vector<std::string> remarks;
     if (progress.converged) {
       guess_ = simulation.solution();
+      if (has_error_bars(problem)) errors_.note(point.plan, simulation);
+      fields_ = guiding_fields(point.plan, simulation, study_.world);
     } else {
       row.status = Status::not_converged;
       remarks.emplace_back(progress.steps < problem.solver.max_steps ? "the residual stopped falling"
@@ -187,7 +188,43 @@ class ParameterSweep {
     return row;
   }
 
+  /// Also refines the point, if the case asks for an accuracy.
+  SweepRow with_error_bars(const Point& point, SweepRow row) {
+    const Case& problem = point.plan.problem;
+    if (row.status != Status::done || !has_error_bars(problem)) return row;
+    const Round first{errors_.estimate(point.plan), fields_};
+    row.errors = first.bars.errors;
+    const auto solve_round = [&](const Plan& finer) -> std::optional<Round> {
+      const SweepRow next = attempt({point.file, finer}, [](Simulation&) {});
+      if (next.status != Status::done) return {};
+      Round round{errors_.estimate(finer), fields_};
+      if (!round.bars.fault.empty()) return {};
+      row = next;
+      row.errors = round.bars.errors;
+      return round;
+    };
+    std::string remark;
+    if (problem.solver.accuracy) {
+      const std::shared_ptr<const Solution> on_first_grid = guess_;
+      remark = refine_to_accuracy(point.file.problem(), point.plan, first, solve_round, study_);
+      guess_ = on_first_grid;
+      if (!remark.empty()) row.status = Status::not_converged;
+    } else if (const std::optional<Warning> warning = error_warning(point.plan, first.bars); warning && stop_reason_.empty()) {
+      remark = reworded(point.file.locate(warning->key, warning->message));
+      if (first.bars.worst >= worst_error_.first) worst_error_ = {first.bars.worst, fmt::format("{} (point {})", remark, statuses_.size())};
+    }
+    if (!stop_reason_.empty()) row.status = Status::stopped;
+    row.message += (row.message.empty() || remark.empty() ? "" : ". ") + remark;
+    return row;
+  }
+
+  bool must_stop() {
+    if (stop_reason_.empty()) stop_reason_ = clock_->after_step(now(), noted_signal()).stop_reason;
+    return !stop_reason_.empty();
+  }
+
   void conclude() {
+    if (!worst_error_.second.empty()) study_.warn(worst_error_.second);
     if (statuses_.size() < points_.size()) {
       study_.status = Status::stopped;
       study_.advice = fmt::format("stopped by {} before the end of point {}. Continue with --restart.",
@@ -208,6 +245,10 @@ class ParameterSweep {
   Study& study_;
   std::string saved_method_;  ///< What "auto" stands for in a sweep that is continued.
   Point first_valid_;
+  ResultErrors errors_;
+  GuidingFields fields_;  ///< Of the last solve.
+  std::pair<double, std::string> worst_error_;  ///< Each row has its own warning, but only the worst is printed.
+  std::optional<Pacer> clock_;  ///< Of the present point.
   std::optional<SweepFiles> files_;  ///< On rank 0.
   std::vector<Status> statuses_;
   std::shared_ptr<const Solution> guess_;

@@ -11,6 +11,8 @@
 
 namespace fermiflux {
 
+class Simulation;
+
 /// The linear response of what flows in through contact i to the voltage or temperature of contact j.
 struct Conductance {
   /// [i][j]. Only a harmonic case has imaginary parts.
@@ -41,6 +43,6 @@ Case conductance_case(Case problem);
 /// Takes the plan of a conductance_case, and solves for each column with the same preconditioner. Collective.
 /// Throws InputError if there is no contact.
 Conductance find_conductance(const Plan& plan, const Communicator& world,
-                             const std::function<void(int done, int total)>& after_column = {});
+                             const std::function<void(int done, int total, Simulation& solved)>& after_column = {});
 
 }  // namespace fermiflux

@@ -44,16 +44,11 @@ class ResultErrors {
   void note(const Plan& plan, Simulation& solved);
   ErrorBars estimate(const Plan& plan);
 
-  /// The fields that decide where to refine the mesh, on a common scale and on every rank.
-  [[nodiscard]] std::vector<std::vector<double>> guiding_fields() const;
-
  private:
   const Study& study_;
   std::function<bool()> must_stop_;
   std::vector<Figure> figures_;
   Progress progress_;
-  std::vector<std::vector<LocalState>> fields_;  ///< Each part, on rank 0.
-  std::optional<Scales> scales_;
   std::vector<std::shared_ptr<const Solution>> guesses_;
 };
 

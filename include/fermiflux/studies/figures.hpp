@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fermiflux/solvers/conductance.hpp"
+#include "fermiflux/solvers/simulation.hpp"
 #include "fermiflux/studies/error_estimates.hpp"
 
 namespace fermiflux {
@@ -19,6 +20,9 @@ struct Figure {
   bool is_given = false;
   bool is_judged = true;  ///< It counts for warnings and for solver.accuracy.
 };
+
+/// Collective.
+Scales scales_of(const Plan& plan, Simulation& solved, const Communicator& world);
 
 /// One for each of reported_values(plan.problem).
 std::vector<Figure> figures_of(const Plan& plan, const Values& values, const Scales& scales);

@@ -4,10 +4,16 @@
 
 namespace fermiflux {
 
+/// The fields that decide where to refine the mesh, on a common scale and on every rank.
+using GuidingFields = std::vector<std::vector<double>>;
+
+/// None unless the case asks for an accuracy. Collective.
+GuidingFields guiding_fields(const Plan& plan, Simulation& solved, const Communicator& world);
+
 /// What one solve says about the next.
 struct Round {
   ErrorBars bars;
-  std::vector<std::vector<double>> guiding_fields{};
+  GuidingFields fields{};
 };
 
 /// Solves a plan, estimates its errors and keeps its results. Nothing if the solve did not converge or was stopped.
