@@ -22,8 +22,10 @@ std::string cost_report(const Plan& plan, const Machine& machine) {
         fmt::format("# Knudsen numbers of band {}: {:.3g} momentum-relaxing, {:.3g} momentum-conserving\n",
                     band, plan.knudsen[band].mr, plan.knudsen[band].mc);
   }
-  text += fmt::format("# Method: {}{}{}", method_name(problem.solver), plan.why_this_method.empty() ? "" : ", as ", plan.why_this_method);
-  if (problem.solver.method != Method::rays) text += fmt::format("\n# Time step: {}", with_prefix(plan.time_step, "s"));
+  text += fmt::format("# Method: {}{}{}", method_name(problem.solver),
+                      plan.why_this_method.empty() ? "" : ", as ", plan.why_this_method);
+  if (problem.solver.method != Method::rays)
+    text += fmt::format("\n# Time step: {}", with_prefix(plan.time_step, "s"));
   if (problem.solver.mode == Mode::transient) {
     text += fmt::format(", about {:.0f} steps", std::ceil(problem.solver.end_time / plan.time_step));
   }

@@ -59,8 +59,8 @@ void Console::began(const Plan& plan, const Progress& restored) {
   if (!plan.problem.title.empty()) say(plan.problem.title + '\n');
   const bool has_time_step = plan.problem.solver.method != Method::rays;
   say(fmt::format("Unknowns: {}, {}{} x {}\n", describe_unknowns(plan),
-                  has_time_step ? fmt::format("time step {}, ", with_prefix(plan.time_step, "s")) : "", counted(world_.size(), "rank"),
-                  counted(thread_count(), "thread")));
+                  has_time_step ? fmt::format("time step {}, ", with_prefix(plan.time_step, "s")) : "",
+                  counted(world_.size(), "rank"), counted(thread_count(), "thread")));
   first_step_ = restored.steps;
   if (first_step_ > 0) say(fmt::format("Continuing from {}\n", describe_position(restored)));
 }

@@ -63,7 +63,8 @@ std::string readable_duration(double seconds) {
 
 std::string describe_unknowns(const Plan& plan) {
   if (plan.problem.solver.method == Method::rays)
-    return fmt::format("{} (rays through {} cells x {} energies)", plan.unknowns, plan.rays.cells, plan.energies);
+    return fmt::format("{} (rays through {} cells x {} energies)", plan.unknowns, plan.rays.cells,
+                       plan.energies);
   return fmt::format("{} ({} cells x {} energies x {} directions)", plan.unknowns, plan.extent.cells,
                      plan.energies, plan.directions);
 }

@@ -34,7 +34,9 @@ std::map<int, double> fixed_edges(const Case& problem, int axis) {
 void redivide(Case& problem, int axis, const std::vector<double>& shares) {
   Box& box = problem.mesh;
   const std::map<int, double> fixed = fixed_edges(problem, axis);
-  const auto old_edge = [&](int index) { return fixed.count(index) > 0 ? fixed.at(index) : cell_edge(box, axis, index); };
+  const auto old_edge = [&](int index) {
+    return fixed.count(index) > 0 ? fixed.at(index) : cell_edge(box, axis, index);
+  };
   std::vector<double> edges{0};
   for (auto from = fixed.begin(), to = std::next(from); to != fixed.end(); from = to++) {
     const double total = std::accumulate(shares.begin() + from->first, shares.begin() + to->first, 0.0);
@@ -44,7 +46,8 @@ void redivide(Case& problem, int axis, const std::vector<double>& shares) {
     for (int k = 1; k < count; ++k) {
       const double wanted = total * k / count;
       while (passed + shares[cell] < wanted) passed += shares[cell++];
-      edges.push_back(old_edge(cell) + (wanted - passed) / shares[cell] * (old_edge(cell + 1) - old_edge(cell)));
+      edges.push_back(old_edge(cell) +
+                      (wanted - passed) / shares[cell] * (old_edge(cell + 1) - old_edge(cell)));
     }
     edges.push_back(to->second);
   }
@@ -67,12 +70,14 @@ std::vector<Vector3> squared_bends(const Mesh& mesh, const std::vector<std::vect
     for (const std::vector<double>& field : fields) {
       Vector3 gradient{};
       for (int axis = 0; axis < mesh.dimension; ++axis) {
-        for (const StencilTerm& term : slopes[axis].central) gradient[axis] += term.weight * (field[term.cell] - field[cell]);
+        for (const StencilTerm& term : slopes[axis].central)
+          gradient[axis] += term.weight * (field[term.cell] - field[cell]);
       }
       for (const FaceSide& side : mesh.sides_of(cell)) {
         if (mesh.beyond(side) == no_cell) continue;
         const Face& face = mesh.faces[side.face];
-        const double miss = field[mesh.beyond(side)] - field[cell] - dot(gradient, face.offsets[side.side] - face.offsets[1 - side.side]);
+        const double miss = field[mesh.beyond(side)] - field[cell] -
+                            dot(gradient, face.offsets[side.side] - face.offsets[1 - side.side]);
         for (int axis = 0; axis < 3; ++axis) bends[cell][axis] += std::pow(miss * face.normal[axis], 2);
       }
     }
@@ -80,8 +85,9 @@ std::vector<Vector3> squared_bends(const Mesh& mesh, const std::vector<std::vect
   return bends;
 }
 
-/// How many cells each is to become along an axis, so that they grow by ratio^dimension in all. A second-order
-/// error is least if that goes as the cube root of the bend. The limits keep every part refining.
+/// How many cells each is to become along an axis, so that they grow by ratio^dimension in all. A
+/// second-order error is least if that goes as the cube root of the bend. The limits keep every part
+/// refining.
 std::vector<double> splitting_for(std::vector<double> squares, double ratio, int dimension) {
   const auto count = static_cast<double>(squares.size());
   const double mean = std::accumulate(squares.begin(), squares.end(), 0.0) / count;
@@ -96,13 +102,15 @@ std::vector<double> splitting_for(std::vector<double> squares, double ratio, int
 
 void refine_box(Case& problem, const std::vector<Vector3>& bends, double ratio) {
   const Box old = problem.mesh;
-  const Vector3 totals = std::accumulate(bends.begin(), bends.end(), Vector3{}, [](const Vector3& a, const Vector3& b) { return a + b; });
+  const Vector3 totals = std::accumulate(bends.begin(), bends.end(), Vector3{},
+                                         [](const Vector3& a, const Vector3& b) { return a + b; });
   for (int axis = 0, stride = 1; axis < old.dimension; stride *= old.cells[axis++]) {
     const int count = old.cells[axis];
     const bool is_flat = count > 2 && totals[axis] < 1e-10 * norm(totals);
     if (is_flat || (old.periodic[axis] && count == 1)) continue;
     std::vector<double> squares(count);
-    for (std::size_t cell = 0; cell < bends.size(); ++cell) squares[cell / stride % count] += bends[cell][axis];
+    for (std::size_t cell = 0; cell < bends.size(); ++cell)
+      squares[cell / stride % count] += bends[cell][axis];
     std::vector<double> shares = splitting_for(squares, ratio, 1);
     // Widths change gently, and stay within a range: the narrowest sets the time step of all.
     std::vector<double> widths(count);
@@ -111,8 +119,10 @@ void refine_box(Case& problem, const std::vector<Vector3>& bends, double ratio) 
     const double narrowest = *std::max_element(widths.begin(), widths.end()) / 16;
     for (double& width : widths) width = std::max(width, narrowest);
     constexpr double steepness = 0.15;
-    for (int i = 1; i < count; ++i) widths[i] = std::min(widths[i], widths[i - 1] + steepness * old_width(i - 1));
-    for (int i = count - 1; i > 0; --i) widths[i - 1] = std::min(widths[i - 1], widths[i] + steepness * old_width(i));
+    for (int i = 1; i < count; ++i)
+      widths[i] = std::min(widths[i], widths[i - 1] + steepness * old_width(i - 1));
+    for (int i = count - 1; i > 0; --i)
+      widths[i - 1] = std::min(widths[i - 1], widths[i] + steepness * old_width(i));
     for (int i = 0; i < count; ++i) shares[i] = old_width(i) / widths[i];
     redivide(problem, axis, shares);
   }
@@ -126,7 +136,8 @@ ElementMesh refined_elements(const ElementMesh& elements, const std::vector<Vect
   std::vector<double> shares(elements.points.size(), 1);
   for (std::size_t cell = 0; cell < splitting.size(); ++cell) {
     const Element& element = elements.cells[cell];
-    for (int k = 0; k < corner_count(element.shape); ++k) shares[element.corners[k]] = std::min(shares[element.corners[k]], 1 / splitting[cell]);
+    for (int k = 0; k < corner_count(element.shape); ++k)
+      shares[element.corners[k]] = std::min(shares[element.corners[k]], 1 / splitting[cell]);
   }
   SimplexMesh simplices(elements);
   simplices.refine(shares);
@@ -136,13 +147,15 @@ ElementMesh refined_elements(const ElementMesh& elements, const std::vector<Vect
 std::optional<CoarserCase> with_coarser_elements(Case problem) {
   const ElementMesh& elements = *problem.mesh_file->elements;
   const auto has_quadrilaterals = [](const PeriodicLink& link) {
-    return std::any_of(link.copies.begin(), link.copies.end(), [](const Element& facet) { return facet.shape == Shape::quadrilateral; });
+    return std::any_of(link.copies.begin(), link.copies.end(),
+                       [](const Element& facet) { return facet.shape == Shape::quadrilateral; });
   };
   if (std::any_of(elements.links.begin(), elements.links.end(), has_quadrilaterals)) return {};
   SimplexMesh simplices(elements);
   const auto before = static_cast<double>(simplices.cell_count());
   simplices.coarsen(std::min(elements.cells.size() / 4, simplices.cell_count() >> elements.dimension));
-  const double ratio = std::pow(before / static_cast<double>(simplices.cell_count()), 1.0 / elements.dimension);
+  const double ratio =
+      std::pow(before / static_cast<double>(simplices.cell_count()), 1.0 / elements.dimension);
   if (ratio < 1.3) return {};
   problem.mesh_file->elements = std::make_shared<const ElementMesh>(simplices.elements());
   return CoarserCase{problem, std::min(ratio, 2.0)};
@@ -163,7 +176,8 @@ std::optional<CoarserCase> with_coarser_mesh(Case problem) {
   return CoarserCase{problem, ratio};
 }
 
-Case with_finer_mesh(Case problem, const Mesh& mesh, const std::vector<std::vector<double>>& fields, double ratio) {
+Case with_finer_mesh(Case problem, const Mesh& mesh, const std::vector<std::vector<double>>& fields,
+                     double ratio) {
   const std::vector<Vector3> bends = squared_bends(mesh, fields);
   if (problem.mesh_file) {
     std::shared_ptr<const ElementMesh>& elements = problem.mesh_file->elements;

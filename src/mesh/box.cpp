@@ -139,7 +139,8 @@ int cells_below(const Box& box, int axis, double position) {
 
 double smallest_width(const Box& box, int axis) {
   double smallest = cell_width(box, axis, 0);
-  for (int i = 1; !box.edges[axis].empty() && i < box.cells[axis]; ++i) smallest = std::min(smallest, cell_width(box, axis, i));
+  for (int i = 1; !box.edges[axis].empty() && i < box.cells[axis]; ++i)
+    smallest = std::min(smallest, cell_width(box, axis, i));
   return smallest;
 }
 

@@ -21,7 +21,8 @@ Element with_corner_replaced(Element element, int from, int to) {
 /// Of a line or a triangle, up to a constant factor.
 Vector3 area_of_facet(const Element& facet, const std::vector<Vector3>& points) {
   const Vector3 first = points[facet.corners[1]] - points[facet.corners[0]];
-  return facet.shape == Shape::line ? first : cross(first, points[facet.corners[2]] - points[facet.corners[0]]);
+  return facet.shape == Shape::line ? first
+                                    : cross(first, points[facet.corners[2]] - points[facet.corners[0]]);
 }
 
 }  // namespace
@@ -44,7 +45,8 @@ double SimplexMesh::quality_after_collapse(int from, int to) const {
     const Vector3 before = area_of_facet(simplex.element, mesh_.points);
     const Vector3 after = area_of_facet(moved, mesh_.points);
     Surface& surface = surfaces[simplex.list];
-    surface = {surface.before + norm(before), surface.after + norm(after), surface.holds_edge || simplex.has(to)};
+    surface = {surface.before + norm(before), surface.after + norm(after),
+               surface.holds_edge || simplex.has(to)};
     constexpr double least_cosine = 0.97;  // A curve may lose points, but a corner stays.
     if (!simplex.has(to) && !(dot(before, after) > least_cosine * norm(before) * norm(after))) return -1;
   }

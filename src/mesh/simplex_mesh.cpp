@@ -31,12 +31,14 @@ std::vector<Element> simplices_of(const Element& element) {
 /// Groups first, and then entities.
 template <class Elements>
 auto& facets_of_list(Elements& mesh, std::size_t list) {
-  return list < mesh.groups.size() ? mesh.groups[list].facets : mesh.entities[list - mesh.groups.size()].facets;
+  return list < mesh.groups.size() ? mesh.groups[list].facets
+                                   : mesh.entities[list - mesh.groups.size()].facets;
 }
 
 }  // namespace
 
-SimplexMesh::SimplexMesh(const ElementMesh& mesh) : mesh_(mesh), around_(mesh.points.size()), is_periodic_(mesh.points.size()) {
+SimplexMesh::SimplexMesh(const ElementMesh& mesh)
+    : mesh_(mesh), around_(mesh.points.size()), is_periodic_(mesh.points.size()) {
   std::map<FaceKey, Element> unpaired;
   for (const Element& whole : std::exchange(mesh_.cells, {})) {
     for (Element cell : simplices_of(whole)) {
@@ -65,17 +67,20 @@ SimplexMesh::SimplexMesh(const ElementMesh& mesh) : mesh_(mesh), around_(mesh.po
   for (int point = 0; point < static_cast<int>(around_.size()); ++point) {
     const std::vector<int> others = neighbours(point);
     spacing_.push_back(0);
-    for (const int other : others) spacing_.back() += norm(mesh_.points[other] - mesh_.points[point]) / static_cast<double>(others.size());
+    for (const int other : others)
+      spacing_.back() += norm(mesh_.points[other] - mesh_.points[point]) / static_cast<double>(others.size());
     least_quality_.push_back(std::min(mesh.dimension == 2 ? 0.4 : 0.2, worst_quality(point) / 2));
   }
 }
 
 bool SimplexMesh::Simplex::has(int point) const {
-  return std::count(element.corners.begin(), element.corners.begin() + corner_count(element.shape), point) > 0;
+  return std::count(element.corners.begin(), element.corners.begin() + corner_count(element.shape), point) >
+         0;
 }
 
 void SimplexMesh::add(const Element& element, int list) {
-  for (int k = 0; k < corner_count(element.shape); ++k) around_[element.corners[k]].push_back(static_cast<int>(simplices_.size()));
+  for (int k = 0; k < corner_count(element.shape); ++k)
+    around_[element.corners[k]].push_back(static_cast<int>(simplices_.size()));
   simplices_.push_back({element, list});
   cell_count_ += list == inside ? 1 : 0;
 }
@@ -84,7 +89,8 @@ std::vector<int> SimplexMesh::neighbours(int point) const {
   std::vector<int> others;
   for (const int index : around_[point]) {
     const Element& element = simplices_[index].element;
-    std::remove_copy(element.corners.begin(), element.corners.begin() + corner_count(element.shape), std::back_inserter(others), point);
+    std::remove_copy(element.corners.begin(), element.corners.begin() + corner_count(element.shape),
+                     std::back_inserter(others), point);
   }
   std::sort(others.begin(), others.end());
   others.erase(std::unique(others.begin(), others.end()), others.end());
@@ -96,7 +102,9 @@ double SimplexMesh::stretch(int one, int other) const {
 }
 
 double SimplexMesh::quality(const Element& cell) const {
-  const auto edge = [&](int from, int to) { return mesh_.points[cell.corners[to]] - mesh_.points[cell.corners[from]]; };
+  const auto edge = [&](int from, int to) {
+    return mesh_.points[cell.corners[to]] - mesh_.points[cell.corners[from]];
+  };
   double squares = 0;
   for (int to = 1; to <= mesh_.dimension; ++to) {
     for (int from = 0; from < to; ++from) squares += dot(edge(from, to), edge(from, to));
@@ -119,10 +127,12 @@ void SimplexMesh::smooth() {
   const auto is_facet = [&](int index) { return simplices_[index].list != inside; };
   for (int pass = 0; pass < 2; ++pass) {
     for (int point = 0; point < static_cast<int>(around_.size()); ++point) {
-      if (around_[point].empty() || std::any_of(around_[point].begin(), around_[point].end(), is_facet)) continue;
+      if (around_[point].empty() || std::any_of(around_[point].begin(), around_[point].end(), is_facet))
+        continue;
       const std::vector<int> others = neighbours(point);
       Vector3 middle{};
-      for (const int other : others) middle = middle + 1 / static_cast<double>(others.size()) * mesh_.points[other];
+      for (const int other : others)
+        middle = middle + 1 / static_cast<double>(others.size()) * mesh_.points[other];
       const double before = worst_quality(point);
       std::swap(mesh_.points[point], middle);
       if (worst_quality(point) < before) mesh_.points[point] = middle;
@@ -143,10 +153,12 @@ ElementMesh SimplexMesh::elements() const {
     return element;
   };
   for (const auto& [element, list, is_gone] : simplices_) {
-    if (!is_gone && list != outline) (list == inside ? mesh.cells : facets_of_list(mesh, list)).push_back(renumbered(element));
+    if (!is_gone && list != outline)
+      (list == inside ? mesh.cells : facets_of_list(mesh, list)).push_back(renumbered(element));
   }
   for (PeriodicLink& link : mesh.links) {
-    for (std::vector<Element>* side : {&link.originals, &link.copies}) std::transform(side->begin(), side->end(), side->begin(), renumbered);
+    for (std::vector<Element>* side : {&link.originals, &link.copies})
+      std::transform(side->begin(), side->end(), side->begin(), renumbered);
   }
   return mesh;
 }

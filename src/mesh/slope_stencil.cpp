@@ -38,7 +38,8 @@ SlopeStencil SlopeStencils::along_box(int cell, int axis) const {
   if (is_at_boundary) stencil.ahead = mixed(1 - 2 * share, 2 * share);
   if (mesh_.slope_order < 3) return stencil;
   double width = 0;
-  for (const FaceSide& side : mesh_.sides_of(cell)) width += std::abs(mesh_.faces[side.face].offsets[side.side][axis]);
+  for (const FaceSide& side : mesh_.sides_of(cell))
+    width += std::abs(mesh_.faces[side.face].offsets[side.side][axis]);
   const double bend = width / 3 / (1 / terms[1].weight - 1 / terms[0].weight);
   stencil.bend = mixed(-bend, bend);
   return stencil;

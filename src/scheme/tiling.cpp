@@ -192,7 +192,9 @@ Tiling make_tiling(const Mesh& mesh, const SlopeStencils& stencils, const Subdom
     for (int tile = block.tiles.begin; tile < block.tiles.end; ++tile) builder.add_tile(part.tiles[tile]);
     index.block_faces.push_back({first_face, builder.face_count()});
   }
-  return builder.finish(stencils, limiter == Limiter::van_leer ? Slopes::limited : mesh.slope_order == 3 ? Slopes::bent : Slopes::central);
+  return builder.finish(stencils, limiter == Limiter::van_leer ? Slopes::limited
+                                  : mesh.slope_order == 3      ? Slopes::bent
+                                                               : Slopes::central);
 }
 
 }  // namespace fermiflux

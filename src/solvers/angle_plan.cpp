@@ -27,8 +27,9 @@ AngleCounts usual_counts(const Case& problem, double knudsen) {
   return {problem.mesh_file ? by_level(8, 12, 16) : 16, by_level(16, 32, 32)};
 }
 
-/// Beams from the ends of contacts stand apart once the directions are further apart, at the end of a free flight,
-/// than a cell and a half. A finer mesh would then be worse. A sphere of directions blurs them far more.
+/// Beams from the ends of contacts stand apart once the directions are further apart, at the end of a free
+/// flight, than a cell and a half. A finer mesh would then be worse. A sphere of directions blurs them far
+/// more.
 int angles_for_mesh(const Plan& plan) {
   const Extent& extent = plan.extent;
   if (extent.dimension == 1 || plan.problem.contacts.empty()) return 0;
@@ -80,7 +81,8 @@ void choose_angles(Plan& plan, const EnergyShells& shells) {
   };
   if (problem.material.dimension == 3)
     choose(problem.momentum.polar, "momentum.polar", usual.polar, grazing.polar);
-  choose(problem.momentum.azimuthal, "momentum.azimuthal", std::max(usual.azimuthal, angles_for_mesh(plan)), grazing.azimuthal);
+  choose(problem.momentum.azimuthal, "momentum.azimuthal", std::max(usual.azimuthal, angles_for_mesh(plan)),
+         grazing.azimuthal);
 
   // A ring that the field rotates must fill whole vectors on every back end.
   if (int& azimuthal = *problem.momentum.azimuthal; has_field && azimuthal % 8 != 0) {

@@ -74,7 +74,7 @@ void require_deliverable_currents(const Case& problem, const Extent& extent,
 }
 
 std::optional<Failure> saturated_contact(const Case& problem, const ReferenceState& reference,
-                                  const std::vector<Departure>& emitted) {
+                                         const std::vector<Departure>& emitted) {
   const auto carriers = [&](double potential) {
     return all_carriers(problem.material, reference.chemical_potential - si::elementary_charge * potential,
                         si::boltzmann * reference.temperature);
@@ -84,14 +84,18 @@ std::optional<Failure> saturated_contact(const Case& problem, const ReferenceSta
     const Contact& contact = problem.contacts[c];
     const bool draws_majority = contact.current.value_or(0) * reference.carrier_sign * reference.density > 0;
     if (draws_majority && carriers(emitted[c].potential) < next_to_none * carriers(0)) {
-      return Failure{fmt::format("no voltage gives contact {} its current: at {:.3g} V it draws nearly all the carriers that reach it",
-                                 contact.name, emitted[c].potential), empties_the_band};
+      return Failure{fmt::format("no voltage gives contact {} its current: at {:.3g} V it draws nearly all "
+                                 "the carriers that reach it",
+                                 contact.name, emitted[c].potential),
+                     empties_the_band};
     }
     const double temperature = reference.temperature + emitted[c].temperature_change;
     if (contact.heat_current.value_or(0) < 0 &&
         std::pow(temperature / reference.temperature, 2) < next_to_none) {
-      return Failure{fmt::format("no temperature gives contact {} its heat_current: at {:.3g} K it draws nearly all the heat that reaches it",
-                                 contact.name, temperature), "Draw less, or give it a temperature"};
+      return Failure{fmt::format("no temperature gives contact {} its heat_current: at {:.3g} K it draws "
+                                 "nearly all the heat that reaches it",
+                                 contact.name, temperature),
+                     "Draw less, or give it a temperature"};
     }
   }
   return std::nullopt;

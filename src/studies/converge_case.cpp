@@ -41,9 +41,9 @@ class GridRefinement {
     study_.status = Status::not_converged;
     if (!solve_base()) return {};
 
-    results_.grids = {vary(ErrorSource::mesh), vary(ErrorSource::angles),
-                      problem.material.temperature > 0 ? vary(ErrorSource::energies)
-                                                       : GridResults::Levels{{}, {}, true}};
+    results_.grids = {
+        vary(ErrorSource::mesh), vary(ErrorSource::angles),
+        problem.material.temperature > 0 ? vary(ErrorSource::energies) : GridResults::Levels{{}, {}, true}};
     GridErrors errors = estimate_errors(problem, results_, scales_);
     errors.solves = solves_;
     study_.world.on_root(
@@ -109,7 +109,10 @@ class GridRefinement {
         fmt::format("{} {}", level == Level::finer ? "finer" : "coarser", source_name(source));
     std::string fault;
     try {
-      const std::optional<Case> problem = source == ErrorSource::mesh ? with_mesh(base_, level) : source == ErrorSource::angles ? with_angles(base_.problem, level) : with_energies(base_.problem, level);
+      const std::optional<Case> problem = source == ErrorSource::mesh ? with_mesh(base_, level)
+                                          : source == ErrorSource::angles
+                                              ? with_angles(base_.problem, level)
+                                              : with_energies(base_.problem, level);
       if (!problem) return {};
       const Plan plan = study_.plan(*problem);
       fault = describe_shortage(plan, study_.world);
@@ -141,7 +144,9 @@ class GridRefinement {
       remark(levels.coarser ? "is estimated from a coarser grid alone, and so less surely"
                             : "is unknown, as neither a finer nor a coarser grid could be solved");
     } else if (is_mesh && !levels.coarser && !is_bulk(plan_.problem)) {
-      remark("assumes second order. To check that takes a mesh that can be coarsened, and a time step that the cells limit");
+      remark(
+          "assumes second order. To check that takes a mesh that can be coarsened, and a time step that the "
+          "cells limit");
     }
     return levels;
   }

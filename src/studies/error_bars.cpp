@@ -32,7 +32,8 @@ Errors scaled_sizes(double factor, const Values& changes) {
 
 double tune(const char* name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
 
-/// The changes from a grid to one with `first_ratio` times its spacing, and on to one with `second_ratio` times that.
+/// The changes from a grid to one with `first_ratio` times its spacing, and on to one with `second_ratio`
+/// times that.
 struct Coarsening {
   Values first, second;  ///< The second may be empty.
   double first_ratio = 2, second_ratio = 2;
@@ -40,14 +41,18 @@ struct Coarsening {
   /// Richardson's estimate, at the order from 1 to `highest` that the two changes show.
   [[nodiscard]] Errors errors(double highest) const {
     const auto first_gain = [&](double order) { return std::pow(first_ratio, order) - 1; };
-    const auto second_gain = [&](double order) { return std::pow(first_ratio, order) * (std::pow(second_ratio, order) - 1); };
+    const auto second_gain = [&](double order) {
+      return std::pow(first_ratio, order) * (std::pow(second_ratio, order) - 1);
+    };
     Errors found = scaled_sizes(1 / first_gain(1), first);
     for (std::size_t i = 0; i < second.size(); ++i) {
       const double shown = (second[i] * std::conj(first[i])).real();
       double order = highest;
-      while (order > 1 && shown < std::norm(first[i]) * second_gain(order) / first_gain(order)) order -= 0.125;
+      while (order > 1 && shown < std::norm(first[i]) * second_gain(order) / first_gain(order))
+        order -= 0.125;
       // A first change that is smaller than any order allows is small by chance.
-      found[i] = std::max(std::abs(first[i]) / first_gain(order), std::abs(second[i]) / second_gain(highest + tune("GUARD", 0.5)));
+      found[i] = std::max(std::abs(first[i]) / first_gain(order),
+                          std::abs(second[i]) / second_gain(highest + tune("GUARD", 0.5)));
     }
     return found;
   }
@@ -55,7 +60,8 @@ struct Coarsening {
 
 class Estimator {
  public:
-  Estimator(const Plan& plan, Values values, const Progress& progress, const SolveForValues& solve, const Study& study)
+  Estimator(const Plan& plan, Values values, const Progress& progress, const SolveForValues& solve,
+            const Study& study)
       : plan_(plan), values_(std::move(values)), solve_(solve), study_(study), base_(plan.problem) {
     SolverOptions& solver = base_.solver;
     solver.tolerance = std::max(solver.tolerance, std::min(1e-6, solver.accuracy.value_or(1) / 1000));
@@ -66,13 +72,17 @@ class Estimator {
   std::array<Errors, 3> errors() { return base_.solver.method == Method::rays ? of_rays() : of_dugks(); }
 
  private:
-  /// `ratio` is that of its spacing to the case's, which the time step follows even where a frequency limits it.
+  /// `ratio` is that of its spacing to the case's, which the time step follows even where a frequency limits
+  /// it.
   Values solve(const Case& problem, double ratio) {
     Plan plan = study_.plan(problem);
-    if (problem.solver.mode == Mode::harmonic && (plan.time_step == plan_.time_step || is_bulk(problem))) plan.time_step = ratio * plan_.time_step;
+    if (problem.solver.mode == Mode::harmonic && (plan.time_step == plan_.time_step || is_bulk(problem)))
+      plan.time_step = ratio * plan_.time_step;
     std::optional<Values> values = solve_(plan);
     if (!values) throw MissingLevel("a solve on another grid did not finish");
-    if (getenv("DUMP")) fmt::print(stderr, "level {} {} {} t={:.2f}\n", plan.extent.cells, plan.directions, plan.energies, study_.options.elapsed());
+    if (getenv("DUMP"))
+      fmt::print(stderr, "level {} {} {} t={:.2f}\n", plan.extent.cells, plan.directions, plan.energies,
+                 study_.options.elapsed());
     return *values;
   }
 
@@ -95,7 +105,8 @@ class Estimator {
     const std::optional<Case> fewer = with_angles(base_, Level::coarser);
     std::optional<CoarserCase> first = coarser(fewer.value_or(base_));
     if (!first) {
-      return {of_mesh_from_finer(base_, values_), scaled_sizes(1.5, solve(with_angles(base_, Level::finer).value(), 1) - values_),
+      return {of_mesh_from_finer(base_, values_),
+              scaled_sizes(1.5, solve(with_angles(base_, Level::finer).value(), 1) - values_),
               of_energies(base_, 1, values_)};
     }
     // A single cell between two walls shows its error against two.
@@ -109,13 +120,15 @@ class Estimator {
     const double ratio = first->ratio * (second ? second->ratio : 1);
     const Values on_cheapest = second ? solve(cheapest, ratio) : on_first;
 
-    Coarsening mesh{on_first - values_, second ? on_cheapest - on_first : Values{}, first->ratio, ratio / first->ratio};
+    Coarsening mesh{on_first - values_, second ? on_cheapest - on_first : Values{}, first->ratio,
+                    ratio / first->ratio};
     Errors of_angles;
     if (fewer) {
       Case all_angles = cheapest;
       all_angles.momentum = base_.momentum;
       Coarsening angles{on_cheapest - solve(all_angles, ratio), {}};
-      if (const std::optional<Case> fewest = with_angles(cheapest, Level::coarser)) angles.second = solve(*fewest, ratio) - on_cheapest;
+      if (const std::optional<Case> fewest = with_angles(cheapest, Level::coarser))
+        angles.second = solve(*fewest, ratio) - on_cheapest;
       mesh.first = mesh.first - angles.first;
       of_angles = angles.errors(tune("AORD", 3));
     } else {
@@ -143,9 +156,12 @@ class Estimator {
     sparse.solver.ray_density /= tune("RD", 4);
     const std::optional<CoarserCase> first = coarser(sparse);
     const Values on_sparse = solve(sparse, 1);
-    if (!first) return {of_mesh_from_finer(sparse, on_sparse), scaled_sizes(0.5, on_sparse - values_), of_energies(sparse, 1, on_sparse)};
+    if (!first)
+      return {of_mesh_from_finer(sparse, on_sparse), scaled_sizes(0.5, on_sparse - values_),
+              of_energies(sparse, 1, on_sparse)};
     const Values on_first = solve(first->problem, 1);
-    return {scaled_sizes(tune("RM", 0.33), on_first - values_), scaled_sizes(tune("RR", 0.5), on_sparse - values_), of_energies(first->problem, 1, on_first)};
+    return {scaled_sizes(tune("RM", 0.33), on_first - values_),
+            scaled_sizes(tune("RR", 0.5), on_sparse - values_), of_energies(first->problem, 1, on_first)};
   }
 
   const Plan& plan_;
@@ -155,10 +171,12 @@ class Estimator {
   Case base_;
 };
 
-void judge(ErrorBars& bars, const std::vector<Figure>& figures, const std::array<Errors, error_sources.size()>& parts) {
+void judge(ErrorBars& bars, const std::vector<Figure>& figures,
+           const std::array<Errors, error_sources.size()>& parts) {
   const std::vector<double> sizes = yardsticks(figures, bars.errors);
   for (std::size_t i = 0; i < figures.size(); ++i) {
-    if (figures[i].is_given || !figures[i].is_judged || !(sizes[i] > 0) || std::isnan(bars.errors[i])) continue;
+    if (figures[i].is_given || !figures[i].is_judged || !(sizes[i] > 0) || std::isnan(bars.errors[i]))
+      continue;
     std::size_t largest = 0;
     for (std::size_t source = 0; source < parts.size(); ++source) {
       bars.worst_by_source[source] = std::max(bars.worst_by_source[source], parts[source][i] / sizes[i]);
@@ -188,32 +206,38 @@ ErrorBars estimate_error_bars(const Plan& plan, const std::vector<Figure>& figur
   }
 
   ErrorBars bars;
-  std::array<Errors, error_sources.size()> parts{of_grids[0], of_grids[1], of_grids[2], largest_sizes(figures)};
+  std::array<Errors, error_sources.size()> parts{of_grids[0], of_grids[1], of_grids[2],
+                                                 largest_sizes(figures)};
   constexpr double rounding = 1e-13;
   for (std::size_t i = 0; i < figures.size(); ++i) {
     parts[3][i] = (progress.residual + rounding) * std::max(parts[3][i], figures[i].natural_size);
     bars.errors.push_back(figures[i].is_given ? 0 : parts[0][i] + parts[1][i] + parts[2][i] + parts[3][i]);
     if (getenv("DUMP") && figures[i].is_judged && !figures[i].is_given && figures[i].value != 0.0)
-      fmt::print(stderr, "{} {:.6g} m {:.1e} a {:.1e} e {:.1e} s {:.1e}\n", figures[i].path, figures[i].value.real(), parts[0][i], parts[1][i], parts[2][i], parts[3][i]);
+      fmt::print(stderr, "{} {:.6g} m {:.1e} a {:.1e} e {:.1e} s {:.1e}\n", figures[i].path,
+                 figures[i].value.real(), parts[0][i], parts[1][i], parts[2][i], parts[3][i]);
   }
   judge(bars, figures, parts);
   return bars;
 }
 
 std::optional<Warning> error_warning(const Plan& plan, const ErrorBars& bars) {
-  if (!bars.fault.empty()) return Warning{"solver.estimate_errors", "the results have no error bars, as " + bars.fault};
+  if (!bars.fault.empty())
+    return Warning{"solver.estimate_errors", "the results have no error bars, as " + bars.fault};
   if (bars.worst <= 0.01) return {};
   const Case& problem = plan.problem;
   const bool has_rays = problem.solver.method == Method::rays;
   const bool has_polar_alone = problem.material.dimension == 3 && problem.mesh.dimension == 1;
   const std::array<std::array<const char*, 2>, error_sources.size()> advice{
       {{problem.mesh_file ? "mesh.file" : "mesh.cells", "the mesh. Use smaller cells"},
-       {has_rays ? "solver.ray_density" : has_polar_alone ? "momentum.polar" : "momentum.azimuthal",
+       {has_rays          ? "solver.ray_density"
+        : has_polar_alone ? "momentum.polar"
+                          : "momentum.azimuthal",
         has_rays ? "the rays. Use more" : "the angles. Use more"},
        {"momentum.energies", "the energies. Use more"},
        {"solver.tolerance", "the solver. Use a lower tolerance"}}};
   const auto [key, text] = advice.at(static_cast<std::size_t>(bars.limited_by));
-  return Warning{key, fmt::format("{} may be off by {:.2g}%, mostly through {}, or set solver.accuracy", bars.worst_path, std::min(100 * bars.worst, 99.0), text)};
+  return Warning{key, fmt::format("{} may be off by {:.2g}%, mostly through {}, or set solver.accuracy",
+                                  bars.worst_path, std::min(100 * bars.worst, 99.0), text)};
 }
 
 }  // namespace fermiflux

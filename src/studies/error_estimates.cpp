@@ -29,14 +29,19 @@ ValueErrors estimate_value(const ReportedValue& what, std::size_t i, const GridR
 
   const std::complex<double> settled = results.settled[i];
   // A resistance without a current has no value, and so no error. Nor has one that lacks it on another grid.
-  const auto lacks = [&](const std::optional<Values>& values) { return values && std::isnan((*values)[i].real()); };
-  const auto level_lacks = [&](const GridResults::Levels& grid) { return lacks(grid.finer) || lacks(grid.coarser); };
-  if (std::isnan(value.signal + settled.real()) || std::any_of(results.grids.begin(), results.grids.end(), level_lacks))
+  const auto lacks = [&](const std::optional<Values>& values) {
+    return values && std::isnan((*values)[i].real());
+  };
+  const auto level_lacks = [&](const GridResults::Levels& grid) {
+    return lacks(grid.finer) || lacks(grid.coarser);
+  };
+  if (std::isnan(value.signal + settled.real()) ||
+      std::any_of(results.grids.begin(), results.grids.end(), level_lacks))
     return value;
   const double signal = what.source ? scales.signal("voltage") / std::abs(results.settled[*what.source])
                                     : scales.signal(what.quantity);
-  const double rounding = rounding_noise * signal +
-                          4 * std::numeric_limits<double>::epsilon() * std::abs(settled);
+  const double rounding =
+      rounding_noise * signal + 4 * std::numeric_limits<double>::epsilon() * std::abs(settled);
   const double noise = rounding + 10 * results.residual * signal;
   // What the lower tolerance changed shows how little of that bound this value feels.
   const double unsettled = std::abs(value.value - settled);
@@ -171,7 +176,8 @@ GridErrors estimate_errors(const Case& problem, const GridResults& results, cons
   GridErrors errors;
   for (const ReportedValue& what : reported_values(problem)) {
     errors.values.push_back(estimate_value(what, errors.values.size(), results, scales));
-    errors.is_complete = errors.is_complete && (errors.values.back().total || std::isnan(errors.values.back().signal));
+    errors.is_complete =
+        errors.is_complete && (errors.values.back().total || std::isnan(errors.values.back().signal));
   }
   errors.worst = find_worst(errors.values);
   return errors;

@@ -17,13 +17,16 @@ struct Block {
   Conductance::Matrix Conductance::*values;
   Conductance::Errors Conductance::*errors;
 };
-constexpr std::array<Block, 4> blocks{{{"conductance", &Conductance::conductance, &Conductance::conductance_errors},
-                                       {"thermoelectric", &Conductance::thermoelectric, &Conductance::thermoelectric_errors},
-                                       {"peltier", &Conductance::peltier, &Conductance::peltier_errors},
-                                       {"thermal", &Conductance::thermal, &Conductance::thermal_errors}}};
+constexpr std::array<Block, 4> blocks{
+    {{"conductance", &Conductance::conductance, &Conductance::conductance_errors},
+     {"thermoelectric", &Conductance::thermoelectric, &Conductance::thermoelectric_errors},
+     {"peltier", &Conductance::peltier, &Conductance::peltier_errors},
+     {"thermal", &Conductance::thermal, &Conductance::thermal_errors}}};
 
 /// The path of a vector, without the index of its component.
-std::string whole_of(const ReportedValue& value) { return value.path.substr(0, value.path.rfind(value.quantity)) + value.quantity; }
+std::string whole_of(const ReportedValue& value) {
+  return value.path.substr(0, value.path.rfind(value.quantity)) + value.quantity;
+}
 
 }  // namespace
 
@@ -38,17 +41,22 @@ std::vector<Figure> figures_of(const Plan& plan, const Values& values, const Sca
   const std::vector<ReportedValue> reported = reported_values(plan.problem);
   std::map<std::string, double> squares;
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!std::isnan(values[i].real())) squares[whole_of(reported[i])] += std::norm(values[i] - scales.reference(reported[i].quantity));
+    if (!std::isnan(values[i].real()))
+      squares[whole_of(reported[i])] += std::norm(values[i] - scales.reference(reported[i].quantity));
   }
   // Collisions hold back a flux to this share of what the signal would drive in free flight.
-  const double throttle = std::min(1.0, largest_knudsen_number(plan.knudsen) * plan.extent.width / plan.extent.length);
+  const double throttle =
+      std::min(1.0, largest_knudsen_number(plan.knudsen) * plan.extent.width / plan.extent.length);
   std::vector<Figure> figures;
   for (const ReportedValue& what : reported) {
     const bool is_flux = what.quantity.find("current") != std::string::npos || what.quantity == "heat_flux";
     double natural = scales.signal(what.quantity) * (is_flux ? throttle : 1);
-    if (what.source) natural = std::isnan(values[figures.size()].real()) ? 0 : scales.signal("voltage") / std::abs(values[*what.source]);
-    figures.push_back({what.path, what.unit, values[figures.size()], std::sqrt(squares[whole_of(what)]), natural,
-                       what.quantity == "temperature" ? nearly_zero * natural : 0, what.is_given,
+    if (what.source)
+      natural = std::isnan(values[figures.size()].real())
+                    ? 0
+                    : scales.signal("voltage") / std::abs(values[*what.source]);
+    figures.push_back({what.path, what.unit, values[figures.size()], std::sqrt(squares[whole_of(what)]),
+                       natural, what.quantity == "temperature" ? nearly_zero * natural : 0, what.is_given,
                        is_primary(what.quantity)});
   }
   return figures;
@@ -73,10 +81,12 @@ std::vector<Figure> figures_of(const Conductance& result, const Case& problem) {
     for (std::size_t k = 0; k < matrix.size() * matrix.size(); ++k) {
       const std::size_t row = k / matrix.size();
       const std::size_t column = k % matrix.size();
-      add(fmt::format("{}[{}, {}]", block.name, result.contacts[row], result.contacts[column]), block.name, matrix[row][column]);
+      add(fmt::format("{}[{}, {}]", block.name, result.contacts[row], result.contacts[column]), block.name,
+          matrix[row][column]);
     }
   }
-  for (std::size_t k = 0; k < result.resistances.size(); ++k) add("resistances." + problem.resistances[k].name, "resistance", result.resistances[k]);
+  for (std::size_t k = 0; k < result.resistances.size(); ++k)
+    add("resistances." + problem.resistances[k].name, "resistance", result.resistances[k]);
   return figures;
 }
 
@@ -100,7 +110,8 @@ std::vector<double> largest_sizes(const std::vector<Figure>& figures) {
 }
 
 std::vector<double> yardsticks(const std::vector<Figure>& figures, const std::vector<double>& errors) {
-  // A unit whose values cannot be told from zero, as the currents of an open circuit, has only its natural size.
+  // A unit whose values cannot be told from zero, as the currents of an open circuit, has only its natural
+  // size.
   std::map<std::string, bool> has_signal;
   for (std::size_t i = 0; i < figures.size(); ++i) {
     const Figure& figure = figures[i];

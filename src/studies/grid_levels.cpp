@@ -95,13 +95,15 @@ Case with_spans_on_edges(const Plan& plan) {
 
 Case with_halved_cells(Case problem) {
   if (problem.mesh_file) {
-    problem.mesh_file->elements = std::make_shared<const ElementMesh>(refine_uniformly(*problem.mesh_file->elements));
+    problem.mesh_file->elements =
+        std::make_shared<const ElementMesh>(refine_uniformly(*problem.mesh_file->elements));
     return problem;
   }
   Box& box = problem.mesh;
   for (int axis = 0; axis < box.dimension; ++axis) {
     if (box.periodic[axis] && box.cells[axis] == 1) continue;
-    if (!scale(box.cells[axis], Level::finer, 1, 2)) throw InputError("mesh.cells", "there are too many to double");
+    if (!scale(box.cells[axis], Level::finer, 1, 2))
+      throw InputError("mesh.cells", "there are too many to double");
   }
   return problem;
 }
@@ -110,7 +112,8 @@ std::optional<Case> with_mesh(const Plan& plan, Level level) {
   Case problem = plan.problem;
   if (level == Level::finer) {
     problem = with_halved_cells(problem);
-  } else if (const std::optional<CoarserCase> coarser = with_coarser_mesh(problem); coarser && coarser->ratio > 1.8) {
+  } else if (const std::optional<CoarserCase> coarser = with_coarser_mesh(problem);
+             coarser && coarser->ratio > 1.8) {
     problem = coarser->problem;
   } else {
     return {};

@@ -27,7 +27,8 @@ Measured measure_with_errors(const Plan& plan, const Study& study) {
   GuidingFields fields;
   Measured measured{find_conductance(plan, study.world, [&](int done, int all, Simulation& solved) {
     study.listener.column_solved(done, all);
-    for (std::vector<double>& field : guiding_fields(plan, solved, study.world)) fields.push_back(std::move(field));
+    for (std::vector<double>& field : guiding_fields(plan, solved, study.world))
+      fields.push_back(std::move(field));
   })};
   Conductance& result = measured.result;
   if (!result.converged || !has_error_bars(plan.problem)) return measured;
@@ -36,7 +37,9 @@ Measured measure_with_errors(const Plan& plan, const Study& study) {
     if (!is_comparable(progress_of(other))) return {};
     return values_of(other);
   };
-  measured.round = {estimate_error_bars(plan, figures_of(result, plan.problem), progress_of(result), solve, study), std::move(fields)};
+  measured.round = {
+      estimate_error_bars(plan, figures_of(result, plan.problem), progress_of(result), solve, study),
+      std::move(fields)};
   set_errors(result, measured.round.bars.errors);
   return measured;
 }

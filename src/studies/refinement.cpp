@@ -15,20 +15,24 @@ void scale_count(std::optional<int>& count, double factor, int multiple) {
   if (count) count = multiple * static_cast<int>(std::ceil(*count * factor / multiple));
 }
 
-/// Refines each grid whose error takes more than its share of the accuracy, by no more than it needs at second order.
+/// Refines each grid whose error takes more than its share of the accuracy, by no more than it needs at
+/// second order.
 Plan finer_plan(const Case& given, const Plan& plan, const Round& round, const Study& study) {
   Case problem = plan.problem;
   const double accuracy = problem.solver.accuracy.value();
   constexpr std::array shares{0.6, 0.25, 0.1, 0.05};
   std::array<double, error_sources.size()> excess{};
-  for (std::size_t source = 0; source < excess.size(); ++source) excess[source] = round.bars.worst_by_source[source] / (shares[source] * accuracy);
+  for (std::size_t source = 0; source < excess.size(); ++source)
+    excess[source] = round.bars.worst_by_source[source] / (shares[source] * accuracy);
   // While one grid is far off, the estimates of the others are not to be trusted.
   const double least = std::max(1.0, *std::max_element(excess.begin(), excess.end()) / 8);
   const auto [mesh, angles, energies, solver] = excess;
 
   if (mesh > least) {
-    const double ratio = std::clamp(std::sqrt(mesh), 1.3, std::array{4.0, 2.0, 1.6}[problem.mesh.dimension - 1]);
-    problem = with_finer_mesh(problem, plan.extent.mesh ? *plan.extent.mesh : make_mesh(problem), round.fields, ratio);
+    const double ratio =
+        std::clamp(std::sqrt(mesh), 1.3, std::array{4.0, 2.0, 1.6}[problem.mesh.dimension - 1]);
+    problem = with_finer_mesh(problem, plan.extent.mesh ? *plan.extent.mesh : make_mesh(problem),
+                              round.fields, ratio);
     if (plan.extent.cells == 1) problem.solver.cfl /= ratio;
   }
   MomentumOptions& momentum = problem.momentum;
@@ -65,7 +69,8 @@ GuidingFields guiding_fields(const Plan& plan, Simulation& solved, const Communi
     for (const std::vector<LocalState>& cells : parts) {
       for (std::size_t axis = 0; axis < quantity.components(); ++axis) {
         std::vector<double>& field = fields.emplace_back();
-        for (const LocalState& cell : cells) field.push_back(quantity.of(cell, axis) - scales.reference(quantity.name));
+        for (const LocalState& cell : cells)
+          field.push_back(quantity.of(cell, axis) - scales.reference(quantity.name));
         world.broadcast(field);
         for (const double value : field) scale = std::max(scale, std::abs(value));
       }
@@ -77,19 +82,22 @@ GuidingFields guiding_fields(const Plan& plan, Simulation& solved, const Communi
   return fields;
 }
 
-std::string refine_to_accuracy(const Case& given, Plan plan, Round round, const SolveRound& solve, const Study& study) {
+std::string refine_to_accuracy(const Case& given, Plan plan, Round round, const SolveRound& solve,
+                               const Study& study) {
   const double accuracy = given.solver.accuracy.value();
   double best = infinity;
   for (int idle = 0; round.bars.fault.empty() && round.bars.worst > accuracy;) {
     idle = round.bars.worst < 0.8 * best ? 0 : idle + 1;
     best = std::min(best, round.bars.worst);
     const auto shortfall = [&](const std::string& why) {
-      return fmt::format("solver.accuracy is not met: {} may be off by {:.2g}%, and {}", round.bars.worst_path, 100 * round.bars.worst, why);
+      return fmt::format("solver.accuracy is not met: {} may be off by {:.2g}%, and {}",
+                         round.bars.worst_path, 100 * round.bars.worst, why);
     };
     if (idle == 3) return shortfall("finer grids no longer help.");
     try {
       plan = finer_plan(given, plan, round, study);
-      if (const std::string shortage = describe_shortage(plan, study.world); !shortage.empty()) return shortfall("the next grid " + shortage);
+      if (const std::string shortage = describe_shortage(plan, study.world); !shortage.empty())
+        return shortfall("the next grid " + shortage);
       study.listener.refining(plan, round.bars.worst);
       const std::optional<Round> next = solve(plan);
       if (!next) return shortfall("the solve on the next grid was stopped, or did not converge.");

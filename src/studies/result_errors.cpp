@@ -7,7 +7,8 @@ namespace fermiflux {
 
 void ResultErrors::note(const Plan& plan, Simulation& solved) {
   progress_ = solved.progress();
-  figures_ = figures_of(plan, values_of(plan.problem, final_readings(solved, plan.problem)), scales_of(plan, solved, study_.world));
+  figures_ = figures_of(plan, values_of(plan.problem, final_readings(solved, plan.problem)),
+                        scales_of(plan, solved, study_.world));
 }
 
 ErrorBars ResultErrors::estimate(const Plan& plan) {

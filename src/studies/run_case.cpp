@@ -95,7 +95,8 @@ Summary summarise(Simulation& simulation, const Plan& plan, const Study& study) 
 }
 
 /// Solves with history, fields and checkpoints, and writes the summary.
-Summary solve_with_files(const CaseFile& file, const Plan& plan, RunFiles& files, ResultErrors& errors, GuidingFields& fields, Study& study) {
+Summary solve_with_files(const CaseFile& file, const Plan& plan, RunFiles& files, ResultErrors& errors,
+                         GuidingFields& fields, Study& study) {
   const StudyOptions& options = study.options;
   Simulation simulation(plan, study.world);
   files.restore(simulation);
@@ -119,9 +120,9 @@ Summary solve_with_files(const CaseFile& file, const Plan& plan, RunFiles& files
   study.status = summary.status;
   if (summary.status == Status::not_converged) study.advice = why_unfinished(summary.progress, plan.problem);
   if (summary.status == Status::done && has_error_bars(plan.problem)) {
- errors.note(plan, simulation);
- fields = guiding_fields(plan, simulation, study.world);
-}
+    errors.note(plan, simulation);
+    fields = guiding_fields(plan, simulation, study.world);
+  }
   return summary;
 }
 

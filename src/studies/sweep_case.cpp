@@ -65,7 +65,8 @@ class ParameterSweep {
   [[nodiscard]] std::string saved_method() const {
     std::string method;
     if (study_.options.earlier != EarlierResults::restart) return method;
-    study_.world.on_root([&] { method = sweep_method(study_.options.directory / SweepFiles::description_name); });
+    study_.world.on_root(
+        [&] { method = sweep_method(study_.options.directory / SweepFiles::description_name); });
     study_.world.broadcast(method);
     return method;
   }
@@ -209,9 +210,11 @@ class ParameterSweep {
       remark = refine_to_accuracy(point.file.problem(), point.plan, first, solve_round, study_);
       guess_ = on_first_grid;
       if (!remark.empty()) row.status = Status::not_converged;
-    } else if (const std::optional<Warning> warning = error_warning(point.plan, first.bars); warning && stop_reason_.empty()) {
+    } else if (const std::optional<Warning> warning = error_warning(point.plan, first.bars);
+               warning && stop_reason_.empty()) {
       remark = reworded(point.file.locate(warning->key, warning->message));
-      if (first.bars.worst >= worst_error_.first) worst_error_ = {first.bars.worst, fmt::format("{} (point {})", remark, statuses_.size())};
+      if (first.bars.worst >= worst_error_.first)
+        worst_error_ = {first.bars.worst, fmt::format("{} (point {})", remark, statuses_.size())};
     }
     if (!stop_reason_.empty()) row.status = Status::stopped;
     row.message += (row.message.empty() || remark.empty() ? "" : ". ") + remark;
@@ -247,8 +250,9 @@ class ParameterSweep {
   Point first_valid_;
   ResultErrors errors_;
   GuidingFields fields_;  ///< Of the last solve.
-  std::pair<double, std::string> worst_error_;  ///< Each row has its own warning, but only the worst is printed.
-  std::optional<Pacer> clock_;  ///< Of the present point.
+  std::pair<double, std::string>
+      worst_error_;                  ///< Each row has its own warning, but only the worst is printed.
+  std::optional<Pacer> clock_;       ///< Of the present point.
   std::optional<SweepFiles> files_;  ///< On rank 0.
   std::vector<Status> statuses_;
   std::shared_ptr<const Solution> guess_;

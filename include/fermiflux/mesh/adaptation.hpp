@@ -16,8 +16,9 @@ struct CoarserCase {
 /// With about twice the spacing. Nothing if the mesh is already as coarse as the device allows.
 std::optional<CoarserCase> with_coarser_mesh(Case problem);
 
-/// With about `ratio` times the cells along each axis, crowded where the fields bend most. Each field has a value
-/// for each cell of `mesh`, on a common scale. Without any, the refinement is even.
-Case with_finer_mesh(Case problem, const Mesh& mesh, const std::vector<std::vector<double>>& fields, double ratio);
+/// With about `ratio` times the cells along each axis, crowded where the fields bend most. Each field has a
+/// value for each cell of `mesh`, on a common scale. Without any, the refinement is even.
+Case with_finer_mesh(Case problem, const Mesh& mesh, const std::vector<std::vector<double>>& fields,
+                     double ratio);
 
 }  // namespace fermiflux

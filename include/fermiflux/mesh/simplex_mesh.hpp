@@ -14,7 +14,8 @@ class SimplexMesh {
 
   [[nodiscard]] std::size_t cell_count() const { return cell_count_; }
 
-  /// Collapses the edges that are shortest for their place, until no more than this many cells are left or none can go.
+  /// Collapses the edges that are shortest for their place, until no more than this many cells are left or
+  /// none can go.
   void coarsen(std::size_t cells);
   /// Splits edges until those at each point have about this share of their length. Not for periodic sides.
   void refine(const std::vector<double>& shares);

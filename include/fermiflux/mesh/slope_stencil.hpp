@@ -17,7 +17,8 @@ struct SlopeStencil {
   std::vector<StencilTerm> central;
   /// The two that a limiter compares. Their mean is the central one.
   std::vector<StencilTerm> behind, ahead;
-  /// At third order, a sixth of the cell's width times the second derivative. Eq. (9) adds it in the direction of flight.
+  /// At third order, a sixth of the cell's width times the second derivative. Eq. (9) adds it in the
+  /// direction of flight.
   std::vector<StencilTerm> bend;
 };
 

@@ -31,8 +31,8 @@ class Profile {
     Pack travel[Axes];
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < Axes; ++axis) {
-      const Stencil* stencils =
-          &tiling.stencils((static_cast<std::size_t>(cell) * Axes + axis) * (tiling.slopes == Slopes::central ? 1 : 2));
+      const Stencil* stencils = &tiling.stencils((static_cast<std::size_t>(cell) * Axes + axis) *
+                                                 (tiling.slopes == Slopes::central ? 1 : 2));
       Pack slope[Length];
       apply(stencils[0], slope);
       const Pack heading = grid.momentum.directions.packed(strip.directions()).s[axis];
@@ -49,8 +49,7 @@ class Profile {
         for (int j = 0; j < Length; ++j) slope[j] += forwards * bend[j];
       }
       scales_[axis] = stencils[0].scale;
-      travel[axis] =
-          (time_step / 2 * scales_[axis]) * heading;
+      travel[axis] = (time_step / 2 * scales_[axis]) * heading;
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) slopes_[axis][j] = slope[j];
     }

@@ -68,8 +68,8 @@ struct Tiling {
   Array<int> face_cells;  ///< A cell beside each interior face, for messages.
   Array<int> cell_face_starts;
   Array<CellFace> cell_faces;
-  /// One or two for each cell and axis. The second's scale is relative to the first's, which for limited slopes
-  /// includes van Leer's factor 2.
+  /// One or two for each cell and axis. The second's scale is relative to the first's, which for limited
+  /// slopes includes van Leer's factor 2.
   Array<Stencil> stencils;
   Array<StencilTerm> stencil_terms;
 };

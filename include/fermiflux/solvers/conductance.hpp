@@ -42,7 +42,8 @@ Case conductance_case(Case problem);
 
 /// Takes the plan of a conductance_case, and solves for each column with the same preconditioner. Collective.
 /// Throws InputError if there is no contact.
-Conductance find_conductance(const Plan& plan, const Communicator& world,
-                             const std::function<void(int done, int total, Simulation& solved)>& after_column = {});
+Conductance find_conductance(
+    const Plan& plan, const Communicator& world,
+    const std::function<void(int done, int total, Simulation& solved)>& after_column = {});
 
 }  // namespace fermiflux

@@ -40,7 +40,7 @@ struct Plan {
   /// With the method, the node counts and the contacts' temperatures filled in. The material stays as given.
   Case problem;
   std::shared_ptr<const KineticModel> model;  ///< Null for the bands and collisions of the case.
-  std::string why_this_method;  ///< Empty if the case names it.
+  std::string why_this_method;                ///< Empty if the case names it.
   Extent extent;
   ThermalRange range;
   double chemical_potential = 0;

@@ -13,8 +13,8 @@ namespace fermiflux {
 /// from the other end.
 void require_deliverable_currents(const Case& problem, const Extent& extent, const ReferenceState& reference);
 
-/// For a solve that has failed or stalled: says so if a contact with a given flow emits next to no carriers or
-/// heat, so that it can draw no more.
+/// For a solve that has failed or stalled: says so if a contact with a given flow emits next to no carriers
+/// or heat, so that it can draw no more.
 std::optional<Failure> saturated_contact(const Case& problem, const ReferenceState& reference,
                                          const std::vector<Departure>& emitted);
 

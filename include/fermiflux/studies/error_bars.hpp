@@ -10,10 +10,13 @@
 
 namespace fermiflux {
 
-inline bool has_error_bars(const Case& problem) { return problem.solver.estimate_errors && problem.solver.mode != Mode::transient; }
+inline bool has_error_bars(const Case& problem) {
+  return problem.solver.estimate_errors && problem.solver.mode != Mode::transient;
+}
 
 struct ErrorBars {
-  std::vector<double> errors;  ///< Absolute, one for each figure; NaN if `fault` says why there is no estimate.
+  std::vector<double>
+      errors;  ///< Absolute, one for each figure; NaN if `fault` says why there is no estimate.
   std::string fault{};
   /// The largest error of a judged figure over its yardstick: in all, and from each of error_sources.
   double worst = 0;
@@ -33,12 +36,15 @@ ErrorBars estimate_error_bars(const Plan& plan, const std::vector<Figure>& figur
 std::optional<Warning> error_warning(const Plan& plan, const ErrorBars& bars);
 
 /// Whether a solve on another grid is near enough to its solution to compare with.
-inline bool is_comparable(const Progress& progress) { return progress.converged || (progress.finished && progress.residual < 1e-4); }
+inline bool is_comparable(const Progress& progress) {
+  return progress.converged || (progress.finished && progress.residual < 1e-4);
+}
 
 /// Finds the errors of the results of simulations. Each coarser solve starts from the last on the same grid.
 class ResultErrors {
  public:
-  ResultErrors(const Study& study, std::function<bool()> must_stop) : study_(study), must_stop_(std::move(must_stop)) {}
+  ResultErrors(const Study& study, std::function<bool()> must_stop)
+      : study_(study), must_stop_(std::move(must_stop)) {}
 
   /// Takes what it needs from a finished simulation, which may then go.
   void note(const Plan& plan, Simulation& solved);

@@ -14,7 +14,7 @@ namespace fermiflux {
 struct Figure {
   std::string path, unit;
   std::complex<double> value;
-  double size = 0;          ///< Of its departure from the reference state, or of the vector that it is part of.
+  double size = 0;  ///< Of its departure from the reference state, or of the vector that it is part of.
   double natural_size = 0;  ///< What the largest signal in the device amounts to in its unit.
   double least_size = 0;    ///< It never counts as smaller.
   bool is_given = false;

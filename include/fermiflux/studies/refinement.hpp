@@ -16,11 +16,13 @@ struct Round {
   GuidingFields fields{};
 };
 
-/// Solves a plan, estimates its errors and keeps its results. Nothing if the solve did not converge or was stopped.
+/// Solves a plan, estimates its errors and keeps its results. Nothing if the solve did not converge or was
+/// stopped.
 using SolveRound = std::function<std::optional<Round>(const Plan&)>;
 
-/// Goes on from the first round to finer grids until solver.accuracy is met. `given` is the case before it was planned.
-/// Returns what kept it from that, or an empty string. Collective.
-std::string refine_to_accuracy(const Case& given, Plan plan, Round round, const SolveRound& solve, const Study& study);
+/// Goes on from the first round to finer grids until solver.accuracy is met. `given` is the case before it
+/// was planned. Returns what kept it from that, or an empty string. Collective.
+std::string refine_to_accuracy(const Case& given, Plan plan, Round round, const SolveRound& solve,
+                               const Study& study);
 
 }  // namespace fermiflux

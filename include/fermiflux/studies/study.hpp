@@ -76,7 +76,8 @@ class Study {
   std::optional<OutputDirectory> directory_;  ///< On rank 0.
 };
 
-/// Tells work that has no checkpoint when the walltime or a signal ends it. Once it has, it goes on saying so.
+/// Tells work that has no checkpoint when the walltime or a signal ends it. Once it has, it goes on saying
+/// so.
 class StopWatch {
  public:
   explicit StopWatch(const Study& study)

@@ -127,8 +127,10 @@ Keys solver_keys(SolverOptions& solver) {
                         if (solver.mode == Mode::harmonic) solver.response = Response::linear;
                       }),
       Key("method", choice(solver.method, {"implicit", "march", "rays", "auto"}),
-          "How a steady or harmonic state is found: by iterating the DUGKS, by marching it, which takes far longer but "
-          "less memory, or along [rays](rays.md). `\"auto\"` takes rays for clean devices, and else iterates."),
+          "How a steady or harmonic state is found: by iterating the DUGKS, by marching it, which takes far "
+          "longer but "
+          "less memory, or along [rays](rays.md). `\"auto\"` takes rays for clean devices, and else "
+          "iterates."),
       Key("ray_density", number(solver.ray_density, {0.01, 1000, true, true}),
           "Multiplies the count of rays, where they are used. Four times as many give about half the error."),
       Key("cfl", number(solver.cfl, {0, 1, false, true}), "The Courant number of the fastest carriers."),

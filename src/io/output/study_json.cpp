@@ -113,7 +113,8 @@ std::string sweep_method(const std::filesystem::path& saved) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(saved, ignored)) return "";
   Json before = read_description(saved);
-  const std::string input = before.is_object() && before["input"].is_string() ? before["input"].get<std::string>() : "";
+  const std::string input =
+      before.is_object() && before["input"].is_string() ? before["input"].get<std::string>() : "";
   for (const char* method : {"implicit", "march", "rays"}) {
     if (input.find(fmt::format("\nmethod = \"{}\"\n", method)) != std::string::npos) return method;
   }

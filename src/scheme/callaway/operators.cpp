@@ -59,8 +59,7 @@ class CallawayOperators : public StepOperators {
     fill_with_equilibria(grid_, state.cell_multipliers, state.tilde);
 
     const EnergyShells& shells = discretisation_.shells();
-    const double theta = starting_share(
-        time_step_ / 2 * shells.thermal_mean(total_rate));
+    const double theta = starting_share(time_step_ / 2 * shells.thermal_mean(total_rate));
     ClosureSites sites = cell_sites(state);
     close_rows(grid_, tables_for(implicit_weights(shells, 0)), StoredRows{{state.tilde}}, sites,
                discretisation_.owned());

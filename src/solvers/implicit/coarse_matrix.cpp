@@ -30,9 +30,11 @@ Case coarse_case(Case problem, const KineticModel& fine) {
   return problem;
 }
 
-std::shared_ptr<const KineticModel> coarse_model(const Case& coarse, const ThermalRange& range, const Discretisation& fine) {
-  return fine.model->product ? std::make_shared<KineticModel>(callaway_model(make_momentum_grid(coarse, range)))
-                             : fine.model;
+std::shared_ptr<const KineticModel> coarse_model(const Case& coarse, const ThermalRange& range,
+                                                 const Discretisation& fine) {
+  return fine.model->product
+             ? std::make_shared<KineticModel>(callaway_model(make_momentum_grid(coarse, range)))
+             : fine.model;
 }
 
 /// Each rank steps a reduced box of its own if that is less work than its share of the real mesh.

@@ -20,7 +20,8 @@ struct DugksSolution final : Solution {
 
 IterationLimits limits_of(const Plan& plan) {
   const SolverOptions& solver = plan.problem.solver;
-  return {solver.tolerance, thermoelectric_tolerance(plan.problem, plan.range.reference), solver.max_steps, plan.implicit.history};
+  return {solver.tolerance, thermoelectric_tolerance(plan.problem, plan.range.reference), solver.max_steps,
+          plan.implicit.history};
 }
 
 /// A step of this solver is one iteration.
@@ -33,8 +34,11 @@ class ImplicitSolver final : public DugksSolver {
     line_average_.apply(x());
     if (!domain.shells.linear) {
       const Plan& plan = domain.plan;
-      longest_march_ = 100 * slowest_decay_time(plan.problem, plan.extent, discretisation_.model->space, plan.time_step) / plan.time_step;
-      iteration_.continuation.emplace(equation_.space(), x(), std::llround(2 * plan.extent.counts.back()), longest_march_);
+      longest_march_ =
+          100 * slowest_decay_time(plan.problem, plan.extent, discretisation_.model->space, plan.time_step) /
+          plan.time_step;
+      iteration_.continuation.emplace(equation_.space(), x(), std::llround(2 * plan.extent.counts.back()),
+                                      longest_march_);
     }
     iteration_.add_tasks(graph);
     graph.add({"output", {}, {"iterate"}, at_once([this] {
@@ -91,7 +95,8 @@ class ImplicitSolver final : public DugksSolver {
       saturated->raise("iteration " + std::to_string(progress.steps));
     if (progress.steps <= 300 || longest_march_ <= 1e8) return;
     if (const std::string hint = screening_hint(plan.problem, plan.range, plan.extent.length); !hint.empty())
-      throw NumericalError("the iteration finds no steady state, and marching to one would take too long" + hint);
+      throw NumericalError("the iteration finds no steady state, and marching to one would take too long" +
+                           hint);
   }
 
   Exchange exchange(Part part) override {

@@ -20,7 +20,8 @@ struct IterationLimits {
 class FixedPointIteration {
  public:
   /// Refers to all but the limits, and keeps the progress up to date. x starts at zero.
-  FixedPointIteration(Residual& equation, Preconditioner& preconditioner, const IterationLimits& limits, Progress& progress);
+  FixedPointIteration(Residual& equation, Preconditioner& preconditioner, const IterationLimits& limits,
+                      Progress& progress);
 
   /// The tasks of one iteration. They write "iterate", and throw NumericalError.
   void add_tasks(TaskGraph& graph);
