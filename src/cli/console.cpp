@@ -98,7 +98,7 @@ void Console::grid_solved(const GridSolve& solve) {
 }
 
 void Console::refining(const Plan& plan, double error) {
-  say(fmt::format("The largest error is {:.2g}%. Unknowns: {}\n", 100 * error, describe_unknowns(plan)));
+  say(fmt::format("The largest error is {}. Unknowns: {}\n", as_percent(error), describe_unknowns(plan)));
 }
 
 void Console::column_solved(int done, int all) { say(fmt::format("column {} of {}\n", done, all)); }

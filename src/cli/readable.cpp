@@ -47,9 +47,9 @@ std::string with_error(double value, double error, const std::string& unit) {
   if (!is_known || error == 0) return fmt::format("{:.6g}{} {}", value, is_known ? "" : " +- ?", name);
   // The error has one digit, or two if the first is 1.
   const int decimals = std::max(0, -static_cast<int>(std::floor(std::log10(error / 2))));
+  if (std::abs(value) < 0.5 * std::pow(10.0, -decimals)) value = 0;
   if (!is_in_range || decimals > 7)
     return fmt::format("{:.{}g} +- {:.0e} {}", value, is_in_range ? 10 : 3, error, name);
-  if (std::abs(value) < 0.5 * std::pow(10.0, -decimals)) value = 0;
   return fmt::format("{:.{}f} +- {:.{}f} {}", value, decimals, error, decimals, name);
 }
 

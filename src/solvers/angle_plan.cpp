@@ -27,18 +27,6 @@ AngleCounts usual_counts(const Case& problem, double knudsen) {
   return {problem.mesh_file ? by_level(8, 12, 16) : 16, by_level(16, 32, 32)};
 }
 
-/// Beams from the ends of contacts stand apart once the directions are further apart, at the end of a free
-/// flight, than a cell and a half. A finer mesh would then be worse. A sphere of directions blurs them far
-/// more.
-int angles_for_mesh(const Plan& plan) {
-  const Extent& extent = plan.extent;
-  if (extent.dimension == 1 || plan.problem.contacts.empty()) return 0;
-  const double flight = extent.width * std::min(1.0, largest_knudsen_number(plan.knudsen));
-  const double cell = std::pow(extent.volume / static_cast<double>(extent.cells), 1.0 / extent.dimension);
-  const double wanted = (plan.problem.material.dimension == 2 ? 4 : 0.5) * flight / cell;
-  return 32 * static_cast<int>(std::lround(std::min(wanted, 1024.0) / 32));
-}
-
 /// Infinite without a field.
 double cyclotron_radius(const EnergyShells& shells) {
   return shells.thermal_mean([](const auto& node) { return node.speed; }) / shells.mean_cyclotron_frequency();
@@ -63,6 +51,16 @@ AngleCounts grazing_counts(const Plan& plan, const EnergyShells& shells) {
 }
 
 }  // namespace
+
+int angles_for_mesh(const Plan& plan) {
+  const Extent& extent = plan.extent;
+  if (extent.dimension == 1 || plan.problem.contacts.empty()) return 0;
+  const double flight = extent.width * std::min(1.0, largest_knudsen_number(plan.knudsen));
+  const double cell = std::pow(extent.volume / static_cast<double>(extent.cells), 1.0 / extent.dimension);
+  // A sphere of directions blurs the beams far more than a ring.
+  const double wanted = (plan.problem.material.dimension == 2 ? 4 : 0.5) * flight / cell;
+  return 32 * static_cast<int>(std::lround(std::min(wanted, 1024.0) / 32));
+}
 
 void choose_angles(Plan& plan, const EnergyShells& shells) {
   Case& problem = plan.problem;

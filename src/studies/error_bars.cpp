@@ -7,7 +7,9 @@
 #include <limits>
 
 #include "fermiflux/mesh/adaptation.hpp"
+#include "fermiflux/solvers/angle_plan.hpp"
 #include "fermiflux/studies/grid_levels.hpp"
+#include "fermiflux/studies/wording.hpp"
 
 namespace fermiflux {
 namespace {
@@ -81,7 +83,7 @@ class Estimator {
     std::optional<Values> values = solve_(plan);
     if (!values) throw MissingLevel("a solve on another grid did not finish");
     if (getenv("DUMP"))
-      fmt::print(stderr, "level {} {} {} t={:.2f}\n", plan.extent.cells, plan.directions, plan.energies,
+      fmt::print(stderr, "level {} {} {} t={:.2f}\n", plan.extent.cells, plan.directions + plan.rays.cells, plan.energies,
                  study_.options.elapsed());
     return *values;
   }
@@ -97,8 +99,10 @@ class Estimator {
   }
 
   Errors of_energies(const Case& problem, double ratio, const Values& values) {
-    const std::optional<Case> finer = with_energies(problem, Level::finer);
-    return finer ? scaled_sizes(1.5, solve(*finer, ratio) - values) : Errors(values.size());
+    std::optional<Case> finer = with_energies(problem, Level::finer);
+    if (!finer) return Errors(values.size());
+    *finer->momentum.energies -= *finer->momentum.energies / 4;  // Half as many again are enough.
+    return scaled_sizes(2, solve(*finer, ratio) - values);
   }
 
   std::array<Errors, 3> of_dugks() {
@@ -151,17 +155,20 @@ class Estimator {
     return third;
   }
 
+  /// Rays sample phase space nearly at random, so a change may be small by chance. Two levels make that rare.
   std::array<Errors, 3> of_rays() {
-    Case sparse = base_;
-    sparse.solver.ray_density /= tune("RD", 4);
-    const std::optional<CoarserCase> first = coarser(sparse);
-    const Values on_sparse = solve(sparse, 1);
-    if (!first)
-      return {of_mesh_from_finer(sparse, on_sparse), scaled_sizes(0.5, on_sparse - values_),
-              of_energies(sparse, 1, on_sparse)};
-    const Values on_first = solve(first->problem, 1);
-    return {scaled_sizes(tune("RM", 0.33), on_first - values_),
-            scaled_sizes(tune("RR", 0.5), on_sparse - values_), of_energies(first->problem, 1, on_first)};
+    const std::optional<CoarserCase> coarse = coarser(base_);
+    Case first = coarse ? coarse->problem : base_;
+    first.solver.ray_density /= 4;
+    // Rays halve cells that are a little too wide for their density.
+    for (int i = 0; coarse && i < 3 && study_.plan(first).rays.cells > plan_.rays.cells * 2 / 3; ++i) first.solver.ray_density /= 1.3;
+    Case second = first;
+    second.solver.ray_density /= 2;
+    const Values on_first = solve(first, 1);
+    const Values on_second = solve(second, 1);
+    Errors of_mesh = scaled_sizes(tune("RM", 0.33), on_first - values_);
+    if (!coarse) of_mesh = of_mesh_from_finer(second, on_second);
+    return {of_mesh, scaled_sizes(tune("RR", 0.25), on_second - (coarse ? on_first : values_)), of_energies(second, 1, on_second)};
   }
 
   const Plan& plan_;
@@ -170,6 +177,15 @@ class Estimator {
   const Study& study_;
   Case base_;
 };
+
+/// No mesh of cells wider than the mean free path sees the boundary layer at a contact, so none shows its error.
+/// That is a slip of about a hundredth of a path at each end, beside the length of the device.
+double share_in_boundary_layers(const Plan& plan) {
+  if (plan.problem.solver.method == Method::rays || plan.problem.contacts.empty()) return 0;
+  const double path = largest_knudsen_number(plan.knudsen) * plan.extent.width;
+  const double narrowest_cell = std::sqrt(plan.extent.dimension) / plan.extent.crossing;
+  return 0.01 * std::min(1.0, path / plan.extent.length) * std::pow(std::min(1.0, narrowest_cell / path), 4);
+}
 
 void judge(ErrorBars& bars, const std::vector<Figure>& figures,
            const std::array<Errors, error_sources.size()>& parts) {
@@ -210,8 +226,11 @@ ErrorBars estimate_error_bars(const Plan& plan, const std::vector<Figure>& figur
                                                  largest_sizes(figures)};
   constexpr double rounding = 1e-13;
   for (std::size_t i = 0; i < figures.size(); ++i) {
+    parts[0][i] = std::max(parts[0][i], share_in_boundary_layers(plan) * figures[i].size);
     parts[3][i] = (progress.residual + rounding) * std::max(parts[3][i], figures[i].natural_size);
-    bars.errors.push_back(figures[i].is_given ? 0 : parts[0][i] + parts[1][i] + parts[2][i] + parts[3][i]);
+    const double of_all_grids = parts[0][i] + parts[1][i] + parts[2][i];
+    const bool is_exact = figures[i].is_given || (figures[i].value == 0.0 && of_all_grids == 0);
+    bars.errors.push_back(is_exact ? 0 : of_all_grids + parts[3][i]);
     if (getenv("DUMP") && figures[i].is_judged && !figures[i].is_given && figures[i].value != 0.0)
       fmt::print(stderr, "{} {:.6g} m {:.1e} a {:.1e} e {:.1e} s {:.1e}\n", figures[i].path,
                  figures[i].value.real(), parts[0][i], parts[1][i], parts[2][i], parts[3][i]);
@@ -235,9 +254,11 @@ std::optional<Warning> error_warning(const Plan& plan, const ErrorBars& bars) {
         has_rays ? "the rays. Use more" : "the angles. Use more"},
        {"momentum.energies", "the energies. Use more"},
        {"solver.tolerance", "the solver. Use a lower tolerance"}}};
-  const auto [key, text] = advice.at(static_cast<std::size_t>(bars.limited_by));
-  return Warning{key, fmt::format("{} may be off by {:.2g}%, mostly through {}, or set solver.accuracy",
-                                  bars.worst_path, std::min(100 * bars.worst, 99.0), text)};
+  // Too few angles for the mesh show as an error of the mesh.
+  const bool lacks_angles = !has_rays && bars.limited_by == ErrorSource::mesh && 2 * problem.momentum.azimuthal.value_or(0) <= angles_for_mesh(plan);
+  const auto [key, text] = advice.at(static_cast<std::size_t>(lacks_angles ? ErrorSource::angles : bars.limited_by));
+  return Warning{key, fmt::format("{} may be off by {}, mostly through {}, or set solver.accuracy",
+                                  bars.worst_path, as_percent(bars.worst), text)};
 }
 
 }  // namespace fermiflux

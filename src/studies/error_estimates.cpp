@@ -112,7 +112,7 @@ Richardson richardson(std::optional<std::complex<double>> to_finer,
   return {std::max(at_second_order, fine * trusted / (trusted - 1)), std::log2(ratio), ratio < lowest_ratio};
 }
 
-Scales::Scales(const Plan& plan) : quantities_(local_quantities(plan.problem)) {
+Scales::Scales(const Plan& plan) : quantities_(local_quantities(plan.problem)), mean_squares_(quantities_.size()) {
   const Case& problem = plan.problem;
   if (problem.solver.mode != Mode::harmonic) {
     references_ = {{"temperature", problem.material.temperature},
@@ -146,12 +146,16 @@ Scales::Scales(const Plan& plan) : quantities_(local_quantities(plan.problem)) {
 }
 
 void Scales::include(const std::vector<LocalState>& cells) {
-  for (const LocalQuantity& quantity : quantities_) {
+  for (std::size_t k = 0; k < quantities_.size(); ++k) {
+    const LocalQuantity& quantity = quantities_[k];
     const double origin = reference(quantity.name);
     const double unit = per_level_.at(quantity.name);
     for (const LocalState& cell : cells) {
-      for (std::size_t axis = 0; axis < quantity.components(); ++axis)
-        level_ = std::max(level_, std::abs(quantity.of(cell, axis) - origin) / unit);
+      for (std::size_t axis = 0; axis < quantity.components(); ++axis) {
+        const double departure = quantity.of(cell, axis) - origin;
+        level_ = std::max(level_, std::abs(departure) / unit);
+        mean_squares_[k] += departure * departure / static_cast<double>(cells.size());
+      }
     }
   }
 }
@@ -160,6 +164,14 @@ void Scales::share(const Communicator& world) {
   std::vector<double> level{level_};
   world.max(level);
   level_ = level[0];
+  world.max(mean_squares_);
+}
+
+double Scales::typical(const std::string& quantity) const {
+  for (std::size_t k = 0; k < quantities_.size(); ++k) {
+    if (quantities_[k].name == quantity) return std::sqrt(mean_squares_[k]);
+  }
+  return 0;
 }
 
 double Scales::signal(const std::string& quantity) const {

@@ -47,8 +47,7 @@ Measured measure_with_errors(const Plan& plan, const Study& study) {
 }  // namespace
 
 Conductance measure_conductance(const CaseFile& file, Study& study) {
-  const Case given = conductance_case(file.problem());
-  const Plan plan = study.plan(file, given);
+  const Plan plan = study.plan(file, conductance_case(file.problem()));
   study.require_memory(file, plan);
   const OutputDirectory* directory = study.claim_directory({"conductance.json", "conductance.csv"});
   study.listener.began(plan, {});
@@ -62,14 +61,14 @@ Conductance measure_conductance(const CaseFile& file, Study& study) {
         "not converged: a column ends with the residual {:.2e}, and the tolerance is {:.2g}. It reached "
         "solver.max_steps, or stopped falling.",
         result.residual, plan.problem.solver.tolerance);
-  } else if (given.solver.accuracy) {
+  } else if (plan.problem.solver.accuracy) {
     const auto solve_round = [&](const Plan& finer) -> std::optional<Round> {
       const Measured next = measure_with_errors(finer, study);
       if (!next.result.converged || !next.round.bars.fault.empty()) return {};
       result = next.result;
       return next.round;
     };
-    study.advice = refine_to_accuracy(given, plan, first.round, solve_round, study);
+    study.advice = refine_to_accuracy(plan, first.round, solve_round, study);
   } else if (const std::optional<Warning> warning = error_warning(plan, first.round.bars)) {
     study.warn(file, {*warning});
   }

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "fermiflux/mesh/adaptation.hpp"
+#include "fermiflux/solvers/angle_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
+#include "fermiflux/studies/wording.hpp"
 
 namespace fermiflux {
 namespace {
@@ -17,7 +19,7 @@ void scale_count(std::optional<int>& count, double factor, int multiple) {
 
 /// Refines each grid whose error takes more than its share of the accuracy, by no more than it needs at
 /// second order.
-Plan finer_plan(const Case& given, const Plan& plan, const Round& round, const Study& study) {
+Plan finer_plan(const Plan& plan, const Round& round, const Study& study) {
   Case problem = plan.problem;
   const double accuracy = problem.solver.accuracy.value();
   constexpr std::array shares{0.6, 0.25, 0.1, 0.05};
@@ -36,21 +38,32 @@ Plan finer_plan(const Case& given, const Plan& plan, const Round& round, const S
     if (plan.extent.cells == 1) problem.solver.cfl /= ratio;
   }
   MomentumOptions& momentum = problem.momentum;
-  if (angles > least) {
-    problem.solver.ray_density *= problem.solver.method == Method::rays ? std::clamp(angles, 2.0, 4.0) : 1;
-    scale_count(momentum.polar, std::clamp(std::sqrt(angles), 1.3, 2.0), 4);
-    scale_count(momentum.azimuthal, std::clamp(std::sqrt(angles), 1.3, 2.0), 16);
+  const Plan on_new_mesh = study.plan(problem);
+  if (problem.solver.method == Method::rays) {
+    // A finer mesh has brought more rays already.
+    if (angles > least) problem.solver.ray_density *= std::max(1.0, std::clamp(angles, 2.0, 4.0) * plan.rays.steps / on_new_mesh.rays.steps);
+  } else {
+    if (angles > least) {
+      scale_count(momentum.polar, std::clamp(std::sqrt(angles), 1.3, 2.0), 4);
+      scale_count(momentum.azimuthal, std::clamp(std::sqrt(angles), 1.3, 2.0), 16);
+    }
+    momentum.azimuthal = std::max(momentum.azimuthal.value_or(0), angles_for_mesh(on_new_mesh));
   }
   if (energies > least) scale_count(momentum.energies, 1.5, 8);
   if (solver > 1) problem.solver.tolerance /= 10 * solver;
-
-  // Angles that the case leaves open also follow the mesh.
-  if (momentum.azimuthal && !given.momentum.azimuthal) {
-    Case open = problem;
-    open.momentum.azimuthal.reset();
-    momentum.azimuthal = std::max(momentum.azimuthal, study.plan(open).problem.momentum.azimuthal);
-  }
   return study.plan(problem);
+}
+
+/// In proportion to the time of a solve.
+double work_of(const Plan& plan) {
+  return plan.problem.solver.method == Method::rays ? plan.rays.steps : static_cast<double>(plan.unknowns);
+}
+
+/// Setting up a solve cannot be broken off, so none is begun that would overrun. Collective.
+bool has_time_for(double seconds, const Study& study) {
+  std::vector<double> end{study.options.elapsed() + seconds};
+  study.world.max(end);
+  return end[0] < study.options.walltime;
 }
 
 }  // namespace
@@ -82,26 +95,30 @@ GuidingFields guiding_fields(const Plan& plan, Simulation& solved, const Communi
   return fields;
 }
 
-std::string refine_to_accuracy(const Case& given, Plan plan, Round round, const SolveRound& solve,
+std::string refine_to_accuracy(Plan plan, Round round, const SolveRound& solve,
                                const Study& study) {
-  const double accuracy = given.solver.accuracy.value();
+  const double accuracy = plan.problem.solver.accuracy.value();
   double best = infinity;
+  double seconds_per_work = 0;
   for (int idle = 0; round.bars.fault.empty() && round.bars.worst > accuracy;) {
     idle = round.bars.worst < 0.8 * best ? 0 : idle + 1;
     best = std::min(best, round.bars.worst);
     const auto shortfall = [&](const std::string& why) {
-      return fmt::format("solver.accuracy is not met: {} may be off by {:.2g}%, and {}",
-                         round.bars.worst_path, 100 * round.bars.worst, why);
+      return fmt::format("solver.accuracy is not met: {} may be off by {}, and {}",
+                         round.bars.worst_path, as_percent(round.bars.worst), why);
     };
     if (idle == 3) return shortfall("finer grids no longer help.");
     try {
-      plan = finer_plan(given, plan, round, study);
+      plan = finer_plan(plan, round, study);
       if (const std::string shortage = describe_shortage(plan, study.world); !shortage.empty())
         return shortfall("the next grid " + shortage);
+      if (!has_time_for(seconds_per_work * work_of(plan), study)) return shortfall("--walltime leaves too little for the next grid.");
       study.listener.refining(plan, round.bars.worst);
+      const double begun = study.options.elapsed();
       const std::optional<Round> next = solve(plan);
       if (!next) return shortfall("the solve on the next grid was stopped, or did not converge.");
       round = *next;
+      seconds_per_work = (study.options.elapsed() - begun) / work_of(plan);
     } catch (const InputError& error) {
       return shortfall(fmt::format("the next grid is not possible: {}.", error.what()));
     } catch (const NumericalError& error) {

@@ -172,7 +172,7 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
     report();
     return round;
   };
-  study.advice = refine_to_accuracy(file.problem(), plan, {bars, fields}, solve_round, study);
+  study.advice = refine_to_accuracy(plan, {bars, fields}, solve_round, study);
   if (study.advice.empty()) study.status = Status::done;
   study.warn(file, warnings);
   report();

@@ -207,7 +207,7 @@ class ParameterSweep {
     std::string remark;
     if (problem.solver.accuracy) {
       const std::shared_ptr<const Solution> on_first_grid = guess_;
-      remark = refine_to_accuracy(point.file.problem(), point.plan, first, solve_round, study_);
+      remark = refine_to_accuracy(point.plan, first, solve_round, study_);
       guess_ = on_first_grid;
       if (!remark.empty()) row.status = Status::not_converged;
     } else if (const std::optional<Warning> warning = error_warning(point.plan, first.bars);

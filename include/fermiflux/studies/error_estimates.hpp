@@ -42,12 +42,15 @@ class Scales {
   [[nodiscard]] double reference(const std::string& quantity) const;
   /// What the largest departure of any quantity amounts to in this one. Noise is a share of that.
   [[nodiscard]] double signal(const std::string& quantity) const;
+  /// The root mean square of its own departure over the cells; 0 unless it is a field.
+  [[nodiscard]] double typical(const std::string& quantity) const;
 
  private:
   std::vector<LocalQuantity> quantities_;
   std::map<std::string, double> references_;
   std::map<std::string, double> per_level_;  ///< For a shift of the Fermi level by the unit of energy.
   double level_ = 0;
+  std::vector<double> mean_squares_;  ///< One for each of quantities_.
 };
 
 struct GridResults {

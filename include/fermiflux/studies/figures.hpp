@@ -17,6 +17,7 @@ struct Figure {
   double size = 0;  ///< Of its departure from the reference state, or of the vector that it is part of.
   double natural_size = 0;  ///< What the largest signal in the device amounts to in its unit.
   double least_size = 0;    ///< It never counts as smaller.
+  double typical_size = 0;  ///< Of its quantity over the device.
   bool is_given = false;
   bool is_judged = true;  ///< It counts for warnings and for solver.accuracy.
 };
@@ -33,7 +34,7 @@ std::vector<Figure> figures_of(const Conductance& result, const Case& problem);
 /// Takes one for each of those values.
 void set_errors(Conductance& result, const std::vector<double>& errors);
 
-/// The largest size in the unit of each figure.
+/// The largest size, or typical size, in the unit of each figure.
 std::vector<double> largest_sizes(const std::vector<Figure>& figures);
 
 /// What the error of each figure is relative to: its own size, unless it is nearly zero.

@@ -20,9 +20,9 @@ struct Round {
 /// stopped.
 using SolveRound = std::function<std::optional<Round>(const Plan&)>;
 
-/// Goes on from the first round to finer grids until solver.accuracy is met. `given` is the case before it
-/// was planned. Returns what kept it from that, or an empty string. Collective.
-std::string refine_to_accuracy(const Case& given, Plan plan, Round round, const SolveRound& solve,
+/// Goes on from the first round to finer grids until solver.accuracy is met. Returns what kept it from that, or an
+/// empty string. Collective.
+std::string refine_to_accuracy(Plan plan, Round round, const SolveRound& solve,
                                const Study& study);
 
 }  // namespace fermiflux

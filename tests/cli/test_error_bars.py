@@ -1,0 +1,149 @@
+"""The error bars of every command, and solver.accuracy."""
+
+import json
+import re
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from harness import SHEET, needs_mpi, run, settings, summary
+from studies import HARMONIC, SLAB, number, read_csv, read_json, study
+
+CASES = Path(__file__).parents[1] / "cases"
+IMPLICIT = ["solver.method=implicit"]
+FINE = [*IMPLICIT, "mesh.cells=128", "momentum.azimuthal=64", "momentum.energies=16"]
+EXACT = [*FINE, "mesh.cells=512", "momentum.azimuthal=256", "solver.estimate_errors=false"]
+STEADY = ["solver.mode=steady", "solver.response=linear"]
+RESISTANCE = ["resistance.r.plus=left", "resistance.r.minus=right", "resistance.r.source=left"]
+
+
+def solved(out, *keys, case=SLAB, **options):
+    run(out, "--overwrite", *settings(*keys), case=case, **options)
+    return summary(out)
+
+
+def current(results):
+    return number(results["contacts"]["left"]["current"])
+
+
+def current_error(results):
+    return results["errors"]["contacts"]["left"]["current"]
+
+
+@pytest.mark.parametrize("mode", [[], HARMONIC[1::2]], ids=["steady", "harmonic"])
+@pytest.mark.parametrize(
+    "coarse",
+    [
+        "mesh.cells=4",
+        "mesh.cells=1",
+        "momentum.azimuthal=8",
+        "momentum.azimuthal=4",
+        "momentum.energy_window=4",
+        "solver.tolerance=0.01",
+    ],
+)
+def test_each_grid_is_covered(out, mode, coarse):
+    exact = current(solved(out, *EXACT, *mode))
+    results = solved(out, *FINE, *mode, coarse)
+    assert 0.5 < current_error(results) / abs(current(results) - exact) < 30
+    assert results["errors"]["contacts"]["left"]["voltage"] == 0
+
+
+@pytest.mark.parametrize(
+    ("coarse", "key"),
+    [
+        (["mesh.cells=2", "material.band.0.tau_mr=0.1 ps"], "mesh.cells"),
+        (["momentum.azimuthal=4"], "momentum.azimuthal"),
+        (["momentum.energy_window=3"], "momentum.energies"),
+    ],
+)
+def test_a_warning_names_what_to_refine(out, coarse, key):
+    assert solved(out, *FINE)["warnings"] == []
+    assert [w for w in solved(out, *FINE, *coarse)["warnings"] if re.search(f"{key}.* may be off by", w)]
+
+
+def test_the_estimate_changes_no_result_and_can_be_left_out(out):
+    assert "+-" in run(out, case=SLAB).stdout
+    with_errors = summary(out)
+    without = solved(out, "solver.estimate_errors=false")
+    assert "errors" not in without
+    assert all(without[key] == with_errors[key] for key in ("contacts", "probes", "mean", "steps"))
+
+
+def test_sweeps_and_conductances_have_the_errors_of_a_run(out):
+    results = solved(out, *RESISTANCE)
+    error = results["errors"]["resistances"]["r"]
+    assert error / results["resistances"]["r"] == pytest.approx(current_error(results) / current(results), rel=0.2)
+    study("sweep", out, *settings(*RESISTANCE), "--vary", "material.band.0.tau_mr=0.4 ps,0.5 ps")
+    assert float(read_csv(out / "sweep.csv")[1]["resistances.r.error"]) == pytest.approx(error, rel=0.02)
+    study("conductance", out, *settings(*RESISTANCE))
+    errors = read_json(out / "conductance.json")["errors"]
+    assert errors["resistances"]["r"] == pytest.approx(error, rel=0.02)
+    assert errors["conductance"][0][0] == pytest.approx(current_error(results) / 2e-3, rel=0.02)
+
+
+def test_every_command_refines_to_an_accuracy(out):
+    exact = solved(out, *EXACT, *RESISTANCE)["resistances"]["r"]
+    keys = [*RESISTANCE, "solver.accuracy=3e-4"]
+    assert abs(solved(out, *RESISTANCE)["resistances"]["r"] / exact - 1) > 1e-3
+    results = solved(out, *keys)
+    found = [(results["resistances"]["r"], results["errors"]["resistances"]["r"])]
+    study("conductance", out, *settings(*keys))
+    matrix = read_json(out / "conductance.json")
+    found.append((matrix["resistances"]["r"], matrix["errors"]["resistances"]["r"]))
+    study("sweep", out, *settings(*keys), "--vary", "contact.left.voltage=1 mV,2 mV")
+    found += [(float(row["resistances.r"]), float(row["resistances.r.error"])) for row in read_csv(out / "sweep.csv")]
+    for value, error in found:
+        assert max(abs(value - exact), error) < 3e-4 * exact
+
+
+def test_cells_crowd_at_the_end_of_a_contact(out):
+    solved(out, *STEADY, *IMPLICIT, "solver.accuracy=0.02", case=SHEET)
+    with h5py.File(out / "fields.h5") as file:
+        edges = np.unique(file["mesh/points"][:, 1])
+    widths = np.diff(edges)
+    end = np.argmin(abs(edges - 0.5e-6))
+    assert edges[end] == pytest.approx(0.5e-6, rel=1e-12, abs=0)
+    assert widths[end] < 0.6 * widths.max()
+
+
+def test_a_mesh_file_is_refined(out):
+    case = CASES / "devices" / "corbino_ohmic.toml"
+    coarse = solved(out, case=case)
+    error = coarse["errors"]["contacts"]["inner"]["current"]
+    value = coarse["contacts"]["inner"]["current"]
+    fine = solved(out, f"solver.accuracy={error / value / 2}", case=case)
+    assert fine["unknowns"] > coarse["unknowns"]
+    assert abs(fine["contacts"]["inner"]["current"] - value) < 2 * error
+
+
+def test_the_walltime_leaves_the_best_result_with_its_error(out):
+    words = settings(*STEADY, *IMPLICIT, "solver.accuracy=1e-9")
+    assert "solver.accuracy is not met" in run(out, *words, "--walltime", "4 s", status=3).stderr
+    results = summary(out)
+    assert results["status"] == "not_converged"
+    assert 0 < results["errors"]["contacts"]["source"]["current"] < 0.2 * results["contacts"]["source"]["current"]
+
+
+def test_rays_are_refined(out):
+    case = CASES / "clean" / "channel_peak.toml"
+    results = solved(out, "solver.accuracy=2e-4", "mesh.cells=4", "solver.ray_density=0.02", case=case)
+    exact = json.loads(case.with_name("expected.json").read_text())[case.stem]["mean.current_density.1"][0]
+    assert results["method"] == "rays"
+    assert results["mean"]["current_density"][1] == pytest.approx(exact, rel=4e-4)
+
+
+@needs_mpi
+@pytest.mark.parametrize("keys", [[], ["solver.accuracy=0.03"]])
+def test_ranks_agree(out, keys):
+    alone, ours = (solved(out, *STEADY, *IMPLICIT, *keys, case=SHEET, ranks=ranks) for ranks in (0, 2))
+    assert ours["unknowns"] == alone["unknowns"]
+    assert ours["errors"]["contacts"]["source"] == pytest.approx(alone["errors"]["contacts"]["source"], rel=0.01, abs=0)
+
+
+def test_viscous_flow_is_within_a_percent_on_the_given_mesh(out):
+    times = ["material.band.0.tau_mr=100 ps", "material.band.0.tau_mc=0.1 ps", "solver.estimate_errors=false"]
+    results = solved(out, *times, case=CASES / "linear" / "graphene_dc.toml")
+    converged = 7.303e-6  # Extrapolated from 160 and 320 cells across, with either order of slopes.
+    assert results["probes"]["axis"]["current_density"][0] == pytest.approx(converged, rel=0.01)
