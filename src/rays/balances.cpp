@@ -19,16 +19,20 @@ struct ProcessTables {
   std::vector<double> ones = std::vector<double>(orbits.shells.size(), 1);
 
   [[nodiscard]] Term energy_from(double zero, bool is_unknown) const {
-    return {0, each(energies.nodes, [zero](const auto& node) { return node.energy - zero; }), is_unknown, {0, 1}};
+    return {
+        0, each(energies.nodes, [zero](const auto& node) { return node.energy - zero; }), is_unknown, {0, 1}};
   }
 
   void add_drift(Process& process, bool is_unknown) const {
     for (int axis = 1; axis <= orbits.basis.directions; ++axis)
-      process.terms.push_back({axis, each(energies.nodes, [](const auto& node) { return node.momentum; }), is_unknown});
+      process.terms.push_back(
+          {axis, each(energies.nodes, [](const auto& node) { return node.momentum; }), is_unknown});
   }
 
   [[nodiscard]] Process contact(const Contact& given) const {
-    Process process{ones, {{0, ones, given.current.has_value(), {1, 0}}, energy_from(-energies.mean_energy, given.heat_current.has_value())}};
+    Process process{ones,
+                    {{0, ones, given.current.has_value(), {1, 0}},
+                     energy_from(-energies.mean_energy, given.heat_current.has_value())}};
     add_drift(process, false);
     return process;
   }
@@ -37,7 +41,8 @@ struct ProcessTables {
   [[nodiscard]] std::vector<Process> wall() const {
     std::vector<Process> processes;
     for (std::size_t e = 0; e < ones.size(); ++e) {
-      processes.push_back({std::vector<double>(ones.size()), {{0, ones, true, {1, energies.nodes[e].energy + energies.mean_energy}}}});
+      processes.push_back({std::vector<double>(ones.size()),
+                           {{0, ones, true, {1, energies.nodes[e].energy + energies.mean_energy}}}});
       processes[e].rates[e] = 1;
     }
     return processes;
@@ -64,7 +69,8 @@ struct ProcessTables {
 
   void measure(Term& term, const Process& process) const {
     for (std::size_t e = 0; e < ones.size(); ++e) {
-      const double square = orbits.shells[e].flux * term.shape[e] * term.shape[e] / (term.direction > 0 ? orbits.billiard.momentum_axes : 1);
+      const double square = orbits.shells[e].flux * term.shape[e] * term.shape[e] /
+                            (term.direction > 0 ? orbits.billiard.momentum_axes : 1);
       term.loss += process.rates[e] * square;
       term.size += process.rates[e] > 0 ? square : 0;
     }
@@ -82,10 +88,12 @@ struct Exchange {
 
 }  // namespace
 
-Balances::Balances(const Case& problem, const EnergyShells& energies, const Orbits& orbits) : orbits_(orbits) {
+Balances::Balances(const Case& problem, const EnergyShells& energies, const Orbits& orbits)
+    : orbits_(orbits) {
   const ProcessTables tables{energies, orbits};
   const Sites& sites = orbits.billiard.sites;
-  for (int c = 0; c < sites.first_wall; ++c) kinds_.push_back({c, c + 1, {tables.contact(problem.contacts[c])}});
+  for (int c = 0; c < sites.first_wall; ++c)
+    kinds_.push_back({c, c + 1, {tables.contact(problem.contacts[c])}});
   kinds_.push_back({sites.first_wall, sites.first_cell, tables.wall()});
   kinds_.push_back({sites.first_cell, sites.count, tables.collisions()});
   for (SiteKind& kind : kinds_) {
@@ -117,7 +125,8 @@ void Balances::for_each_exchange(const Visit& visit) const {
       for (const Process& process : kind.processes) {
         for (std::size_t e = 0; e < process.rates.size(); ++e) {
           if (process.rates[e] > 0)
-            visit(Exchange{kind, process, static_cast<int>(e), first_value, (e * orbits_.parts + part) * orbits_.billiard.sites.count});
+            visit(Exchange{kind, process, static_cast<int>(e), first_value,
+                           (e * orbits_.parts + part) * orbits_.billiard.sites.count});
         }
         first_value += process.terms.size() * spatial_size;
       }
@@ -142,7 +151,8 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
   return sources;
 }
 
-SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals, const Basis& tests) const {
+SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals,
+                           const Basis& tests) const {
   const std::size_t size = orbits_.basis.size();
   SiteVector gains(amplitudes.size());
   for_each_exchange([&](const Exchange& exchange) {
@@ -163,7 +173,9 @@ SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& inte
       }
       for (std::size_t m = 0; m < process.terms.size(); ++m) {
         const Term& term = process.terms[m];
-        for (int j = 0; j < spatial_size; ++j) gains[first + m * spatial_size + j] += weight * term.shape[shell] * excess[term.direction * spatial_size + j];
+        for (int j = 0; j < spatial_size; ++j)
+          gains[first + m * spatial_size + j] +=
+              weight * term.shape[shell] * excess[term.direction * spatial_size + j];
       }
     }
   });

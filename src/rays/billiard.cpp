@@ -5,7 +5,8 @@
 namespace fermiflux::rays {
 
 Billiard::Billiard(const Case& problem, const Resolution& resolution)
-    : shared_mesh(resolution.mesh ? resolution.mesh : std::make_shared<Mesh>(make_mesh(refined(problem, resolution)))),
+    : shared_mesh(resolution.mesh ? resolution.mesh
+                                  : std::make_shared<Mesh>(make_mesh(refined(problem, resolution)))),
       unit(resolution.width),
       momentum_axes(problem.material.dimension),
       site_sizes(problem.contacts.size()) {
@@ -15,8 +16,10 @@ Billiard::Billiard(const Case& problem, const Resolution& resolution)
     const auto first_plane = static_cast<int>(planes.size());
     for (const FaceSide& side : mesh.sides_of(cell)) {
       const Face& face = mesh.faces[side.face];
-      Plane plane{triple(mesh.outward_normal(side)), dot(mesh.outward_normal(side), face.offsets[side.side]) / unit, triple(1 / unit * face.offsets[side.side]),
-                  triple(1 / unit * (face.offsets[1 - side.side] - face.offsets[side.side])), face.area / area_unit};
+      Plane plane{
+          triple(mesh.outward_normal(side)), dot(mesh.outward_normal(side), face.offsets[side.side]) / unit,
+          triple(1 / unit * face.offsets[side.side]),
+          triple(1 / unit * (face.offsets[1 - side.side] - face.offsets[side.side])), face.area / area_unit};
       plane.beyond = mesh.beyond(side);
       plane.site = face.boundary;
       if (face.boundary >= sites.first_wall) {

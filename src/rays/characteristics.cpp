@@ -67,9 +67,11 @@ SiteVector Characteristics::driven_amplitudes(const SiteVector& unknowns) const 
 void Characteristics::add_tasks(TaskGraph& graph) {
   graph.add({"emit", {"unknowns"}, {"amplitudes", "sources"}, at_once([this] { emit(); })});
   graph.add({"sweep rays", {"sources"}, {"integrals"}, at_once([this] {
-    integrals_ = orbits_.sweep(sources_, gmres_ ? DriveGradient{} : gradient_, orbits_.basis); })});
+               integrals_ = orbits_.sweep(sources_, gmres_ ? DriveGradient{} : gradient_, orbits_.basis);
+             })});
   graph.add({"balance", {"amplitudes", "integrals"}, {"gains"}, at_once([this] {
-    gains_ = balances_.gains(amplitudes_, integrals_, orbits_.basis); })});
+               gains_ = balances_.gains(amplitudes_, integrals_, orbits_.basis);
+             })});
   graph.add({"correct", {"gains"}, {"unknowns"}, at_once([this] { correct(); })});
 }
 

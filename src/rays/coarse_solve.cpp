@@ -17,7 +17,8 @@ int patch_count(const Orbits& orbits) {
   for (;; count *= 0.8) {
     // In each patch that it enters, a ray trades with all that it has been in.
     const double entries = std::pow(count / mesh.cell_count(), 1.0 / mesh.dimension);
-    if (count < 2 || entries * std::min(entries * steps.per_ray / 2, count) < 4) return static_cast<int>(std::max(count, 1.0));
+    if (count < 2 || entries * std::min(entries * steps.per_ray / 2, count) < 4)
+      return static_cast<int>(std::max(count, 1.0));
   }
 }
 
@@ -44,14 +45,18 @@ std::vector<int> patches_of_sites(const Orbits& orbits) {
 }
 
 /// By rows, for the voltages of all patches and then, above 0 K, their temperatures.
-std::vector<double> coarse_losses(const Orbits& orbits, const EnergyShells& energies, const Patches& patches, int fields) {
+std::vector<double> coarse_losses(const Orbits& orbits, const EnergyShells& energies, const Patches& patches,
+                                  int fields) {
   const std::size_t count = patches.count, size = fields * count;
   std::vector<double> matrix(size * size);
   orbits.for_each_patch_loss(patches, [&](int shell, const std::vector<double>& losses) {
     for (std::size_t row = 0; row < size; ++row) {
       for (int field = 0; field < fields; ++field) {
-        const double weight = orbits.shells[shell].flux * std::pow(energies.nodes[shell].energy + energies.mean_energy, row / count + field);
-        for (std::size_t j = 0; j < count; ++j) matrix[row * size + field * count + j] += weight * losses[row % count * count + j];
+        const double weight =
+            orbits.shells[shell].flux *
+            std::pow(energies.nodes[shell].energy + energies.mean_energy, row / count + field);
+        for (std::size_t j = 0; j < count; ++j)
+          matrix[row * size + field * count + j] += weight * losses[row % count * count + j];
       }
     }
   });
@@ -60,7 +65,8 @@ std::vector<double> coarse_losses(const Orbits& orbits, const EnergyShells& ener
 
 }  // namespace
 
-CoarseSolve::CoarseSolve(const Orbits& orbits, const Balances& balances, const EnergyShells& energies) : part_size_(balances.part_size()) {
+CoarseSolve::CoarseSolve(const Orbits& orbits, const Balances& balances, const EnergyShells& energies)
+    : part_size_(balances.part_size()) {
   const std::vector<int> of_site = patches_of_sites(orbits);
   const Patches patches{*std::max_element(of_site.begin(), of_site.end()) + 1, to_device("patches", of_site)};
   const int fields = energies.reference.temperature > 0 ? 2 : 1;
@@ -76,7 +82,8 @@ CoarseSolve::CoarseSolve(const Orbits& orbits, const Balances& balances, const E
       if (term.in_equilibrium[field] == 0 || !(diagonal > 0)) continue;
       shares_.push_back({place, unknown, term.in_equilibrium[field]});
       for (std::size_t e = 0; field == 0 && e < orbits.shells.size(); ++e)
-        own_losses_[unknown] += orbits.shells[e].flux * orbits.mass(static_cast<int>(e), site)[0] * term.loss * term.in_equilibrium[0] * term.in_equilibrium[0];
+        own_losses_[unknown] += orbits.shells[e].flux * orbits.mass(static_cast<int>(e), site)[0] *
+                                term.loss * term.in_equilibrium[0] * term.in_equilibrium[0];
       scales_[unknown] = 1 / std::sqrt(diagonal);
     }
   });
@@ -87,7 +94,8 @@ CoarseSolve::CoarseSolve(const Orbits& orbits, const Balances& balances, const E
   matrix.size = size;
   for (int i = 0; i < size; ++i) {
     for (int j = 0; j < size; ++j) {
-      const double entry = i == j ? 1 + leak : scales_[i] * losses[static_cast<std::size_t>(i) * size + j] * scales_[j];
+      const double entry =
+          i == j ? 1 + leak : scales_[i] * losses[static_cast<std::size_t>(i) * size + j] * scales_[j];
       if (entry == 0) continue;
       matrix.rows.push_back(i);
       matrix.columns.push_back(j);
@@ -103,14 +111,16 @@ SiteVector CoarseSolve::correction(const SiteVector& gains) const {
   SiteVector amplitudes(gains.size());
   for (std::size_t part = 0; part < gains.size(); part += part_size_) {
     std::vector<double> coarse(scales_.size());
-    for (const auto& [amplitude, unknown, factor] : shares_) coarse[unknown] += scales_[unknown] * factor * gains[part + amplitude];
+    for (const auto& [amplitude, unknown, factor] : shares_)
+      coarse[unknown] += scales_[unknown] * factor * gains[part + amplitude];
     const std::vector<double> given = coarse;
     factors_->solve(coarse);
     // Each site's own correction already holds this much of the voltage's.
     for (std::size_t i = 0; i < own_losses_.size(); ++i) {
       if (scales_[i] > 0) coarse[i] -= given[i] / (scales_[i] * scales_[i] * own_losses_[i]);
     }
-    for (const auto& [amplitude, unknown, factor] : shares_) amplitudes[part + amplitude] += scales_[unknown] * factor * coarse[unknown];
+    for (const auto& [amplitude, unknown, factor] : shares_)
+      amplitudes[part + amplitude] += scales_[unknown] * factor * coarse[unknown];
   }
   return amplitudes;
 }

@@ -29,7 +29,8 @@ struct Network {
   /// The flux that leaves each site, followed by the flux that reaches each.
   [[nodiscard]] Values totals() const {
     Values sums(2 * sites);
-    for (const Link& link : links) sums[link.from] += link.corrected(), sums[sites + link.to] += link.corrected();
+    for (const Link& link : links)
+      sums[link.from] += link.corrected(), sums[sites + link.to] += link.corrected();
     world.sum(sums);
     return sums;
   }
@@ -53,7 +54,8 @@ void scale_to_areas(Network& network, const Billiard& billiard) {
   for (int pass = 0; pass < 12; ++pass) {
     Values factors = network.totals();
     for (std::size_t i = 0; i < factors.size(); ++i)
-      factors[i] = std::sqrt(flux_per_area(billiard.momentum_axes) * billiard.site_sizes[i % network.sites] / factors[i]);
+      factors[i] = std::sqrt(flux_per_area(billiard.momentum_axes) * billiard.site_sizes[i % network.sites] /
+                             factors[i]);
     for (Link& link : network.links) link.factor *= factors[link.from] * factors[network.sites + link.to];
   }
 }
@@ -62,7 +64,8 @@ void scale_to_areas(Network& network, const Billiard& billiard) {
 void remove_divergence(Network& network) {
   const Values totals = network.totals();
   const auto over_flux = [&](Values values) {
-    for (int i = 0; i < network.sites; ++i) values[i] = values[i] == 0 ? 0 : values[i] / (totals[i] + totals[network.sites + i]);
+    for (int i = 0; i < network.sites; ++i)
+      values[i] = values[i] == 0 ? 0 : values[i] / (totals[i] + totals[network.sites + i]);
     return values;
   };
   const double enough = 1e-31 * std::accumulate(totals.begin(), totals.end(), 0.0);
@@ -74,7 +77,8 @@ void remove_divergence(Network& network) {
     const double size = inner_product(excess, relative);
     if (size <= enough) break;
     for (int i = 0; i < network.sites; ++i) direction[i] = relative[i] + size / last_size * direction[i];
-    const Values image = network.outflows([&](const Link& link) { return direction[link.from] - direction[link.to]; });
+    const Values image =
+        network.outflows([&](const Link& link) { return direction[link.from] - direction[link.to]; });
     const double step = size / inner_product(direction, image);
     for (int i = 0; i < network.sites; ++i) potential[i] += step * direction[i], excess[i] -= step * image[i];
     last_size = size;
@@ -91,7 +95,8 @@ void balance_fluxes(const Billiard& billiard, const Communicator& world, std::ve
   for (std::size_t ray = 0; ray < courses.size(); ++ray) {
     const Course& course = courses[ray];
     if (course.from == no_site) continue;
-    const auto [found, is_new] = known.try_emplace(std::int64_t{course.from} * network.sites + course.to, network.links.size());
+    const auto [found, is_new] =
+        known.try_emplace(std::int64_t{course.from} * network.sites + course.to, network.links.size());
     if (is_new) network.links.push_back({course.from, course.to});
     network.links[link_of[ray] = found->second].flux += course.weight;
   }

@@ -36,7 +36,8 @@ Gmres::Gmres(Vector residual) : right_{normalise(residual)} { basis_.push_back(s
 
 void Gmres::advance(Vector image) {
   Vector column;
-  for (const Vector& earlier : basis_) add_multiple(image, -column.emplace_back(inner_product(earlier, image)), earlier);
+  for (const Vector& earlier : basis_)
+    add_multiple(image, -column.emplace_back(inner_product(earlier, image)), earlier);
   const double rest = normalise(image);
   basis_.push_back(std::move(image));
   for (std::size_t i = 0; i < rotations_.size(); ++i) rotations_[i].apply(column[i], column[i + 1]);

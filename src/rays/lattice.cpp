@@ -8,7 +8,8 @@
 namespace fermiflux::rays {
 namespace {
 
-/// The roots of x^2 = x + 1 and x^3 = x + 1. No fractions come close to the first, or to two powers of the second.
+/// The roots of x^2 = x + 1 and x^3 = x + 1. No fractions come close to the first, or to two powers of the
+/// second.
 constexpr double golden_ratio = 1.618033988749895, plastic_ratio = 1.324717957244746;
 
 double fraction(double x) { return x - std::floor(x); }
@@ -16,16 +17,19 @@ double fraction(double x) { return x - std::floor(x); }
 /// Turns two axes in their plane, so that no row of points runs along a wall.
 std::vector<Triple> askew(const std::array<Triple, 2>& axes) {
   const double angle = std::atan(1 / golden_ratio);
-  return {std::cos(angle) * axes[0] + std::sin(angle) * axes[1], std::cos(angle) * axes[1] - std::sin(angle) * axes[0]};
+  return {std::cos(angle) * axes[0] + std::sin(angle) * axes[1],
+          std::cos(angle) * axes[1] - std::sin(angle) * axes[0]};
 }
 
 }  // namespace
 
 Lattice::Lattice(const Billiard& billiard, int numbers)
     : billiard_(billiard),
-      multipliers_{numbers == 2 ? 1 / plastic_ratio : numbers / golden_ratio, numbers == 2 ? std::pow(plastic_ratio, -2) : 0},
+      multipliers_{numbers == 2 ? 1 / plastic_ratio : numbers / golden_ratio,
+                   numbers == 2 ? std::pow(plastic_ratio, -2) : 0},
       first_corners_{0} {
-  for (const Shape shape : billiard.mesh.shapes) first_corners_.push_back(first_corners_.back() + corner_count(shape));
+  for (const Shape shape : billiard.mesh.shapes)
+    first_corners_.push_back(first_corners_.back() + corner_count(shape));
 }
 
 void Lattice::in_cell(int cell, double density, const Visit& visit) {
@@ -45,15 +49,19 @@ void Lattice::on_plane(int cell, int plane, double density, const Visit& visit) 
     return;
   }
   const std::array<Triple, 2> along = tangents(face.normal);
-  if (billiard_.mesh.dimension == 3) return enumerate(cell, plane, face.centre, askew(along), density, 0, visit);
+  if (billiard_.mesh.dimension == 3)
+    return enumerate(cell, plane, face.centre, askew(along), density, 0, visit);
   const Triple position = billiard_.cells[cell].centre + face.centre;
   const auto coarsely = [](double x) { return std::lround(1e5 * x); };
-  const std::array key{coarsely(face.normal.x), coarsely(face.normal.y), coarsely(inner(face.normal, position))};
+  const std::array key{coarsely(face.normal.x), coarsely(face.normal.y),
+                       coarsely(inner(face.normal, position))};
   const std::int64_t first_place = std::llround((inner(position, along[0]) - face.area / 2) * density);
-  enumerate(cell, plane, face.centre, {along[0]}, density, skips_.try_emplace(key, count_ - first_place).first->second, visit);
+  enumerate(cell, plane, face.centre, {along[0]}, density,
+            skips_.try_emplace(key, count_ - first_place).first->second, visit);
 }
 
-void Lattice::enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density, std::int64_t skip, const Visit& visit) {
+void Lattice::enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density,
+                        std::int64_t skip, const Visit& visit) {
   const BilliardCell& bounds = billiard_.cells[cell];
   const auto count = static_cast<int>(axes.size());
   const double spacing = std::pow(density, -1.0 / count);

@@ -30,15 +30,20 @@ Means means_in(const Orbits& orbits, int shell, const double* integrals, int cel
   return means;
 }
 
-/// Adds a shell's part in the moments, and in the equilibrium that has the same particles, energy and momentum.
+/// Adds a shell's part in the moments, and in the equilibrium that has the same particles, energy and
+/// momentum.
 struct ShellAdder {
   const EnergyShells& energies;
   int momentum_axes;
   double all_states = energies.thermal_states();
-  double variance = energies.thermal_sum([](const EnergyNode<double>& node) { return node.energy * node.energy; });
-  double inertia = energies.thermal_sum([](const EnergyNode<double>& node) { return node.momentum * node.momentum; }) / momentum_axes;
+  double variance =
+      energies.thermal_sum([](const EnergyNode<double>& node) { return node.energy * node.energy; });
+  double inertia = energies.thermal_sum([](const EnergyNode<double>& node) {
+    return node.momentum * node.momentum;
+  }) / momentum_axes;
 
-  void operator()(CellMoments& moments, const EnergyNode<double>& node, double share, const Means& means) const {
+  void operator()(CellMoments& moments, const EnergyNode<double>& node, double share,
+                  const Means& means) const {
     const double states = share * node.states * node.window;
     moments.particles += states * means[0];
     moments.local.chemical += states * means[0] / all_states;
@@ -74,7 +79,8 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
   return moments;
 }
 
-std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits& orbits, const ShellValues& integrals, int part) {
+std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits& orbits,
+                                     const ShellValues& integrals, int part) {
   const Billiard& billiard = orbits.billiard;
   const Mesh& mesh = billiard.mesh;
   const ShellAdder add_shell{energies, billiard.momentum_axes};
@@ -86,12 +92,17 @@ std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits&
       const Plane& plane = *next_plane++;
       const Face& face = mesh.faces[side.face];
       if (face.boundary < billiard.sites.first_wall) continue;
-      WallSample sample{face.boundary - billiard.sites.first_wall, face.area, mesh.centres[cell] + face.offsets[0], face.normal, {}};
+      WallSample sample{face.boundary - billiard.sites.first_wall,
+                        face.area,
+                        mesh.centres[cell] + face.offsets[0],
+                        face.normal,
+                        {}};
       const std::vector<SlopeStencil> slopes = SlopeStencils(mesh).of(cell);
       CellMoments at_face;
       for (int e = 0; e < static_cast<int>(energies.nodes.size()); ++e) {
         const EnergyNode<double>& node = energies.nodes[e];
-        const double* of_shell = &integrals[(static_cast<std::size_t>(e) * orbits.parts + part) * billiard.sites.count * size];
+        const double* of_shell =
+            &integrals[(static_cast<std::size_t>(e) * orbits.parts + part) * billiard.sites.count * size];
         double own_share = 1;
         for (int axis = 0; axis < mesh.dimension; ++axis) {
           for (const StencilTerm& term : slopes[axis].central) {
@@ -109,7 +120,8 @@ std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits&
         for (int axis = 0; axis < orbits.fluxes.directions; ++axis) {
           const int i = (1 + axis) * spatial_size;
           sample.moments.momentum_flux[axis] += node.states * node.window * node.speed * node.momentum *
-                                                (arriving[i] - content[i] * arriving[0] / content[0]) / plane.area;
+                                                (arriving[i] - content[i] * arriving[0] / content[0]) /
+                                                plane.area;
         }
       }
       sample.moments.local = at_face.local;

@@ -83,7 +83,8 @@ void Orbits::weigh(Group& group) const {
   group.content = to_host(content);
   for (std::size_t site = 0; site < sites; ++site) {
     for (std::size_t k = 0; k < size; ++k) {
-      const double* column = k == 0 ? &group.content[site * fluxes.size()] : &by_column[(k * sites + site) * size];
+      const double* column =
+          k == 0 ? &group.content[site * fluxes.size()] : &by_column[(k * sites + site) * size];
       group.mass.insert(group.mass.end(), column, column + size);
     }
   }

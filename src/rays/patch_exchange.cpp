@@ -34,7 +34,8 @@ struct ExchangeBundle {
   double rate, absorption;
 
   /// Takes each stay in a patch as one implicit step.
-  KOKKOS_FUNCTION void follow(const Bundle& bundle, int lane, double weight, Origins& origins, double* matrix) const {
+  KOKKOS_FUNCTION void follow(const Bundle& bundle, int lane, double weight, Origins& origins,
+                              double* matrix) const {
     const Step* steps = &batch.step(bundle.first_step);
     const auto count = static_cast<int>(doubles(&bundle.steps)[lane]);
     double length = 0;
@@ -72,8 +73,10 @@ struct ExchangeBundle {
 
 }  // namespace
 
-void add_patch_losses(const Batch& batch, const Patches& patches, double rate, double absorption, const Tallies& tallies, double* matrix) {
-  tallies.sum_over("patch losses", batch, ExchangeBundle{batch, patches, rate, absorption}, static_cast<std::size_t>(patches.count) * patches.count, matrix);
+void add_patch_losses(const Batch& batch, const Patches& patches, double rate, double absorption,
+                      const Tallies& tallies, double* matrix) {
+  tallies.sum_over("patch losses", batch, ExchangeBundle{batch, patches, rate, absorption},
+                   static_cast<std::size_t>(patches.count) * patches.count, matrix);
 }
 
 }  // namespace fermiflux::rays

@@ -17,7 +17,8 @@ std::vector<int> bundling_order(const std::vector<Course>& courses) {
   }
   std::sort(keys.begin(), keys.end());
   std::vector<int> order(keys.size());
-  std::transform(keys.begin(), keys.end(), order.begin(), [](std::uint64_t key) { return static_cast<int>(key & 0xffffffffU); });
+  std::transform(keys.begin(), keys.end(), order.begin(),
+                 [](std::uint64_t key) { return static_cast<int>(key & 0xffffffffU); });
   return order;
 }
 
@@ -50,7 +51,10 @@ RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
       steps += bundle.longest;
       bundles.push_back(bundle);
     } while (next != order.end() && static_cast<double>(steps) < room);
-    portions_.push_back({{orbit, billiard.sites.count, billiard.mesh.dimension, to_device("bundles", bundles), {}}, to_device("rays", rays), steps});
+    portions_.push_back(
+        {{orbit, billiard.sites.count, billiard.mesh.dimension, to_device("bundles", bundles), {}},
+         to_device("rays", rays),
+         steps});
   }
   if (!portions_.empty()) portions_[0].batch = traced(portions_[0]);
 }
@@ -63,7 +67,8 @@ Batch RaySet::traced(const Portion& portion) const {
 }
 
 void RaySet::for_each_batch(const std::function<void(const Batch&)>& visit) const {
-  for (const Portion& portion : portions_) visit(portion.batch.steps.size() > 0 ? portion.batch : traced(portion));
+  for (const Portion& portion : portions_)
+    visit(portion.batch.steps.size() > 0 ? portion.batch : traced(portion));
 }
 
 }  // namespace fermiflux::rays

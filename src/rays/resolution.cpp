@@ -53,7 +53,8 @@ bool lacks_faces(const Mesh& mesh) {
 void halve_elements(const Mesh& mesh, double allowed, Resolution& resolution) {
   if (std::count(mesh.shapes.begin(), mesh.shapes.end(), Shape::pyramid) > 0) return;
   if (lacks_faces(mesh)) allowed = std::min(allowed, 0.9 * resolution.widest_cell);
-  while (resolution.widest_cell > allowed && (resolution.cells << mesh.dimension <= most_cells || (resolution.halvings[0] == 0 && lacks_faces(mesh)))) {
+  while (resolution.widest_cell > allowed && (resolution.cells << mesh.dimension <= most_cells ||
+                                              (resolution.halvings[0] == 0 && lacks_faces(mesh)))) {
     for (int& count : resolution.halvings) ++count;
     resolution.cells <<= mesh.dimension;
     resolution.widest_cell /= 2;
@@ -68,7 +69,8 @@ bool never_ends_rays(const Case& problem) {
 
 /// Roughly, as the faces are not yet known.
 void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Resolution& resolution) {
-  const auto cells = static_cast<double>(resolution.cells), energies = static_cast<double>(shells.nodes.size());
+  const auto cells = static_cast<double>(resolution.cells),
+             energies = static_cast<double>(shells.nodes.size());
   const int dimension = problem.mesh.dimension;
   const double parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
   const double orbits = shells.mean_cyclotron_frequency() > 0 ? energies : 1;
@@ -89,8 +91,11 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
   const double shell_values = sizeof(double) * parts * energies * basis * (cells + walls);
   const double tallies = 8 * sizeof(double) * parts * 4 * spatial_size * (cells + walls);
   constexpr double program = 60e6, geometry_per_cell = 2000, rays_per_step = 5;
-  resolution.array_bytes = std::min(resolution.step_bytes, steps * sizeof(Step) / lanes) + rays_per_step * steps + 2 * shell_values + tallies + cells * geometry_per_cell / 4;
-  resolution.host_bytes = program + cells * (geometry_per_cell + sizeof(double) * (orbits + 2) * basis * basis) + 3 * shell_values + (resolution.history + 10) * vector;
+  resolution.array_bytes = std::min(resolution.step_bytes, steps * sizeof(Step) / lanes) +
+                           rays_per_step * steps + 2 * shell_values + tallies + cells * geometry_per_cell / 4;
+  resolution.host_bytes = program +
+                          cells * (geometry_per_cell + sizeof(double) * (orbits + 2) * basis * basis) +
+                          3 * shell_values + (resolution.history + 10) * vector;
 }
 
 }  // namespace
@@ -104,7 +109,8 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
                              int ranks) {
   Resolution resolution{extent.width, {}, extent.cells, extent.widest_cell};
   const double density = problem.solver.ray_density;
-  const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells)) / std::pow(density, 1.0 / std::max(2, extent.dimension));
+  const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells)) /
+                         std::pow(density, 1.0 / std::max(2, extent.dimension));
   if (problem.mesh_file) {
     halve_elements(*extent.mesh, allowed, resolution);
     if (resolution.cells == extent.cells) resolution.mesh = extent.mesh;
@@ -113,11 +119,16 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   }
   constexpr double steps_per_cell = 200;
   // The more dimensions the seeds have to fill, the more of them it takes.
-  const double least_steps = problem.material.dimension == 2 ? 0.6e6 : std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1];
+  const double least_steps =
+      problem.material.dimension == 2 ? 0.6e6 : std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1];
   const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
-  resolution.steps = std::max(density * std::max(least_steps, steps_per_cell * static_cast<double>(extent.cells)), halved);
-  // Between the smooth holes of a lattice most orbits are chaotic, and sample phase space no better than chance.
-  if (problem.material.dimension == 2 && extent.is_obstructed[0] && extent.is_obstructed[1] && never_ends_rays(problem)) resolution.steps *= 4;
+  resolution.steps =
+      std::max(density * std::max(least_steps, steps_per_cell * static_cast<double>(extent.cells)), halved);
+  // Between the smooth holes of a lattice most orbits are chaotic, and sample phase space no better than
+  // chance.
+  if (problem.material.dimension == 2 && extent.is_obstructed[0] && extent.is_obstructed[1] &&
+      never_ends_rays(problem))
+    resolution.steps *= 4;
   plan_storage(problem, shells, ranks, resolution);
   return resolution;
 }

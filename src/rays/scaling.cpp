@@ -16,7 +16,8 @@ Block spatial_overlaps(const Orbits& orbits, int site) {
   for (std::size_t e = 0; e < orbits.shells.size(); ++e) {
     const double* mass = orbits.mass(static_cast<int>(e), site);
     for (int i = 0; i < spatial_size; ++i) {
-      for (int j = 0; j < spatial_size; ++j) overlaps[i][j] += orbits.shells[e].flux * (mass[i * size + j] + mass[j * size + i]) / 2;
+      for (int j = 0; j < spatial_size; ++j)
+        overlaps[i][j] += orbits.shells[e].flux * (mass[i * size + j] + mass[j * size + i]) / 2;
     }
   }
   return overlaps;
@@ -53,13 +54,17 @@ Scaling::Scaling(const Orbits& orbits, const Balances& balances) {
   const Sites& sites = orbits.billiard.sites;
   for (int site = 0; site < sites.count; ++site) {
     // A contact is the same all over, and a face of a 1D mesh is a point.
-    const bool is_uniform = site < (orbits.billiard.mesh.dimension == 1 ? sites.first_cell : sites.first_wall);
-    functions_.push_back(orthonormal_functions(spatial_overlaps(orbits, site), is_uniform ? 1 : spatial_size));
+    const bool is_uniform =
+        site < (orbits.billiard.mesh.dimension == 1 ? sites.first_cell : sites.first_wall);
+    functions_.push_back(
+        orthonormal_functions(spatial_overlaps(orbits, site), is_uniform ? 1 : spatial_size));
   }
   balances.for_each_term([&](int site, const Term& term, std::size_t) {
-    // However rare collisions are, their equilibrium counts in the norm as if there were one in each crossing.
+    // However rare collisions are, their equilibrium counts in the norm as if there were one in each
+    // crossing.
     const double weight = std::sqrt(std::max(term.loss, term.size));
-    scales_.push_back(term.is_unknown && term.loss > 0 ? Scale{site, 1 / weight, weight / term.loss} : Scale{site});
+    scales_.push_back(term.is_unknown && term.loss > 0 ? Scale{site, 1 / weight, weight / term.loss}
+                                                       : Scale{site});
   });
 }
 
@@ -83,7 +88,8 @@ SiteVector Scaling::correction(const SiteVector& gains, const SiteVector& unifor
     for (const Scale& scale : scales_) {
       const Block& functions = functions_[scale.site];
       for (int k = 0; k < spatial_size; ++k)
-        change[first + k] = scale.of_gain * std::inner_product(functions[k].begin(), functions[k].end(), &gains[first], 0.0);
+        change[first + k] =
+            scale.of_gain * std::inner_product(functions[k].begin(), functions[k].end(), &gains[first], 0.0);
       const double unit = scale.of_amplitude * functions[0][0];
       if (unit > 0) change[first] += uniform[first] / unit;
       first += spatial_size;

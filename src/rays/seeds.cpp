@@ -51,7 +51,8 @@ class Sower {
     sow_open();
     if (seeding_.has_circles) sow_circles();
     const bool has_mirrors = fluxes_.ending < fluxes_.boundary;
-    const bool has_endless_flights = orbit_.curvature == 0 ? fluxes_.boundary == 0 : billiard_.mesh.periods[2] > 0;
+    const bool has_endless_flights =
+        orbit_.curvature == 0 ? fluxes_.boundary == 0 : billiard_.mesh.periods[2] > 0;
     if (has_mirrors || has_endless_flights) sow_trapped(memory);
     return std::move(seeding_);
   }
@@ -60,11 +61,12 @@ class Sower {
   /// The flux of a typical ray.
   [[nodiscard]] double weight() const { return step_rate_ / steps_; }
 
-  /// Roughly the share of phase space that open rays fill. In a strong field they keep to the edges but carry the
-  /// current, so they get all the steps that they would have without circles.
+  /// Roughly the share of phase space that open rays fill. In a strong field they keep to the edges but carry
+  /// the current, so they get all the steps that they would have without circles.
   [[nodiscard]] double open_share() const {
     if (!seeding_.has_circles) return 1;
-    const double edges = fluxes_.boundary * std::min(orbit_.period() / 2, billiard_.volume / fluxes_.boundary);
+    const double edges =
+        fluxes_.boundary * std::min(orbit_.period() / 2, billiard_.volume / fluxes_.boundary);
     return std::max(edges / billiard_.volume, 0.125);
   }
 
@@ -78,8 +80,8 @@ class Sower {
     return {billiard_.momentum_axes, dimension == 1 ? 3 : 1, billiard_.momentum_axes == 3 && dimension < 3};
   }
 
-  /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds for
-  /// the widest contact follows from the others.
+  /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds
+  /// for the widest contact follows from the others.
   [[nodiscard]] Fan fan_on(const Plane& plane) const {
     constexpr double least_per_face = 12;
     Fan fan = plain_fan();
@@ -169,7 +171,8 @@ class Sower {
 
 }  // namespace
 
-Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory, const Communicator& world) {
+Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory,
+            const Communicator& world) {
   return Sower(billiard, orbit, steps, world).sow(memory);
 }
 

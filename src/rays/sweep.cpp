@@ -40,8 +40,10 @@ struct StepShape {
   Pack length, replaced;
   Linear<Pack> at[3], along[3];
 
-  KOKKOS_FORCEINLINE_FUNCTION StepShape(const Batch& batch, std::int64_t index) : step(batch.step(index)), sites(batch.sites) {
-    for (std::size_t line = 0; line < sizeof(Step); line += 64) prefetch(reinterpret_cast<const char*>(&step + 16) + line);
+  KOKKOS_FORCEINLINE_FUNCTION StepShape(const Batch& batch, std::int64_t index)
+      : step(batch.step(index)), sites(batch.sites) {
+    for (std::size_t line = 0; line < sizeof(Step); line += 64)
+      prefetch(reinterpret_cast<const char*>(&step + 16) + line);
     const Pack extent = lengthen(step.extent);
     length = extent > 0 ? extent : Pack{};
     replaced = length - extent;
@@ -60,7 +62,8 @@ struct StepShape {
     const auto in_space = [&](const double* first) FERMIFLUX_INLINE_LAMBDA {
       Four<T> site;
       SiteValues{step, sites, basis.size()}.read(first, site);
-      const Linear<T> change = scaled(at[0], site.of[1]) + scaled(at[1], site.of[2]) + scaled(at[2], site.of[3]);
+      const Linear<T> change =
+          scaled(at[0], site.of[1]) + scaled(at[1], site.of[2]) + scaled(at[2], site.of[3]);
       return Linear<T>{site.of[0] + change.mean, change.slope};
     };
     Linear<T> sum = in_space(coefficients);
@@ -109,7 +112,8 @@ struct SweepBundle {
   KOKKOS_FORCEINLINE_FUNCTION Linear<T> cross(const StepShape& shape, T& shift) const {
     const Linear<T> given = shape.expand<T>(scattering.basis, scattering.sources);
     const Triple& force = scattering.force;
-    const Linear<Pack> drive = scaled(shape.along[0], force.x) + scaled(shape.along[1], force.y) + scaled(shape.along[2], force.z);
+    const Linear<Pack> drive =
+        scaled(shape.along[0], force.x) + scaled(shape.along[1], force.y) + scaled(shape.along[2], force.z);
     const Linear<T> source{shape.length * (given.mean + number(drive.mean + scattering.offset)),
                            shape.length * (given.slope + number(drive.slope))};
     const Linear<T> on_arc = along_arc(shift, depth(shape), source);
@@ -124,7 +128,8 @@ struct SweepBundle {
     for (int k = 0; k < bundle.longest; ++k) {
       const StepShape shape(batch, bundle.first_step + k);
       cross(shape, added);
-      scattered = after_boundary(along_arc(scattered, depth(shape), {depth(shape), T{}}).at_end(), shape.replaced, one);
+      scattered = after_boundary(along_arc(scattered, depth(shape), {depth(shape), T{}}).at_end(),
+                                 shape.replaced, one);
     }
     return periodic_shift(added, scattered);
   }
@@ -158,14 +163,16 @@ struct WeighBundle {
       const Pack leaving = bundle.steps - (bundle.is_closed ? 0 : 1) > k ? weight : Pack{};
       const Pack common = column == 0 ? arriving : 0.5 * (arriving + leaving);
       shape.project(basis, scaled(function, common), sums);
-      SiteValues{shape.step, shape.sites, basis.size()}.add(sums, Four<Pack>{{(leaving - common) * function.mean}});
+      SiteValues{shape.step, shape.sites, basis.size()}.add(sums,
+                                                            Four<Pack>{{(leaving - common) * function.mean}});
     }
   }
 };
 
 }  // namespace
 
-void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies, double* sums) {
+void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies,
+                 double* sums) {
   const std::size_t count = batch.sites * tests.size();
   if (scattering.frequency == 0) {
     tallies.sum_over("sweep rays", batch, SweepBundle<Pack>{batch, scattering, tests}, count, sums);

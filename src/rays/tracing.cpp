@@ -5,7 +5,9 @@
 namespace fermiflux::rays {
 namespace {
 
-KOKKOS_FORCEINLINE_FUNCTION Triple in_lane(const TripleOf<Pack>& a, int lane) { return {doubles(&a.x)[lane], doubles(&a.y)[lane], doubles(&a.z)[lane]}; }
+KOKKOS_FORCEINLINE_FUNCTION Triple in_lane(const TripleOf<Pack>& a, int lane) {
+  return {doubles(&a.x)[lane], doubles(&a.y)[lane], doubles(&a.z)[lane]};
+}
 
 KOKKOS_FORCEINLINE_FUNCTION void set_lane(TripleOf<Pack>& a, int lane, Triple value) {
   doubles(&a.x)[lane] = value.x, doubles(&a.y)[lane] = value.y, doubles(&a.z)[lane] = value.z;
@@ -43,8 +45,10 @@ struct Swarm {
     const bool may_climb = rules.mesh_axes == 3 && rules.orbit.curvature != 0;
     Pack stride = longest, side = broadcast(-1);
     for (int k = 0; k < most; ++k) {
-      const Four<Pack> plane = gather([&](int lane) { return rules.planes(first[lane] + (k < count[lane] ? k : 0)).equation(); });
-      const Pack needed = carriers.stride_to_plane({plane.of[0], plane.of[1], plane.of[2]}, plane.of[3], longest, may_climb);
+      const Four<Pack> plane =
+          gather([&](int lane) { return rules.planes(first[lane] + (k < count[lane] ? k : 0)).equation(); });
+      const Pack needed =
+          carriers.stride_to_plane({plane.of[0], plane.of[1], plane.of[2]}, plane.of[3], longest, may_climb);
       side = needed < stride ? broadcast(k) : side;
       stride = needed < stride ? needed : stride;
     }
@@ -60,9 +64,11 @@ struct Swarm {
     Flight& flight = flights[lane];
     const double length = doubles(&arc.length)[lane];
     if (!flight.seeks_start)
-      flight.recorder.add(rules.first_cell_site + flight.cell, length, rules.in_mesh(in_lane(arc.mean.at, lane)), in_lane(arc.mean.along, lane));
+      flight.recorder.add(rules.first_cell_site + flight.cell, length,
+                          rules.in_mesh(in_lane(arc.mean.at, lane)), in_lane(arc.mean.along, lane));
     if (++flight.moves > rules.most_steps) return false;
-    const bool ends_leg = exit == Flight::unhindered ? flight.range <= longest_arc : rules.planes(exit).beyond == no_cell;
+    const bool ends_leg =
+        exit == Flight::unhindered ? flight.range <= longest_arc : rules.planes(exit).beyond == no_cell;
     flight.length += length;
     flight.range -= length;
     if (ends_leg) {
@@ -80,8 +86,8 @@ struct Swarm {
   }
 };
 
-/// Surveys a run of rays, or records a bundle. One kernel serves both, as two copies of the code might round a
-/// chaotic orbit differently.
+/// Surveys a run of rays, or records a bundle. One kernel serves both, as two copies of the code might round
+/// a chaotic orbit differently.
 struct TraceRays {
   static constexpr int surveyed_together = lanes == 1 ? 1 : 16 * lanes;
   FlightRules rules;
@@ -91,8 +97,12 @@ struct TraceRays {
   Batch batch;
 
   [[nodiscard]] KOKKOS_INLINE_FUNCTION bool is_survey() const { return courses.size() > 0; }
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION int items() const { return is_survey() ? courses.size() : rays.size(); }
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION int run_length() const { return is_survey() ? surveyed_together : lanes; }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION int items() const {
+    return is_survey() ? courses.size() : rays.size();
+  }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION int run_length() const {
+    return is_survey() ? surveyed_together : lanes;
+  }
 
   [[nodiscard]] KOKKOS_INLINE_FUNCTION Flight flight_of(int item) const {
     const int ray = is_survey() ? item : rays(item);
@@ -128,14 +138,18 @@ struct TraceRays {
     }
   }
 
-  // Neighbouring runs take about as long as each other, so they are dealt out like cards. A thread that got one
-  // block of them would finish long after another.
+  // Neighbouring runs take about as long as each other, so they are dealt out like cards. A thread that got
+  // one block of them would finish long after another.
   static constexpr int hands = 256;
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION std::int64_t rounds() const { return items() / (run_length() * hands) + 1; }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION std::int64_t rounds() const {
+    return items() / (run_length() * hands) + 1;
+  }
 
   KOKKOS_FUNCTION void operator()(std::int64_t index) const {
     const std::int64_t first = (index % rounds() * hands + index / rounds()) * run_length();
-    if (first < items()) trace(static_cast<int>(first), static_cast<int>(first + run_length() < items() ? first + run_length() : items()));
+    if (first < items())
+      trace(static_cast<int>(first),
+            static_cast<int>(first + run_length() < items() ? first + run_length() : items()));
   }
 
   void run() const { launch_over("trace rays", rounds() * hands, *this); }
@@ -144,8 +158,15 @@ struct TraceRays {
 }  // namespace
 
 Tracer::Tracer(const Billiard& billiard, const Orbit& orbit, const Seeding& seeding)
-    : rules_{billiard.device_cells, billiard.device_planes, to_device("fans", seeding.fans), orbit, seeding.recurrence,
-             billiard.sites.first_cell, billiard.mesh.dimension, seeding.most_steps, seeding.has_circles},
+    : rules_{billiard.device_cells,
+             billiard.device_planes,
+             to_device("fans", seeding.fans),
+             orbit,
+             seeding.recurrence,
+             billiard.sites.first_cell,
+             billiard.mesh.dimension,
+             seeding.most_steps,
+             seeding.has_circles},
       seeds_(to_device("seeds", seeding.seeds)) {}
 
 std::vector<Course> Tracer::survey() const {
@@ -154,6 +175,8 @@ std::vector<Course> Tracer::survey() const {
   return to_host(courses);
 }
 
-void Tracer::record(const Array<int>& rays, const Batch& batch) const { TraceRays{rules_, seeds_, {}, rays, batch}.run(); }
+void Tracer::record(const Array<int>& rays, const Batch& batch) const {
+  TraceRays{rules_, seeds_, {}, rays, batch}.run();
+}
 
 }  // namespace fermiflux::rays

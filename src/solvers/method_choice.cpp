@@ -15,11 +15,13 @@ namespace {
 /// In a field each energy has orbits of its own, and thermoelectric effects are the differences between them.
 /// Few rays tell these apart unless kT is a fair share of the Fermi energy.
 bool blurs_thermopower(const Case& problem, const EnergyShells& shells, double least_share) {
-  return problem.drive.magnetic_field.value_or(0) != 0 && has_thermal_drive(problem) && thermoelectric_share(problem.material, shells.reference) < least_share;
+  return problem.drive.magnetic_field.value_or(0) != 0 && has_thermal_drive(problem) &&
+         thermoelectric_share(problem.material, shells.reference) < least_share;
 }
 
 /// Why rays cannot solve a case, if so.
-std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells& shells, const rays::Resolution& resolution) {
+std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells& shells,
+                                            const rays::Resolution& resolution) {
   const Case& problem = plan.problem;
   if (problem.solver.mode == Mode::transient) return "rays do not follow a run in time";
   if (problem.solver.response != Response::linear) return "rays need solver.response = \"linear\"";
@@ -31,7 +33,8 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
   const double shortest = std::min(paths.free_path, paths.radius);
   if (resolution.widest_cell > 2 * shortest) {
     return fmt::format("rays would need too many cells to resolve a {} of {}",
-                       shortest == paths.radius ? "cyclotron radius" : "mean free path", with_prefix(shortest, "m"));
+                       shortest == paths.radius ? "cyclotron radius" : "mean free path",
+                       with_prefix(shortest, "m"));
   }
   if (blurs_thermopower(problem, shells, 1e-3))
     return "in a magnetic field, rays cannot resolve the thermoelectric effects of so cold a metal";
@@ -50,22 +53,27 @@ struct Preference {
   std::string reason;
 };
 
-/// The grid in phase space smears what flights carry from one boundary to another. Rays are the more costly, and
-/// their fields the rougher, where collisions smooth f first.
+/// The grid in phase space smears what flights carry from one boundary to another. Rays are the more costly,
+/// and their fields the rougher, where collisions smooth f first.
 Preference preference(const Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
-  if (problem.momentum.azimuthal || problem.momentum.polar) return {false, "the case gives counts of angles, which rays do not have"};
-  if (plan.extent.is_obstructed == std::array<bool, 3>{})
-    return {false, "the device has no boundary"};
+  if (problem.momentum.azimuthal || problem.momentum.polar)
+    return {false, "the case gives counts of angles, which rays do not have"};
+  if (plan.extent.is_obstructed == std::array<bool, 3>{}) return {false, "the device has no boundary"};
   // Along a film, a channel or a wire, the angles of the DUGKS crowd where carriers graze the walls.
-  const auto obstructed = std::count(plan.extent.is_obstructed.begin(), plan.extent.is_obstructed.end(), true);
-  const bool is_straight = problem.mesh.dimension == 1 || (problem.contacts.empty() && obstructed < problem.material.dimension);
+  const auto obstructed =
+      std::count(plan.extent.is_obstructed.begin(), plan.extent.is_obstructed.end(), true);
+  const bool is_straight =
+      problem.mesh.dimension == 1 || (problem.contacts.empty() && obstructed < problem.material.dimension);
   const double width = plan.extent.width;
   const auto [free_path, radius] = rays::path_lengths(shells);
   double least_path = is_straight ? 20 * width : width / 3;
   // Orbits far smaller than the device shape only its edges.
-  if (radius > width / 64) least_path = std::min(least_path, std::max(is_straight ? radius : radius / 1.5, width / 16));
-  return {free_path >= least_path, fmt::format("the mean free path is {}, and in this device rays take over from {}", with_prefix(free_path, "m"), with_prefix(least_path, "m"))};
+  if (radius > width / 64)
+    least_path = std::min(least_path, std::max(is_straight ? radius : radius / 1.5, width / 16));
+  return {free_path >= least_path,
+          fmt::format("the mean free path is {}, and in this device rays take over from {}",
+                      with_prefix(free_path, "m"), with_prefix(least_path, "m"))};
 }
 
 }  // namespace
@@ -85,7 +93,9 @@ void choose_method(Plan& plan, const EnergyShells& shells, int ranks) {
   if (method != Method::rays) return;
   plan.rays = resolution;
   if (blurs_thermopower(plan.problem, shells, 0.01) && plan.problem.solver.ray_density <= 1) {
-    plan.warnings.push_back({"solver.ray_density", "in a magnetic field and so far below the Fermi temperature, thermoelectric voltages and currents may be several percent off. Set this to 4, and compare"});
+    plan.warnings.push_back({"solver.ray_density",
+                             "in a magnetic field and so far below the Fermi temperature, thermoelectric "
+                             "voltages and currents may be several percent off. Set this to 4, and compare"});
   }
 }
 

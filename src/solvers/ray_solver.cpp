@@ -16,7 +16,8 @@ namespace {
 /// A step of this solver is one iteration.
 class RaySolver final : public Solver {
  public:
-  explicit RaySolver(const Domain& domain) : domain_(domain), rays_(domain.problem, domain.plan.rays, domain.shells, domain.world) {
+  explicit RaySolver(const Domain& domain)
+      : domain_(domain), rays_(domain.problem, domain.plan.rays, domain.shells, domain.world) {
     rays_.drive(contact_drives(domain.problem, 0));
     rays_.add_tasks(graph);
     graph.add({"output", {"unknowns"}, {}, at_once([this] { finish_iteration(); })});
@@ -46,7 +47,9 @@ class RaySolver final : public Solver {
   std::vector<Warning> warnings() override {
     const double coverage = rays_.orbits().coverage();
     if (std::abs(coverage - 1) < 0.05) return {};
-    return {{"solver.method", fmt::format("the rays account for {:.0f}% of the carriers, so the results are doubtful. Raise solver.ray_density, or compare with \"implicit\"", 100 * coverage)}};
+    return {{"solver.method", fmt::format("the rays account for {:.0f}% of the carriers, so the results are "
+                                          "doubtful. Raise solver.ray_density, or compare with \"implicit\"",
+                                          100 * coverage)}};
   }
 
   void start_over(const std::vector<ContactState>& drives) override {
@@ -61,7 +64,9 @@ class RaySolver final : public Solver {
     saved_ = numbers.is_restoring() ? rays::SiteVector() : rays_.unknowns();
     saved_.resize(record_length() * domain_.mesh->cell_count());
   }
-  [[nodiscard]] std::size_t record_length() const override { return (rays_.size() - 1) / domain_.mesh->cell_count() + 1; }
+  [[nodiscard]] std::size_t record_length() const override {
+    return (rays_.size() - 1) / domain_.mesh->cell_count() + 1;
+  }
   void archive_cell(Archive& numbers, int cell) override {
     for (std::size_t i = 0; i < record_length(); ++i) numbers(saved_[cell * record_length() + i]);
   }
@@ -77,14 +82,18 @@ class RaySolver final : public Solver {
     progress.iterations = ++progress.steps;
     progress.residual = rays_.distance();
     if (!std::isfinite(progress.residual)) {
-      throw NumericalError(fmt::format("iteration {}: the sums along the rays are not finite. Try solver.method = \"implicit\"", progress.steps));
+      throw NumericalError(fmt::format(
+          "iteration {}: the sums along the rays are not finite. Try solver.method = \"implicit\"",
+          progress.steps));
     }
-    if (progress.residual < best_residual_ / 2) best_residual_ = progress.residual, step_of_best_ = progress.steps;
+    if (progress.residual < best_residual_ / 2)
+      best_residual_ = progress.residual, step_of_best_ = progress.steps;
     measured_.clear();
     update_progress();
     // A sample costs as much as an iteration.
     constexpr int sampled_every = 16;
-    if (write_output) write_output({progress.finished || progress.steps % sampled_every == 0, progress.finished});
+    if (write_output)
+      write_output({progress.finished || progress.steps % sampled_every == 0, progress.finished});
   }
 
   void resume() {
@@ -99,22 +108,25 @@ class RaySolver final : public Solver {
     progress.converged = progress.residual <= options.tolerance;
     // Beyond the tolerance, it goes on for the sake of thermoelectric effects as long as that is quick.
     const int iterations_to_stall = progress.converged ? 10 : 400;  // Without halving the residual.
-    progress.finished = progress.residual <= thermoelectric_tolerance(domain_.problem, domain_.shells.reference) ||
-                        progress.steps >= options.max_steps || progress.steps - step_of_best_ >= iterations_to_stall;
+    progress.finished =
+        progress.residual <= thermoelectric_tolerance(domain_.problem, domain_.shells.reference) ||
+        progress.steps >= options.max_steps || progress.steps - step_of_best_ >= iterations_to_stall;
     const double done = std::log(progress.residual) / std::log(options.tolerance);
-    progress.steps_left = done > 0 ? std::max(0.0, static_cast<double>(progress.steps) * (1 / done - 1)) : infinity;
+    progress.steps_left =
+        done > 0 ? std::max(0.0, static_cast<double>(progress.steps) * (1 / done - 1)) : infinity;
   }
 
   const rays::Measurement& measured(Part part) {
     if (measured_.empty()) {
       measured_ = rays_.measure();
-      if (domain_.problem.solver.mode == Mode::steady && keeps_particles(domain_.problem)) restore_totals(measured_[0]);
+      if (domain_.problem.solver.mode == Mode::steady && keeps_particles(domain_.problem))
+        restore_totals(measured_[0]);
     }
     return measured_[part == Part::real ? 0 : 1];
   }
 
-  /// Where no contact gives the voltage, or the temperature, a uniform change of it is a solution too. The start
-  /// decides among them.
+  /// Where no contact gives the voltage, or the temperature, a uniform change of it is a solution too. The
+  /// start decides among them.
   void restore_totals(rays::Measurement& state) const {
     const Mesh& mesh = *domain_.mesh;
     Equilibrium change;
@@ -122,7 +134,8 @@ class RaySolver final : public Solver {
       const Equilibrium initial = initial_equilibrium(domain_.problem, domain_.shells, mesh.centres[cell]);
       const double share = mesh.volumes[cell] / domain_.plan.extent.volume;
       change.chemical += share * (initial.chemical - state.cells[cell].local.chemical);
-      if (keeps_heat(domain_.problem)) change.thermal += share * (initial.thermal - state.cells[cell].local.thermal);
+      if (keeps_heat(domain_.problem))
+        change.thermal += share * (initial.thermal - state.cells[cell].local.thermal);
     }
     const double particles = change.chemical * domain_.shells.thermal_states();
     for (CellMoments& moments : state.cells) {

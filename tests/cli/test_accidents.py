@@ -71,7 +71,9 @@ def test_a_full_disk_leaves_whole_rows_in_the_history(tmp_path, out):
         out, *probes, *settings("solver.end_time=1 ns"), status=1, preexec_fn=file_size_limit(40_000)
     )
     assert "history.csv: File too large" in result.stderr
-    assert (out / "history.csv").read_text().endswith(",1\n")
+    header, *_, last = (out / "history.csv").read_text().splitlines(keepends=True)
+    assert last.endswith("\n")
+    assert last.count(",") == header.count(",")
     assert len(history(out)) > 1
 
 

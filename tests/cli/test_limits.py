@@ -50,7 +50,9 @@ def test_a_cold_case_reads_back_from_check(out, tmp_path):
     case.write_text(SLAB.read_text().replace("energies = 6", "").replace("300 K", "50 mK"))
     checked = tmp_path / "checked.toml"
     checked.write_text(execute(command("check", case, *settings("solver.response=nonlinear"))).stdout)
-    assert execute(command("check", checked)).stdout == checked.read_text()
+    # The checked case names its method, which then needs no reason.
+    expected = checked.read_text().replace(', as rays need solver.response = "linear"', "")
+    assert execute(command("check", checked)).stdout == expected
     run(out, case=checked)
     result = summary(out)
     assert result["warnings"] == []

@@ -118,6 +118,7 @@ effective_mass = 0.067
 mfp_mr = "0.3 um"
 [solver]
 response = "linear"
+method = "implicit"  # Whose grids are the same in equal pieces.
 tolerance = 1e-9
 [wall.rest]
 [mesh]

@@ -1,5 +1,5 @@
-// The path of a carrier between collisions: a line, a circle or a helix about z. Numbers in brackets are equations
-// of docs/rays.md. T is a double for one carrier, or a Pack for several.
+// The path of a carrier between collisions: a line, a circle or a helix about z. Numbers in brackets are
+// equations of docs/rays.md. T is a double for one carrier, or a Pack for several.
 #pragma once
 
 #include <cmath>
@@ -15,11 +15,19 @@ template <class T>
 struct TripleOf {
   T x{}, y{}, z{};
 
-  KOKKOS_FORCEINLINE_FUNCTION friend TripleOf operator+(TripleOf a, TripleOf b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
-  KOKKOS_FORCEINLINE_FUNCTION friend TripleOf operator-(TripleOf a, TripleOf b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+  KOKKOS_FORCEINLINE_FUNCTION friend TripleOf operator+(TripleOf a, TripleOf b) {
+    return {a.x + b.x, a.y + b.y, a.z + b.z};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION friend TripleOf operator-(TripleOf a, TripleOf b) {
+    return {a.x - b.x, a.y - b.y, a.z - b.z};
+  }
   KOKKOS_FORCEINLINE_FUNCTION friend TripleOf operator-(TripleOf a) { return {-a.x, -a.y, -a.z}; }
-  KOKKOS_FORCEINLINE_FUNCTION friend TripleOf operator*(T f, TripleOf a) { return {f * a.x, f * a.y, f * a.z}; }
-  KOKKOS_FORCEINLINE_FUNCTION friend T inner(TripleOf a, TripleOf b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+  KOKKOS_FORCEINLINE_FUNCTION friend TripleOf operator*(T f, TripleOf a) {
+    return {f * a.x, f * a.y, f * a.z};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION friend T inner(TripleOf a, TripleOf b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+  }
   KOKKOS_FORCEINLINE_FUNCTION friend TripleOf z_cross(TripleOf a) { return {-a.y, a.x, T{}}; }
 };
 using Triple = TripleOf<double>;
@@ -50,7 +58,9 @@ struct Orbit {
   [[nodiscard]] KOKKOS_INLINE_FUNCTION Orbit reversed() const { return {-curvature}; }
 
   /// The length after which the velocity repeats.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION double period() const { return curvature == 0 ? never : 2 * pi / ::fabs(curvature); }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION double period() const {
+    return curvature == 0 ? never : 2 * pi / ::fabs(curvature);
+  }
 
   /// About a tenth of a turn, over which the position and the direction are nearly linear in the length.
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double longest_arc() const { return period() / 9.75; }
@@ -62,7 +72,9 @@ struct Orbit {
 };
 
 /// That of an energy shell, with lengths in multiples of `unit`.
-inline Orbit orbit_of(const EnergyNode<double>& shell, double unit) { return {shell.cyclotron_frequency / shell.speed * unit}; }
+inline Orbit orbit_of(const EnergyNode<double>& shell, double unit) {
+  return {shell.cyclotron_frequency / shell.speed * unit};
+}
 
 /// One carrier in each lane, each on its own orbit. No stride may exceed that of Orbit::longest_arc().
 struct Carriers {
@@ -77,14 +89,17 @@ struct Carriers {
     TripleOf<Pack> heading = 1 / ((1 + q * q) * stretch) * (point.along + q * z_cross(point.along));
     heading.z = point.along.z;
     const TripleOf<Pack> chord = stride * stretch * heading;
-    const TripleOf<Pack> centroid = point.at + broadcast(0.5) * chord - q * stride / 2 * shortfall * z_cross(heading);
+    const TripleOf<Pack> centroid =
+        point.at + broadcast(0.5) * chord - q * stride / 2 * shortfall * z_cross(heading);
     point = {point.at + chord, point.along + curvature * z_cross(chord)};
     return {stride * stretch, {centroid, heading}};
   }
 
-  /// (3): when each carrier first passes outwards through the plane normal . x = distance. One that rounding has
-  /// put beyond it counts as on it. `may_climb` says whether helices can meet a plane that is not along z.
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Pack stride_to_plane(TripleOf<Pack> normal, Pack distance, Pack longest, bool may_climb) const {
+  /// (3): when each carrier first passes outwards through the plane normal . x = distance. One that rounding
+  /// has put beyond it counts as on it. `may_climb` says whether helices can meet a plane that is not along
+  /// z.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Pack stride_to_plane(TripleOf<Pack> normal, Pack distance,
+                                                                 Pack longest, bool may_climb) const {
     const Pack height = distance - inner(normal, point.at);
     const Pack gap = height > 0 ? height : Pack{};
     const Pack approach = inner(normal, point.along);
@@ -112,7 +127,8 @@ struct Carriers {
   KOKKOS_FORCEINLINE_FUNCTION static Pack rising_root(Pack a, Pack b, Pack c) {
     const Pack discriminant = b * b + 4 * a * c;
     Pack root = discriminant > 0 ? discriminant : Pack{};
-    for (int lane = 0; lane < backend::pack_width; ++lane) doubles(&root)[lane] = ::sqrt(doubles(&root)[lane]);
+    for (int lane = 0; lane < backend::pack_width; ++lane)
+      doubles(&root)[lane] = ::sqrt(doubles(&root)[lane]);
     const Pack denominator = discriminant < 0 ? Pack{} : b > 0 ? b + root : 2 * a;
     return denominator > 1 / never ? (b > 0 ? 2 * c : root - b) * reciprocal(denominator) : broadcast(never);
   }

@@ -9,15 +9,16 @@
 
 namespace fermiflux::rays {
 
-/// One number for each term and spatial function of each site, by part and then by site. As amplitudes they make
-/// up the equilibria, and as gains they are what the carriers bring less what those equilibria give back.
+/// One number for each term and spatial function of each site, by part and then by site. As amplitudes they
+/// make up the equilibria, and as gains they are what the carriers bring less what those equilibria give
+/// back.
 using SiteVector = std::vector<double>;
 
 /// One term of an equilibrium, and the quantity that its amplitude conserves.
 struct Term {
-  int direction = 0;           ///< 0 if it is isotropic; else it is proportional to this component of s, from 1.
-  std::vector<double> shape;   ///< Its value in each shell.
-  bool is_unknown = true;      ///< Otherwise a contact gives it.
+  int direction = 0;  ///< 0 if it is isotropic; else it is proportional to this component of s, from 1.
+  std::vector<double> shape;  ///< Its value in each shell.
+  bool is_unknown = true;     ///< Otherwise a contact gives it.
   /// Its amplitude in an equilibrium with -e V / kT = 1, and in one with a change of T over T of 1.
   std::array<double, 2> in_equilibrium{};
   /// The mean square of the term over the flux, with and without the rates of its process.
@@ -38,7 +39,8 @@ struct SiteKind {
   int values_per_site = 0;
 };
 
-/// The order of a contact's terms. Their amplitudes are -e V / kT, the change of T over T, and Equilibrium::drift.
+/// The order of a contact's terms. Their amplitudes are -e V / kT, the change of T over T, and
+/// Equilibrium::drift.
 enum ContactTerm { voltage_term, temperature_term, first_drift_term };
 
 class Balances {
@@ -60,7 +62,8 @@ class Balances {
 
   /// `integrals` are those of the sweep of these amplitudes' sources. In a solution, each unknown term gains
   /// nothing, but for the flows that contacts are given.
-  [[nodiscard]] SiteVector gains(const SiteVector& amplitudes, const ShellValues& integrals, const Basis& tests) const;
+  [[nodiscard]] SiteVector gains(const SiteVector& amplitudes, const ShellValues& integrals,
+                                 const Basis& tests) const;
 
  private:
   template <class Visit>

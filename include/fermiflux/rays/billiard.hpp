@@ -28,9 +28,13 @@ struct Plane {
   int site = no_site;
 
   /// The normal and the distance, as four numbers.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION const double* equation() const { return reinterpret_cast<const double*>(this); }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION const double* equation() const {
+    return reinterpret_cast<const double*>(this);
+  }
   /// A contact or a diffuse wall.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION bool ends_rays() const { return beyond == no_cell && specularity == 0; }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION bool ends_rays() const {
+    return beyond == no_cell && specularity == 0;
+  }
 };
 
 struct BilliardCell {

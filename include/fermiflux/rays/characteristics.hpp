@@ -24,7 +24,8 @@ struct Measurement {
 class Characteristics {
  public:
   /// Traces the rays. Refers to all but `world`.
-  Characteristics(const Case& problem, const Resolution& resolution, const EnergyShells& energies, const Communicator& world);
+  Characteristics(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
+                  const Communicator& world);
 
   /// Starts afresh, with the same rays. The case says which of a contact's values are given.
   void drive(const std::vector<ContactState>& contacts);

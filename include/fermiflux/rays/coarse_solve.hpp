@@ -29,7 +29,8 @@ class CoarseSolve {
   std::size_t part_size_;
   std::vector<Share> shares_;
   std::vector<double> scales_;  ///< That make the matrix's diagonal 1.
-  std::vector<double> own_losses_;  ///< What each patch emits for its voltage, whether or not that comes back.
+  std::vector<double>
+      own_losses_;  ///< What each patch emits for its voltage, whether or not that comes back.
   std::unique_ptr<SparseLu> factors_;
 };
 

@@ -17,12 +17,14 @@ struct FlightRules {
   bool has_circles = false;
 
   /// Without the axes that the mesh lacks.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION Triple in_mesh(Triple a) const { return {a.x, mesh_axes > 1 ? a.y : 0, mesh_axes > 2 ? a.z : 0}; }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION Triple in_mesh(Triple a) const {
+    return {a.x, mesh_axes > 1 ? a.y : 0, mesh_axes > 2 ? a.z : 0};
+  }
 };
 
 /// What became of a ray.
 struct Course {
-  int steps = 0;  ///< 0 if it is dropped.
+  int steps = 0;                     ///< 0 if it is dropped.
   int from = no_site, to = no_site;  ///< Of an open ray.
   double weight = 0;
 };
@@ -48,14 +50,20 @@ struct Recorder {
   }
 };
 
-/// A ray between its legs. In each leg, the tracer moves it until it meets a boundary or has used up its range.
+/// A ray between its legs. In each leg, the tracer moves it until it meets a boundary or has used up its
+/// range.
 class Flight {
  public:
   static constexpr int unhindered = -1;  ///< In place of the plane that ends a leg.
 
   Flight() = default;
   KOKKOS_INLINE_FUNCTION Flight(const FlightRules& rules, const Seed& seed, const Recorder& steps)
-      : orbit(steps.is_backward ? rules.orbit.reversed() : rules.orbit), cell(seed.cell), point(seed.point), recorder(steps), rules_(&rules), seed_(&seed) {
+      : orbit(steps.is_backward ? rules.orbit.reversed() : rules.orbit),
+        cell(seed.cell),
+        point(seed.point),
+        recorder(steps),
+        rules_(&rules),
+        seed_(&seed) {
     if (seed.family == Family::open) {
       seeds_per_flux_ = seeds_per_flux(seed.plane);
       meet(rules.planes(seed.plane));
@@ -86,7 +94,9 @@ class Flight {
 
  private:
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double leg() const {
-    return seed_->family == Family::open ? never : seed_->family == Family::circle ? orbit.period() : rules_->recurrence.leg;
+    return seed_->family == Family::open     ? never
+           : seed_->family == Family::circle ? orbit.period()
+                                             : rules_->recurrence.leg;
   }
 
   KOKKOS_INLINE_FUNCTION void turn_round() {
@@ -97,7 +107,8 @@ class Flight {
 
   /// Trades carriers with the boundary. Those that go on are mirrored.
   KOKKOS_INLINE_FUNCTION void meet(const Plane& plane) {
-    if (plane.site != no_site) recorder.add(plane.site, plane.specularity - 1, rules_->in_mesh(point.at - plane.centre), point.along);
+    if (plane.site != no_site)
+      recorder.add(plane.site, plane.specularity - 1, rules_->in_mesh(point.at - plane.centre), point.along);
     const double approach = inner(plane.normal, point.along);
     if (approach > 0) point.along = point.along - 2 * approach * plane.normal;
   }
@@ -114,7 +125,8 @@ class Flight {
     if (!rules_->planes(plane).ends_rays()) return true;
     const int first = rules_->planes(seed_->plane).site, last = rules_->planes(plane).site;
     const bool swap = recorder.is_backward;
-    course = {recorder.count, swap ? last : first, swap ? first : last, 1 / (seeds_per_flux_ + seeds_per_flux(plane))};
+    course = {recorder.count, swap ? last : first, swap ? first : last,
+              1 / (seeds_per_flux_ + seeds_per_flux(plane))};
     return false;
   }
 

@@ -10,7 +10,9 @@ namespace fermiflux::rays {
 inline constexpr int lanes = backend::pack_width;
 
 KOKKOS_FORCEINLINE_FUNCTION float* floats(ShortPack& pack) { return reinterpret_cast<float*>(&pack); }
-KOKKOS_FORCEINLINE_FUNCTION const float* floats(const ShortPack& pack) { return reinterpret_cast<const float*>(&pack); }
+KOKKOS_FORCEINLINE_FUNCTION const float* floats(const ShortPack& pack) {
+  return reinterpret_cast<const float*>(&pack);
+}
 
 /// The threads of a GPU share their tallies.
 KOKKOS_FORCEINLINE_FUNCTION void add_to_tally(double& tally, double amount) {
@@ -47,7 +49,8 @@ KOKKOS_FORCEINLINE_FUNCTION Four<Pack> gather(const Place& place) {
   Four<Pack> found;
 #if FERMIFLUX_PACK_WIDTH == 8
   for (int j = 0; j < 4; ++j)
-    found.of[j] = __builtin_shufflevector(_mm256_loadu_pd(place(j)), _mm256_loadu_pd(place(j + 4)), 0, 1, 2, 3, 4, 5, 6, 7);
+    found.of[j] = __builtin_shufflevector(_mm256_loadu_pd(place(j)), _mm256_loadu_pd(place(j + 4)), 0, 1, 2,
+                                          3, 4, 5, 6, 7);
   return transposed(found);
 #else
   for (int j = 0; j < 4; ++j) {
@@ -61,7 +64,9 @@ KOKKOS_FORCEINLINE_FUNCTION Four<Pack> gather(const Place& place) {
 template <class Place>
 KOKKOS_FORCEINLINE_FUNCTION void scatter_add(const Place& place, const Four<Pack>& amounts) {
 #if FERMIFLUX_PACK_WIDTH == 8
-  const auto add_to = [](double* sums, __m256d amount) { _mm256_storeu_pd(sums, _mm256_loadu_pd(sums) + amount); };
+  const auto add_to = [](double* sums, __m256d amount) {
+    _mm256_storeu_pd(sums, _mm256_loadu_pd(sums) + amount);
+  };
   const Four<Pack> pairs = transposed(amounts);
   for (int j = 0; j < 4; ++j) {
     add_to(place(j), __builtin_shufflevector(pairs.of[j], pairs.of[j], 0, 1, 2, 3));

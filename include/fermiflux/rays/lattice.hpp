@@ -10,9 +10,9 @@
 
 namespace fermiflux::rays {
 
-/// A square lattice of positions, which runs through all cells or along all faces of a plane. Each point has up to
-/// two numbers between 0 and 1 that choose a direction. They are irrational multiples of its index, so that any
-/// run of points covers the directions evenly.
+/// A square lattice of positions, which runs through all cells or along all faces of a plane. Each point has
+/// up to two numbers between 0 and 1 that choose a direction. They are irrational multiples of its index, so
+/// that any run of points covers the directions evenly.
 class Lattice {
  public:
   struct Point {
@@ -29,16 +29,17 @@ class Lattice {
   void on_plane(int cell, int plane, double density, const Visit& visit);
 
  private:
-  /// The points in a cell of the lattice along some `axes` through `origin`, disregarding one of its planes. On a
-  /// line, the index of a point is its place there plus `skip`. Otherwise the points are simply counted.
-  void enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density, std::int64_t skip, const Visit& visit);
+  /// The points in a cell of the lattice along some `axes` through `origin`, disregarding one of its planes.
+  /// On a line, the index of a point is its place there plus `skip`. Otherwise the points are simply counted.
+  void enumerate(int cell, int plane, Triple origin, const std::vector<Triple>& axes, double density,
+                 std::int64_t skip, const Visit& visit);
 
   const Billiard& billiard_;
   std::array<double, 2> multipliers_;
   std::vector<std::size_t> first_corners_;
   std::int64_t count_ = 0;
-  /// By the rounded equation of a plane. Each takes up the count where the last left off, or the many faces of a
-  /// round wall would all get the same directions.
+  /// By the rounded equation of a plane. Each takes up the count where the last left off, or the many faces
+  /// of a round wall would all get the same directions.
   std::map<std::array<long, 3>, std::int64_t> skips_;
 };
 

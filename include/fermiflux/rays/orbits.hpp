@@ -27,10 +27,12 @@ struct StepCounts {
 /// The rays of all energies, and the transport along them. All its functions are collective.
 class Orbits {
  public:
-  Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies, const Communicator& world);
+  Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
+         const Communicator& world);
 
   /// The integrals of the shift with the `tests` on each site, if the sites give `sources`.
-  [[nodiscard]] ShellValues sweep(const ShellValues& sources, const DriveGradient& drive, const Basis& tests) const;
+  [[nodiscard]] ShellValues sweep(const ShellValues& sources, const DriveGradient& drive,
+                                  const Basis& tests) const;
 
   /// The matrix M of equation (7), by columns.
   [[nodiscard]] const double* mass(int shell, int site) const {
@@ -42,7 +44,8 @@ class Orbits {
   }
 
   /// Passes on the matrix of add_patch_losses() for each shell. The frequency counts as an absorption.
-  void for_each_patch_loss(const Patches& patches, const std::function<void(int shell, const std::vector<double>&)>& visit) const;
+  void for_each_patch_loss(const Patches& patches,
+                           const std::function<void(int shell, const std::vector<double>&)>& visit) const;
 
   [[nodiscard]] StepCounts steps() const;
   /// The volume of phase space that the rays stand for, over the true one.
@@ -64,7 +67,8 @@ class Orbits {
     double coverage = 0;
   };
 
-  void add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes, double memory);
+  void add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes,
+                 double memory);
   void weigh(Group& group) const;
 
   EnergyShells energies_;

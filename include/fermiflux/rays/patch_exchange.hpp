@@ -10,8 +10,10 @@ struct Patches {
   Array<int> of_site;
 };
 
-/// Adds to the matrix, on the device and by rows, the flux that each patch loses for an equilibrium of 1 on each
-/// patch. Carriers scatter at `rate` and vanish at `absorption`, both per length. It is accurate to first order.
-void add_patch_losses(const Batch& batch, const Patches& patches, double rate, double absorption, const Tallies& tallies, double* matrix);
+/// Adds to the matrix, on the device and by rows, the flux that each patch loses for an equilibrium of 1 on
+/// each patch. Carriers scatter at `rate` and vanish at `absorption`, both per length. It is accurate to
+/// first order.
+void add_patch_losses(const Batch& batch, const Patches& patches, double rate, double absorption,
+                      const Tallies& tallies, double* matrix);
 
 }  // namespace fermiflux::rays

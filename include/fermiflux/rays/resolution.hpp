@@ -31,10 +31,11 @@ struct Resolution {
   double step_bytes = 0;  ///< What a rank may keep of its steps. It traces the rest again in every sweep.
   int history = 0;        ///< The depth of GMRES.
   double array_bytes = 0, host_bytes = 0;  ///< Of a rank, in all.
-  std::shared_ptr<const Mesh> mesh{};  ///< Only if it is already built.
+  std::shared_ptr<const Mesh> mesh{};      ///< Only if it is already built.
 };
 
-Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells, int ranks);
+Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells,
+                             int ranks);
 
 /// The same device on the halved cells.
 Case refined(Case problem, const Resolution& resolution);

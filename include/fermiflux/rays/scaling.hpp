@@ -7,8 +7,8 @@
 
 namespace fermiflux::rays {
 
-/// The unknowns of the iteration: the amplitudes of orthonormal functions, whose squares add up to a fair norm.
-/// What contacts give has no unknown.
+/// The unknowns of the iteration: the amplitudes of orthonormal functions, whose squares add up to a fair
+/// norm. What contacts give has no unknown.
 class Scaling {
  public:
   using Block = std::array<std::array<double, spatial_size>, spatial_size>;
@@ -28,7 +28,8 @@ class Scaling {
     double of_amplitude = 0, of_gain = 0;
   };
 
-  std::vector<Block> functions_;  ///< For each site, orthonormal spatial functions in rows. The first is uniform.
+  std::vector<Block>
+      functions_;  ///< For each site, orthonormal spatial functions in rows. The first is uniform.
   std::vector<Scale> scales_;
 };
 

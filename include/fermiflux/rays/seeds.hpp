@@ -25,21 +25,22 @@ struct Seed {
 
 /// When a trapped ray may be joined to its start. A leg is a flight between walls, or a long free one.
 struct Recurrence {
-  double leg = never;  ///< The longest.
-  double least_legs = 0;      ///< Unless it returns exactly.
-  double reach = 1;           ///< The distance that counts as much as a radian.
+  double leg = never;     ///< The longest.
+  double least_legs = 0;  ///< Unless it returns exactly.
+  double reach = 1;       ///< The distance that counts as much as a radian.
 };
 
 struct Seeding {
-  std::vector<Seed> seeds;      ///< This rank's share.
-  std::vector<Fan> fans;  ///< Of each plane.
+  std::vector<Seed> seeds;  ///< This rank's share.
+  std::vector<Fan> fans;    ///< Of each plane.
   Recurrence recurrence;
   bool has_circles = false;
   int most_steps = 0;  ///< A ray that takes more is dropped.
 };
 
-/// Seeds whose rays take about so many steps. `memory` is the length over which a carrier keeps what a uniform
-/// drive gives it, or 0 if there is none.
-Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory, const Communicator& world);
+/// Seeds whose rays take about so many steps. `memory` is the length over which a carrier keeps what a
+/// uniform drive gives it, or 0 if there is none.
+Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory,
+            const Communicator& world);
 
 }  // namespace fermiflux::rays

@@ -33,7 +33,9 @@ struct Batch {
   Array<Bundle> bundles;
   PackRows steps;  ///< A Step in each row. Rows lie on huge pages, which makes a sweep faster.
 
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Step& step(std::int64_t index) const { return reinterpret_cast<Step&>(steps(index, 0)); }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Step& step(std::int64_t index) const {
+    return reinterpret_cast<Step&>(steps(index, 0));
+  }
 };
 
 }  // namespace fermiflux::rays

@@ -13,7 +13,9 @@ inline constexpr int spatial_size = 4;
 struct Basis {
   int directions = 0;
 
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION std::size_t size() const { return std::size_t{spatial_size} * (1 + directions); }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION std::size_t size() const {
+    return std::size_t{spatial_size} * (1 + directions);
+  }
 };
 
 /// The coefficients of equation (1) for one energy, per length.
@@ -27,7 +29,8 @@ struct Scattering {
 };
 
 /// Carries the shift along each ray, and adds its integrals with the `tests` to `sums`, on the device.
-void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies, double* sums);
+void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies,
+                 double* sums);
 
 /// Adds the integrals of one function of the basis with all: a column of the matrix M in equation (7).
 void weigh_batch(const Batch& batch, const Basis& basis, int column, const Tallies& tallies, double* sums);

@@ -11,9 +11,11 @@ struct Tallies {
   /// For up to `most_sums`, that about so many steps add to.
   Tallies(std::size_t most_sums, double steps);
 
-  /// Calls kernel(bundle, tallies) for each bundle, and adds the first `count` tallies to `sums`, on the device.
+  /// Calls kernel(bundle, tallies) for each bundle, and adds the first `count` tallies to `sums`, on the
+  /// device.
   template <class Kernel>
-  void sum_over(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const;
+  void sum_over(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count,
+                double* sums) const;
 
   /// Empties the copies into the sums.
   void collect(std::size_t count, double* sums) const;
@@ -32,12 +34,14 @@ struct OverBundles {
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const int first = team.league_rank(), teams = team.league_size();
     double* mine = &tallies.values(first % tallies.copies * count);
-    for_columns(team, (bundles.size() - first + teams - 1) / teams, [&](int i) { kernel(bundles(first + i * teams), mine); });
+    for_columns(team, (bundles.size() - first + teams - 1) / teams,
+                [&](int i) { kernel(bundles(first + i * teams), mine); });
   }
 };
 
 template <class Kernel>
-void Tallies::sum_over(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count, double* sums) const {
+void Tallies::sum_over(const char* label, const Batch& batch, const Kernel& kernel, std::size_t count,
+                       double* sums) const {
   constexpr int threads = 32;
   const int teams = backend::on_gpu ? batch.bundles.size() / (threads * backend::lane_count) + 1 : copies;
   launch({label, teams, threads}, OverBundles<Kernel>{kernel, batch.bundles, *this, count});

@@ -55,7 +55,8 @@ KOKKOS_FORCEINLINE_FUNCTION Linear<T> product(const Linear<Pack>& a, const Linea
   return {overlap(a, b), a.mean * b.slope + a.slope * b.mean};
 }
 
-/// (4): the shift along an arc of this optical depth, from the one that enters and the source times the length.
+/// (4): the shift along an arc of this optical depth, from the one that enters and the source times the
+/// length.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION Linear<T> along_arc(T entering, T depth, const Linear<T>& source) {
   const T for_mean = 1 + depth;
@@ -72,8 +73,8 @@ KOKKOS_FORCEINLINE_FUNCTION T after_boundary(T arriving, Pack replaced, T emitte
   return arriving + replaced * (emitted - arriving);
 }
 
-/// (6): the shift that a closed ray brings back to its start, from what one round adds to nothing and the share
-/// of carriers that scatter in it.
+/// (6): the shift that a closed ray brings back to its start, from what one round adds to nothing and the
+/// share of carriers that scatter in it.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T periodic_shift(T added, T scattered) {
   return added * reciprocal(scattered);
