@@ -132,13 +132,17 @@ ElementMesh refined_elements(const ElementMesh& elements, const std::vector<Vect
   if (!elements.links.empty()) return refine_uniformly(elements);
   std::vector<double> squares;
   for (const Vector3& bend : bends) squares.push_back(bend[0] + bend[1] + bend[2]);
-  const std::vector<double> splitting = splitting_for(squares, ratio, elements.dimension);
-  std::vector<double> shares(elements.points.size(), 1);
+  // Splitting also makes short edges, and so more cells than asked for. Below sqrt(2) it splits next to none.
+  const std::vector<double> splitting = splitting_for(squares, std::max(1.45, ratio / 1.2), elements.dimension);
+  std::vector<double> shares(elements.points.size()), cells_around(shares.size());
   for (std::size_t cell = 0; cell < splitting.size(); ++cell) {
     const Element& element = elements.cells[cell];
-    for (int k = 0; k < corner_count(element.shape); ++k)
-      shares[element.corners[k]] = std::min(shares[element.corners[k]], 1 / splitting[cell]);
+    for (int k = 0; k < corner_count(element.shape); ++k) {
+      shares[element.corners[k]] += 1 / splitting[cell];
+      ++cells_around[element.corners[k]];
+    }
   }
+  for (std::size_t point = 0; point < shares.size(); ++point) shares[point] /= std::max(1.0, cells_around[point]);
   SimplexMesh simplices(elements);
   simplices.refine(shares);
   return simplices.elements();

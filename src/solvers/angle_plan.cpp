@@ -79,8 +79,12 @@ void choose_angles(Plan& plan, const EnergyShells& shells) {
   };
   if (problem.material.dimension == 3)
     choose(problem.momentum.polar, "momentum.polar", usual.polar, grazing.polar);
-  choose(problem.momentum.azimuthal, "momentum.azimuthal", std::max(usual.azimuthal, angles_for_mesh(plan)),
-         grazing.azimuthal);
+  // For the mesh's sake a case grows to a few gigabytes at most. Its error bars then ask for more angles.
+  const double for_each_angle =
+      static_cast<double>(plan.extent.cells * shells.nodes.size()) * problem.momentum.polar.value_or(1);
+  const int affordable = 32 * static_cast<int>(std::min(5e7 / for_each_angle, 1024.0) / 32);
+  choose(problem.momentum.azimuthal, "momentum.azimuthal",
+         std::max(usual.azimuthal, std::min(angles_for_mesh(plan), affordable)), grazing.azimuthal);
 
   // A ring that the field rotates must fill whole vectors on every back end.
   if (int& azimuthal = *problem.momentum.azimuthal; has_field && azimuthal % 8 != 0) {

@@ -31,7 +31,8 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
 
   const rays::PathLengths paths = rays::path_lengths(shells);
   const double shortest = std::min(paths.free_path, paths.radius);
-  if (resolution.widest_cell > 2 * shortest) {
+  // A low density asks for wide cells, as the coarser solves of an error bar do.
+  if (resolution.widest_cell * std::sqrt(std::min(1.0, problem.solver.ray_density)) > 2 * shortest) {
     return fmt::format("rays would need too many cells to resolve a {} of {}",
                        shortest == paths.radius ? "cyclotron radius" : "mean free path",
                        with_prefix(shortest, "m"));

@@ -112,7 +112,8 @@ Richardson richardson(std::optional<std::complex<double>> to_finer,
   return {std::max(at_second_order, fine * trusted / (trusted - 1)), std::log2(ratio), ratio < lowest_ratio};
 }
 
-Scales::Scales(const Plan& plan) : quantities_(local_quantities(plan.problem)), mean_squares_(quantities_.size()) {
+Scales::Scales(const Plan& plan)
+    : quantities_(local_quantities(plan.problem)), mean_squares_(quantities_.size()) {
   const Case& problem = plan.problem;
   if (problem.solver.mode != Mode::harmonic) {
     references_ = {{"temperature", problem.material.temperature},

@@ -56,8 +56,8 @@ std::vector<Figure> figures_of(const Plan& plan, const Values& values, const Sca
                     ? 0
                     : scales.signal("voltage") / std::abs(values[*what.source]);
     figures.push_back({what.path, what.unit, values[figures.size()], std::sqrt(squares[whole_of(what)]),
-                       natural, what.quantity == "temperature" ? nearly_zero * natural : 0, scales.typical(what.quantity), what.is_given,
-                       is_primary(what.quantity)});
+                       natural, what.quantity == "temperature" ? nearly_zero * natural : 0,
+                       scales.typical(what.quantity), what.is_given, is_primary(what.quantity)});
   }
   return figures;
 }
@@ -103,7 +103,8 @@ void set_errors(Conductance& result, const std::vector<double>& errors) {
 
 std::vector<double> largest_sizes(const std::vector<Figure>& figures) {
   std::map<std::string, double> by_unit;
-  for (const Figure& figure : figures) by_unit[figure.unit] = std::max({by_unit[figure.unit], figure.size, figure.typical_size});
+  for (const Figure& figure : figures)
+    by_unit[figure.unit] = std::max({by_unit[figure.unit], figure.size, figure.typical_size});
   std::vector<double> largest;
   for (const Figure& figure : figures) largest.push_back(by_unit[figure.unit]);
   return largest;
@@ -115,7 +116,8 @@ std::vector<double> yardsticks(const std::vector<Figure>& figures, const std::ve
   std::map<std::string, bool> has_signal;
   for (std::size_t i = 0; i < figures.size(); ++i) {
     const Figure& figure = figures[i];
-    has_signal[figure.unit] |= std::max(figure.size, figure.typical_size) > std::min(3 * errors[i], nearly_zero * figure.natural_size);
+    has_signal[figure.unit] |= std::max(figure.size, figure.typical_size) >
+                               std::min(3 * errors[i], nearly_zero * figure.natural_size);
   }
   std::vector<double> sizes = largest_sizes(figures);
   for (std::size_t i = 0; i < figures.size(); ++i) {

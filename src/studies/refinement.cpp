@@ -41,7 +41,9 @@ Plan finer_plan(const Plan& plan, const Round& round, const Study& study) {
   const Plan on_new_mesh = study.plan(problem);
   if (problem.solver.method == Method::rays) {
     // A finer mesh has brought more rays already.
-    if (angles > least) problem.solver.ray_density *= std::max(1.0, std::clamp(angles, 2.0, 4.0) * plan.rays.steps / on_new_mesh.rays.steps);
+    if (angles > least)
+      problem.solver.ray_density *=
+          std::max(1.0, std::clamp(angles, 2.0, 4.0) * plan.rays.steps / on_new_mesh.rays.steps);
   } else {
     if (angles > least) {
       scale_count(momentum.polar, std::clamp(std::sqrt(angles), 1.3, 2.0), 4);
@@ -95,8 +97,7 @@ GuidingFields guiding_fields(const Plan& plan, Simulation& solved, const Communi
   return fields;
 }
 
-std::string refine_to_accuracy(Plan plan, Round round, const SolveRound& solve,
-                               const Study& study) {
+std::string refine_to_accuracy(Plan plan, Round round, const SolveRound& solve, const Study& study) {
   const double accuracy = plan.problem.solver.accuracy.value();
   double best = infinity;
   double seconds_per_work = 0;
@@ -104,15 +105,16 @@ std::string refine_to_accuracy(Plan plan, Round round, const SolveRound& solve,
     idle = round.bars.worst < 0.8 * best ? 0 : idle + 1;
     best = std::min(best, round.bars.worst);
     const auto shortfall = [&](const std::string& why) {
-      return fmt::format("solver.accuracy is not met: {} may be off by {}, and {}",
-                         round.bars.worst_path, as_percent(round.bars.worst), why);
+      return fmt::format("solver.accuracy is not met: {} may be off by {}, and {}", round.bars.worst_path,
+                         as_percent(round.bars.worst), why);
     };
     if (idle == 3) return shortfall("finer grids no longer help.");
     try {
       plan = finer_plan(plan, round, study);
       if (const std::string shortage = describe_shortage(plan, study.world); !shortage.empty())
         return shortfall("the next grid " + shortage);
-      if (!has_time_for(seconds_per_work * work_of(plan), study)) return shortfall("--walltime leaves too little for the next grid.");
+      if (!has_time_for(seconds_per_work * work_of(plan), study))
+        return shortfall("--walltime leaves too little for the next grid.");
       study.listener.refining(plan, round.bars.worst);
       const double begun = study.options.elapsed();
       const std::optional<Round> next = solve(plan);

@@ -3,29 +3,8 @@
 That file maps a case's name to its checks, and each check from a key to [value, absolute tolerance].
 """
 
-import json
-import subprocess
-from pathlib import Path
-
 import pytest
-from harness import command, summary
-
-CASES = Path(__file__).parents[1] / "cases"
-SECONDS_FOR_A_CASE = 900
-FOLDERS = sorted(path for path in CASES.iterdir() if path.is_dir())
-
-
-def expectations(folder):
-    return json.loads((folder / "expected.json").read_text(encoding="utf-8"))
-
-
-def number(results, key):
-    """A key is a dotted path in summary.json, or the difference of two as 'a - b'."""
-    path, minus, other = key.partition(" - ")
-    value = results
-    for name in path.split("."):
-        value = value[int(name) if isinstance(value, list) else name]
-    return value - number(results, other) if minus else value
+from acceptance import FOLDERS, expectations, figures, number, samples, solved
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
@@ -42,11 +21,15 @@ def test_every_case_has_checks(folder):
         for name, checks in expectations(folder).items()
     ],
 )
-def test_case(out, case, checks):
-    # Unlike the small cases of the other tests, these use all cores.
-    words = command("run", case, "--output", out, "--quiet")
-    result = subprocess.run(words, capture_output=True, text=True, timeout=SECONDS_FOR_A_CASE)
-    assert result.returncode == 0, result.stderr
-    results = summary(out)
+def test_case(case, checks):
+    results = solved(case)
     found = {key: number(results, key) for key in checks}
     assert found == {key: pytest.approx(value, abs=tolerance) for key, (value, tolerance) in checks.items()}
+
+
+def test_error_bars_hold_the_true_errors_and_are_not_far_above_them():
+    found = figures(samples())
+    assert found["values"] > 200
+    assert found["within twice"] >= 0.95
+    assert found["largest"] < 5
+    assert found["median overestimate"] < 5

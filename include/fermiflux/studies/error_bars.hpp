@@ -1,10 +1,11 @@
-// The error of each result, from a few solves on coarser grids. docs/errors.md gives the method.
+// The error of each result, and what limits it. docs/errors.md gives the method.
 #pragma once
 
 #include <array>
 #include <functional>
 #include <optional>
 
+#include "fermiflux/studies/cheaper_solves.hpp"
 #include "fermiflux/studies/figures.hpp"
 #include "fermiflux/studies/study.hpp"
 
@@ -24,9 +25,6 @@ struct ErrorBars {
   std::string worst_path{};
   ErrorSource limited_by = ErrorSource::mesh;  ///< Of that figure.
 };
-
-/// The values of the figures for a plan; nothing if its solve was stopped or falls far short.
-using SolveForValues = std::function<std::optional<Values>(const Plan&)>;
 
 /// `progress` is that of the solve that gave the figures. Collective.
 ErrorBars estimate_error_bars(const Plan& plan, const std::vector<Figure>& figures, const Progress& progress,

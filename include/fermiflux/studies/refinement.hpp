@@ -20,9 +20,8 @@ struct Round {
 /// stopped.
 using SolveRound = std::function<std::optional<Round>(const Plan&)>;
 
-/// Goes on from the first round to finer grids until solver.accuracy is met. Returns what kept it from that, or an
-/// empty string. Collective.
-std::string refine_to_accuracy(Plan plan, Round round, const SolveRound& solve,
-                               const Study& study);
+/// Goes on from the first round to finer grids until solver.accuracy is met. Returns what kept it from that,
+/// or an empty string. Collective.
+std::string refine_to_accuracy(Plan plan, Round round, const SolveRound& solve, const Study& study);
 
 }  // namespace fermiflux

@@ -15,7 +15,9 @@ std::string counted(Count count, const char* noun) {
 }
 
 /// A relative error, such as "0.25%".
-inline std::string as_percent(double share) { return share < 0.995 ? fmt::format("{:.2g}%", 100 * share) : "100% or more"; }
+inline std::string as_percent(double share) {
+  return share < 0.995 ? fmt::format("{:.2g}%", 100 * share) : "100% or more";
+}
 
 /// "7 iterations", or "40 steps".
 inline std::string describe_effort(const Progress& progress) {
