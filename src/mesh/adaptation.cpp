@@ -133,7 +133,8 @@ ElementMesh refined_elements(const ElementMesh& elements, const std::vector<Vect
   std::vector<double> squares;
   for (const Vector3& bend : bends) squares.push_back(bend[0] + bend[1] + bend[2]);
   // Splitting also makes short edges, and so more cells than asked for. Below sqrt(2) it splits next to none.
-  const std::vector<double> splitting = splitting_for(squares, std::max(1.45, ratio / 1.2), elements.dimension);
+  const std::vector<double> splitting =
+      splitting_for(squares, std::max(1.45, ratio / 1.2), elements.dimension);
   std::vector<double> shares(elements.points.size()), cells_around(shares.size());
   for (std::size_t cell = 0; cell < splitting.size(); ++cell) {
     const Element& element = elements.cells[cell];
@@ -142,7 +143,8 @@ ElementMesh refined_elements(const ElementMesh& elements, const std::vector<Vect
       ++cells_around[element.corners[k]];
     }
   }
-  for (std::size_t point = 0; point < shares.size(); ++point) shares[point] /= std::max(1.0, cells_around[point]);
+  for (std::size_t point = 0; point < shares.size(); ++point)
+    shares[point] /= std::max(1.0, cells_around[point]);
   SimplexMesh simplices(elements);
   simplices.refine(shares);
   return simplices.elements();

@@ -149,7 +149,7 @@ Mesh make_box_mesh(const Case& problem) {
   const BoxBoundaries boundaries(problem);
   Mesh mesh;
   mesh.dimension = box.dimension;
-  mesh.slope_order = problem.solver.slope_order;
+  mesh.slope_order = problem.solver.limiter == Limiter::none ? problem.solver.slope_order : 2;
   for (int axis = 0; axis < box.dimension; ++axis)
     mesh.periods[axis] = box.periodic[axis] ? box.size[axis] : 0;
   for_each_index(box.cells, [&](const Index3& index) {

@@ -21,8 +21,7 @@ std::vector<StencilTerm> SlopeStencils::neighbours_along(int cell, int axis) con
 
 SlopeStencil SlopeStencils::along_box(int cell, int axis) const {
   std::vector<StencilTerm> terms = neighbours_along(cell, axis);
-  const bool is_at_boundary = terms.size() == 1;
-  if (is_at_boundary && mesh_.slope_order == 3) {
+  if (terms.size() == 1 && mesh_.slope_order == 3) {
     for (const StencilTerm& next : neighbours_along(terms[0].cell, axis)) {
       if (next.cell != cell) terms.push_back({next.cell, 1 / (1 / terms[0].weight + 1 / next.weight)});
     }
@@ -35,7 +34,6 @@ SlopeStencil SlopeStencils::along_box(int cell, int axis) const {
   };
   const double share = terms[1].weight / (terms[1].weight - terms[0].weight);
   SlopeStencil stencil{mixed(1 - share, share), {terms[0]}, {terms[1]}, {}};
-  if (is_at_boundary) stencil.ahead = mixed(1 - 2 * share, 2 * share);
   if (mesh_.slope_order < 3) return stencil;
   double width = 0;
   for (const FaceSide& side : mesh_.sides_of(cell))

@@ -18,7 +18,8 @@ double error_from_coarser(const Coarsening& first, const std::optional<Coarsenin
   if (second->ratio < 1.75 && shows_order) return std::max(plain, std::abs(second->change) / 2);
 
   const double overlap = (second->change * std::conj(first.change)).real();
-  if (overlap <= 0) return std::max(plain, std::abs(second->change) / second_gain(2));
+  if (overlap <= 1e-3 * std::norm(first.change))
+    return std::max(plain, std::abs(second->change) / second_gain(2));
   double order = 2;
   while (shows_order && order > 0.5 &&
          overlap < std::norm(first.change) * second_gain(order) / first_gain(order))

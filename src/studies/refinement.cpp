@@ -17,6 +17,11 @@ void scale_count(std::optional<int>& count, double factor, int multiple) {
   if (count) count = multiple * static_cast<int>(std::ceil(*count * factor / multiple));
 }
 
+/// Up to a factor.
+double count_of_rays(const Plan& plan) {
+  return plan.rays.steps / std::pow(static_cast<double>(plan.rays.cells), 1.0 / plan.extent.dimension);
+}
+
 /// Refines each grid whose error takes more than its share of the accuracy, by no more than it needs at
 /// second order.
 Plan finer_plan(const Plan& plan, const Round& round, const Study& study) {
@@ -40,10 +45,10 @@ Plan finer_plan(const Plan& plan, const Round& round, const Study& study) {
   MomentumOptions& momentum = problem.momentum;
   const Plan on_new_mesh = study.plan(problem);
   if (problem.solver.method == Method::rays) {
-    // A finer mesh has brought more rays already.
+    // A finer mesh may have brought more rays already.
     if (angles > least)
       problem.solver.ray_density *=
-          std::max(1.0, std::clamp(angles, 2.0, 4.0) * plan.rays.steps / on_new_mesh.rays.steps);
+          std::max(1.0, std::clamp(angles, 2.0, 4.0) * count_of_rays(plan) / count_of_rays(on_new_mesh));
   } else {
     if (angles > least) {
       scale_count(momentum.polar, std::clamp(std::sqrt(angles), 1.3, 2.0), 4);

@@ -47,12 +47,20 @@ def grids_of(case):
     """The case as it is; with a half and a quarter of its cells; and with fewer angles or rays."""
     filled_in = tomllib.loads(execute(command("check", case)).stdout)
     cells = np.array(filled_in["mesh"].get("cells", [0]))
-    coarser = [(f"mesh.cells={np.maximum(cells // n, np.minimum(cells, 2)).tolist()}",) for n in (2, 4) if cells.max() >= 2 * n]
+    coarser = [
+        (f"mesh.cells={np.maximum(cells // n, np.minimum(cells, 2)).tolist()}",)
+        for n in (2, 4)
+        if cells.max() >= 2 * n
+    ]
     if solved(case)["method"] == "rays":
         fewer = ["solver.ray_density=0.25"]
     else:
         counts = filled_in["momentum"]
-        fewer = [f"momentum.{key}={max(counts[key] // 16 * 8, 4)}" for key in ("polar", "azimuthal") if key in counts]
+        fewer = [
+            f"momentum.{key}={max(counts[key] // 16 * 8, 4)}"
+            for key in ("polar", "azimuthal")
+            if key in counts
+        ]
     return [(), *coarser, (*(coarser[0] if coarser else ()), *fewer)]
 
 

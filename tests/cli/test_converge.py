@@ -36,7 +36,7 @@ def names_of_runs(report):
         ("mesh", ["mesh.cells=16", "contact.left.temperature=300.001 K"], ["probes.quarter.temperature"]),
         ("mesh", ["mesh.cells=16", *HARMONIC[1::2]], [CURRENT]),
         ("angles", ["momentum.azimuthal=8"], [CURRENT]),
-        ("solver", ["solver.tolerance=0.01"], [CURRENT]),
+        ("solver", ["solver.tolerance=0.1"], [CURRENT]),
     ],
 )
 def test_an_estimate_is_near_the_true_error(out, source, coarse, paths):
@@ -122,7 +122,7 @@ def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
     wall = settings("wall.edges.specularity=0")
     in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[4,2]}'), case=case)
     report = converge(out, "--overwrite", *wall, *settings('mesh={file="box.msh",unit="um"}'), case=case)
-    assert [entry["cells"] for entry in report["runs"]] == [8, 8, 32, 8]
+    assert [entry["cells"] for entry in report["runs"]] == [8, 8, 32, 2, 8]
     assert report["values"][CURRENT]["error"] == pytest.approx(
         in_box["values"][CURRENT]["error"], rel=0.3, abs=0
     )

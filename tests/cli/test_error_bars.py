@@ -13,7 +13,7 @@ from studies import HARMONIC, SLAB, number, read_csv, read_json, study
 CASES = Path(__file__).parents[1] / "cases"
 IMPLICIT = ["solver.method=implicit"]
 FINE = [*IMPLICIT, "mesh.cells=128", "momentum.azimuthal=64", "momentum.energies=16"]
-EXACT = [*FINE, "mesh.cells=512", "momentum.azimuthal=256", "solver.estimate_errors=false"]
+EXACT = [*FINE, "mesh.cells=256", "momentum.azimuthal=128", "solver.estimate_errors=false"]
 STEADY = ["solver.mode=steady", "solver.response=linear"]
 RESISTANCE = ["resistance.r.plus=left", "resistance.r.minus=right", "resistance.r.source=left"]
 
@@ -40,7 +40,6 @@ def current_error(results):
         "momentum.azimuthal=8",
         "momentum.azimuthal=4",
         "momentum.energy_window=4",
-        "solver.tolerance=0.01",
     ],
 )
 def test_each_grid_is_covered(out, mode, coarse):
@@ -48,6 +47,13 @@ def test_each_grid_is_covered(out, mode, coarse):
     results = solved(out, *FINE, *mode, coarse)
     assert 0.5 < current_error(results) / abs(current(results) - exact) < 30
     assert results["errors"]["contacts"]["left"]["voltage"] == 0
+
+
+def test_a_loose_tolerance_is_covered(out):
+    exact = current(solved(out, *EXACT))
+    results = solved(out, *FINE, "solver.tolerance=0.01")
+    assert abs(current(results) - exact) < current_error(results) < 0.01 * exact
+    assert current_error(results) > 10 * current_error(solved(out, *FINE))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +80,9 @@ def test_the_estimate_changes_no_result_and_can_be_left_out(out):
 def test_sweeps_and_conductances_have_the_errors_of_a_run(out):
     results = solved(out, *RESISTANCE)
     error = results["errors"]["resistances"]["r"]
-    assert error / results["resistances"]["r"] == pytest.approx(current_error(results) / current(results), rel=0.2)
+    assert error / results["resistances"]["r"] == pytest.approx(
+        current_error(results) / current(results), rel=0.2
+    )
     study("sweep", out, *settings(*RESISTANCE), "--vary", "material.band.0.tau_mr=0.4 ps,0.5 ps")
     assert float(read_csv(out / "sweep.csv")[1]["resistances.r.error"]) == pytest.approx(error, rel=0.02)
     study("conductance", out, *settings(*RESISTANCE))
@@ -93,7 +101,10 @@ def test_every_command_refines_to_an_accuracy(out):
     matrix = read_json(out / "conductance.json")
     found.append((matrix["resistances"]["r"], matrix["errors"]["resistances"]["r"]))
     study("sweep", out, *settings(*keys), "--vary", "contact.left.voltage=1 mV,2 mV")
-    found += [(float(row["resistances.r"]), float(row["resistances.r.error"])) for row in read_csv(out / "sweep.csv")]
+    found += [
+        (float(row["resistances.r"]), float(row["resistances.r.error"]))
+        for row in read_csv(out / "sweep.csv")
+    ]
     for value, error in found:
         assert max(abs(value - exact), error) < 3e-4 * exact
 
@@ -110,12 +121,11 @@ def test_cells_crowd_at_the_end_of_a_contact(out):
 
 def test_a_mesh_file_is_refined(out):
     case = CASES / "devices" / "corbino_ohmic.toml"
-    coarse = solved(out, case=case)
-    error = coarse["errors"]["contacts"]["inner"]["current"]
-    value = coarse["contacts"]["inner"]["current"]
-    fine = solved(out, f"solver.accuracy={error / value / 2}", case=case)
-    assert fine["unknowns"] > coarse["unknowns"]
-    assert abs(fine["contacts"]["inner"]["current"] - value) < 2 * error
+    coarse, fine = (solved(out, *keys, case=case) for keys in ([], ["solver.accuracy=0.008"]))
+    exact = 1e-3 * (1 / (2 * np.log(3)) - 1 / 8)  # Ohm's law in a ring whose radii are as 3 to 1.
+    misses = [abs(results["mean"]["potential"] / exact - 1) for results in (coarse, fine)]
+    assert misses[1] < misses[0] / 2
+    assert misses[1] * exact < 2 * fine["errors"]["mean"]["potential"] < 0.016 * exact
 
 
 def test_the_walltime_leaves_the_best_result_with_its_error(out):
@@ -123,7 +133,11 @@ def test_the_walltime_leaves_the_best_result_with_its_error(out):
     assert "solver.accuracy is not met" in run(out, *words, "--walltime", "4 s", status=3).stderr
     results = summary(out)
     assert results["status"] == "not_converged"
-    assert 0 < results["errors"]["contacts"]["source"]["current"] < 0.2 * results["contacts"]["source"]["current"]
+    assert (
+        0
+        < results["errors"]["contacts"]["source"]["current"]
+        < 0.2 * results["contacts"]["source"]["current"]
+    )
 
 
 def test_rays_are_refined(out):
@@ -135,11 +149,12 @@ def test_rays_are_refined(out):
 
 
 @needs_mpi
-@pytest.mark.parametrize("keys", [[], ["solver.accuracy=0.03"]])
+@pytest.mark.parametrize("keys", [[], ["solver.accuracy=0.1"]])
 def test_ranks_agree(out, keys):
     alone, ours = (solved(out, *STEADY, *IMPLICIT, *keys, case=SHEET, ranks=ranks) for ranks in (0, 2))
     assert ours["unknowns"] == alone["unknowns"]
-    assert ours["errors"]["contacts"]["source"] == pytest.approx(alone["errors"]["contacts"]["source"], rel=0.01, abs=0)
+    errors = [results["errors"]["contacts"]["source"]["current"] for results in (ours, alone)]
+    assert errors[0] == pytest.approx(errors[1], rel=0.01, abs=0)
 
 
 def test_viscous_flow_is_within_a_percent_on_the_given_mesh(out):

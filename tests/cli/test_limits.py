@@ -6,7 +6,7 @@ import pytest
 from harness import command, execute, needs_mpi, run, settings, summary
 from studies import SLAB, read_json, study
 
-NONLINEAR = settings("solver.response=nonlinear", "momentum.energies=32")
+NONLINEAR = settings("solver.response=nonlinear", "momentum.energies=32", "solver.estimate_errors=false")
 DEPLETED = settings("contact.left.voltage=60 mV")
 
 BULK = """
@@ -53,7 +53,7 @@ def test_a_cold_case_reads_back_from_check(out, tmp_path):
     # The checked case names its method, which then needs no reason.
     expected = checked.read_text().replace(', as rays need solver.response = "linear"', "")
     assert execute(command("check", checked)).stdout == expected
-    run(out, case=checked)
+    run(out, *settings("solver.estimate_errors=false"), case=checked)
     result = summary(out)
     assert result["warnings"] == []
     assert result["contacts"]["left"]["temperature"] == 0.05

@@ -128,7 +128,7 @@ tolerance = 1e-9
 def run_strips(out, mesh, *pairs, **options):
     case = out.with_name("strips.toml")
     case.write_text(STRIPS + mesh)
-    result = run(out, "--overwrite", *settings(*pairs), case=case, **options)
+    result = run(out, "--overwrite", *settings(*pairs, "solver.estimate_errors=false"), case=case, **options)
     return result.stderr if result.returncode else summary(out)
 
 

@@ -25,6 +25,7 @@ azimuthal = 8
 [solver]
 response = "linear"
 tolerance = 1e-9
+estimate_errors = false
 [drive]
 electric_field = ["1 V/m"]
 [wall.rest]

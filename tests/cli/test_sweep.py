@@ -41,7 +41,7 @@ def column(rows, name, kind=str):
 
 @pytest.mark.parametrize("mode", [[], HARMONIC])
 def test_each_row_is_what_a_run_gives(tmp_path, out, mode):
-    tight = [*mode, *settings("solver.tolerance=1e-10")]
+    tight = [*mode, *settings("solver.tolerance=1e-10", "solver.estimate_errors=false")]
     rows = sweep(out, *tight, *vary("mesh.cells=[4],[6]", f"{TAU}=100 fs:0.3 ps:3"))
     assert column(rows, "point", int) == list(range(6))
     assert column(rows, "mesh.cells") == ["[4]"] * 3 + ["[6]"] * 3

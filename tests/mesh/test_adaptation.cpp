@@ -23,7 +23,8 @@ std::map<int, double> sizes_of_parts(const Mesh& mesh) {
 
 void check_same_device(const Case& one, const Case& other) {
   const std::map<int, double> sizes = sizes_of_parts(make_mesh(other));
-  for (const auto& [part, size] : sizes_of_parts(make_mesh(one))) CHECK(sizes.at(part) == Approx(size).epsilon(1e-12));
+  for (const auto& [part, size] : sizes_of_parts(make_mesh(one)))
+    CHECK(sizes.at(part) == Approx(size).epsilon(1e-12));
 }
 
 /// A field that bends only near x = 0, on a mesh that is 3 long.
@@ -53,7 +54,8 @@ Case brick_of(const std::vector<Shape>& shapes) {
   Case problem = on_grid(gray(3, 1e-12), is_flat ? std::vector{18, 12} : std::vector{9, 6, 6}, shapes,
                          brick({3, 2, is_flat ? 0.0 : 2.0}), 0.2);
   problem.contacts = {contact_on_group(Side::xmax)};
-  add_contact(problem, "patch", [](const Vector3& at) { return at[0] < 1e-9 && at[1] < 1; });
+  // In 3D its rim would be a rough curve, which may lose points.
+  if (is_flat) add_contact(problem, "patch", [](const Vector3& at) { return at[0] < 1e-9 && at[1] < 1; });
   problem.walls = {{"rest", {}, 0}};
   return problem;
 }
@@ -61,9 +63,11 @@ Case brick_of(const std::vector<Shape>& shapes) {
 }  // namespace
 
 TEST_CASE("Coarser and finer meshes hold the same device, with the cells where the field bends") {
-  const Case problem = GENERATE(sheet_with_span(), brick_of({Shape::triangle}), brick_of({Shape::quadrilateral, Shape::triangle}),
-                                brick_of({Shape::tetrahedron}), brick_of({Shape::hexahedron, Shape::pyramid}));
+  const Case problem = GENERATE(
+      sheet_with_span(), brick_of({Shape::triangle}), brick_of({Shape::quadrilateral, Shape::triangle}),
+      brick_of({Shape::tetrahedron}), brick_of({Shape::hexahedron, Shape::pyramid}));
   const Mesh mesh = make_mesh(problem);
+  CHECK(mesh.cell_count() > 100);
   const CoarserCase coarser = with_coarser_mesh(problem).value();
   check_same_device(problem, coarser.problem);
   CHECK(coarser.ratio > 1.6);
@@ -93,7 +97,8 @@ TEST_CASE("Slopes of third order give a parabola's value at the face downwind, a
     };
     const SlopeStencil stencil = SlopeStencils(mesh).of(cell)[0];
     for (const double heading : {-1, 1}) {
-      const double at_face = mean(cell) + heading / 2 * (apply(stencil.central) + heading * apply(stencil.bend));
+      const double at_face =
+          mean(cell) + heading / 2 * (apply(stencil.central) + heading * apply(stencil.bend));
       CHECK(at_face == Approx(std::pow(mesh.centres[cell][0] + heading / 2, 2)).margin(1e-13));
     }
   }

@@ -67,7 +67,7 @@ def test_a_conductance_beside_a_run(tmp_path):
     assert conductance.matrices["thermal"] @ [10, -10] == pytest.approx(heat, rel=1e-5, abs=0)
     (axes,) = fermiflux.plot(conductance, "thermal").axes
     assert axes.get_title() == "thermal (GW/(K m²))"
-    assert axes.texts[0].get_text() == f"{heat[0] / 20e9:.3g}"
+    assert axes.texts[0].get_text().startswith(f"{heat[0] / 20e9:.3g}\n±")
 
 
 def test_error_estimates_load(tmp_path):

@@ -28,7 +28,9 @@ def _in_a_copy(tmp_path, monkeypatch):
 
 def program(*words):
     result = subprocess.run([find_program(), *words], capture_output=True, text=True, timeout=120)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert result.returncode == 0, result.stderr
+    # The stored case is coarse, which the release did not say.
+    assert all("may be off by" in line for line in result.stderr.splitlines())
     return result.stdout
 
 
@@ -116,6 +118,7 @@ def test_a_run_with_every_flag_gives_the_stored_results():
 def test_the_studies_give_the_stored_results():
     for words in (SWEEP, ["converge", "sheet.toml"], ["conductance", "sheet.toml"]):
         flags = ["--set", "mesh.cells=[6,4]", "--output", "studies.out", "--overwrite", "--quiet"]
+        flags += ["--set", "solver.slope_order=2"]  # The release had no other.
         assert program(*words, *flags) == ""
         name = f"studies.out/{words[0]}.json"
         assert keys_of(json.loads(Path(name).read_text())) >= keys_of(stored(name))

@@ -34,13 +34,11 @@ std::vector<std::vector<int>> pieces_of(Shape shape, bool other_diagonal) {
 void group_sides(ElementMesh& mesh) {
   for (int side = 0; side < 2 * mesh.dimension; ++side) mesh.groups.push_back({side + 1, "", {}});
   for (const Element& cell : mesh.cells) {
-    for (const ElementFace& face : geometry_of(cell, mesh.points).faces) {
-      Element facet;
-      const auto count = std::remove_copy(face.key.begin(), face.key.end(), facet.corners.begin(), -1) -
-                         facet.corners.begin();
-      facet.shape = std::array{Shape::line, Shape::triangle, Shape::quadrilateral}.at(count - 2);
+    for (int face = 0; face < face_count(cell.shape); ++face) {
+      const Element facet = facet_of(cell, face);
+      const Vector3 middle = middle_of(facet, mesh.points);
       for (int side = 0; side < 2 * mesh.dimension; ++side) {
-        if (std::abs(face.centre[side / 2] - side % 2) < 1e-9) mesh.groups[side].facets.push_back(facet);
+        if (std::abs(middle[side / 2] - side % 2) < 1e-9) mesh.groups[side].facets.push_back(facet);
       }
     }
   }

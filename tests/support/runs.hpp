@@ -14,6 +14,7 @@ namespace fermiflux::testing {
 inline Case until(double end_time, Case problem) {
   problem.solver.mode = Mode::transient;
   problem.solver.end_time = end_time;
+  problem.solver.slope_order = 2;  // As in a case file.
   return problem;
 }
 

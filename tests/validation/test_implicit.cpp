@@ -163,6 +163,7 @@ TEST_CASE("A harmonic solve matches a long transient run", "[slow]") {
   constexpr double frequency = 3e11;
   Case problem = linearised(sample_sheet());
   problem.drive = {};
+  problem.solver.slope_order = 2;  // That of a transient.
   Case harmonic = steady(1e-10, problem);
   harmonic.solver.mode = Mode::harmonic;
   harmonic.solver.frequency = frequency;

@@ -101,7 +101,7 @@ TEST_CASE("Flow between diffuse walls is Poiseuille's", "[slow]") {
   constexpr double tolerance = 1e-3;
   // Each cell stays 8 paths wide, so a slip in proportion to the cell would show as first order.
   std::vector<double> errors;
-  for (const int cells : {8, 16}) {
+  for (const auto& [cells, order] : {std::pair{8, 2}, {16, 2}, {8, 3}}) {
     const double time = time_for(8, cells);
     const double width = side_length / cells;
     Case channel = box_of(gray(2, infinity, time), {100 * side_length, side_length}, {1, cells});
@@ -110,6 +110,7 @@ TEST_CASE("Flow between diffuse walls is Poiseuille's", "[slow]") {
     channel.walls = {{"edges", {}, 0}};
     channel.drive.electric_field[0] = field;
     channel.solver.limiter = Limiter::none;
+    channel.solver.slope_order = order;
     const Outcome outcome = solve(marching(tolerance, channel));
     REQUIRE(outcome.progress.converged);
     const auto current = [&](int cell) { return outcome.fields[cell].current_density[0]; };
@@ -132,5 +133,6 @@ TEST_CASE("Flow between diffuse walls is Poiseuille's", "[slow]") {
     const double found = (2 * current(8) - current(7) - current(9)) / (width * width);
     check_error("Poiseuille, curvature", found / curvature - 1, 2 * tolerance);
   }
-  check_second_order("Poiseuille, profile, 8 to 16 cells", errors);
+  check_second_order("Poiseuille, profile, 8 to 16 cells", {errors[0], errors[1]});
+  check_error("Poiseuille, profile, 8 cells at third order", errors[2], errors[0] / 10);
 }

@@ -5,8 +5,8 @@
 
 namespace fermiflux {
 
-/// The azimuthal angles that the mesh needs. Beams from the ends of contacts stand apart once the directions are
-/// further apart, at the end of a free flight, than a cell and a half. A finer mesh would then be worse.
+/// The azimuthal angles that the mesh needs. Beams from the ends of contacts stand apart once the directions
+/// are further apart, at the end of a free flight, than a cell and a half. A finer mesh would then be worse.
 int angles_for_mesh(const Plan& plan);
 
 /// Fills in the counts of angles that the DUGKS needs, and warns if a clean device is beyond its grids.

@@ -140,7 +140,11 @@ Keys solver_keys(SolverOptions& solver) {
                         if (solver.response == Response::linear) solver.limiter = Limiter::none;
                       }),
       Key("slope_order", count(solver.slope_order, {2, 3}),
-          "Of the [slopes](equations.md#a-step) on a box. 3 is the more accurate, and 2 is the paper's."),
+          "Of the [slopes](equations.md#a-step) on a box, without a limiter. 2 is the paper's.")
+          .by_default("2 in a transient run, else 3",
+                      [&] {
+                        if (solver.mode == Mode::transient) solver.slope_order = 2;
+                      }),
       Key("tolerance", number(solver.tolerance, {0, 1}),
           "Ends a steady or harmonic run: the distance to the solution, relative to the signal.")
           .may_change_on_restart(),
