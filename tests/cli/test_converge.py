@@ -119,7 +119,7 @@ def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
     lines = [line for name, body in sections.items() for line in (f"${name}", *body, f"$End{name}")]
     (tmp_path / "box.msh").write_text("\n".join(lines) + "\n")
     case = cold_case(tmp_path)
-    wall = settings("wall.edges.specularity=0")
+    wall = settings("wall.edges.specularity=0", "solver.slope_order=2")
     in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[4,2]}'), case=case)
     report = converge(out, "--overwrite", *wall, *settings('mesh={file="box.msh",unit="um"}'), case=case)
     assert [entry["cells"] for entry in report["runs"]] == [8, 8, 32, 2, 8]

@@ -26,6 +26,7 @@ azimuthal = 8
 response = "linear"
 tolerance = 1e-9
 estimate_errors = false
+slope_order = 2  # As on a mesh from a file.
 [drive]
 electric_field = ["1 V/m"]
 [wall.rest]

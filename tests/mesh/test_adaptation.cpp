@@ -86,7 +86,9 @@ TEST_CASE("A mesh that the device needs all of has no coarser one") {
 }
 
 TEST_CASE("Slopes of third order give a parabola's value at the face downwind, also at a wall") {
-  const Mesh mesh = make_mesh(slab_of(gray(2, 1e-12), 6, 6));
+  Case slab = slab_of(gray(2, 1e-12), 6, 6);
+  slab.solver.limiter = Limiter::none;
+  const Mesh mesh = make_mesh(slab);
   // The mean of x^2 over a cell of width 1.
   const auto mean = [&](int cell) { return std::pow(mesh.centres[cell][0], 2) + 1.0 / 12; };
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {

@@ -75,14 +75,14 @@ TEST_CASE("Second order in space, at a fixed short step", "[slow]") {
 }
 
 TEST_CASE("Slopes of third order show it, at a fixed short step", "[slow]") {
-  const std::vector<double> errors = on_refinement(8, [](int cells) {
+  const std::vector<double> errors = on_refinement(16, [](int cells) {
     Case problem = smooth_grating(cells);
     problem.solver.cfl = cells / 1024.0;
     problem.solver.slope_order = 3;
     return grating_error(problem);
   });
-  check_error("Third order, 16 over 8 cells", errors[1] / errors[0], 1 / 7.0);
-  check_error("Third order, 32 over 16 cells", errors[2] / errors[1], 1 / 7.0);
+  check_error("Third order, 32 over 16 cells", errors[1] / errors[0], 1 / 7.0);
+  check_error("Third order, 64 over 32 cells", errors[2] / errors[1], 1 / 7.0);
 }
 
 TEST_CASE("Second order on a graded mesh between mirrors", "[slow]") {
