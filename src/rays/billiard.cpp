@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "fermiflux/rays/necks.hpp"
+
 namespace fermiflux::rays {
 
 Billiard::Billiard(const Case& problem, const Resolution& resolution)
@@ -35,6 +37,9 @@ Billiard::Billiard(const Case& problem, const Resolution& resolution)
   sites.first_cell = static_cast<int>(site_sizes.size());
   for (const double size : mesh.volumes) volume += site_sizes.emplace_back(size / (area_unit * unit));
   sites.count = static_cast<int>(site_sizes.size());
+  std::vector<double> contact_areas(site_sizes.begin(), site_sizes.begin() + sites.first_wall);
+  for (double& area : contact_areas) area *= area_unit;
+  necks = neck_shares(mesh, contact_areas);
   device_cells = to_device("billiard cells", cells);
   device_planes = to_device("billiard planes", planes);
 }

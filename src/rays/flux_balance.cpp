@@ -5,7 +5,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "fermiflux/rays/gmres.hpp"
+#include "fermiflux/rays/network.hpp"
 
 namespace fermiflux::rays {
 namespace {
@@ -60,29 +60,17 @@ void scale_to_areas(Network& network, const Billiard& billiard) {
   }
 }
 
-/// Equation (11), by conjugate gradients.
+/// Equation (11).
 void remove_divergence(Network& network) {
-  const Values totals = network.totals();
-  const auto over_flux = [&](Values values) {
-    for (int i = 0; i < network.sites; ++i)
-      values[i] = values[i] == 0 ? 0 : values[i] / (totals[i] + totals[network.sites + i]);
-    return values;
+  Values totals = network.totals();
+  for (int i = 0; i < network.sites; ++i) totals[i] += totals[network.sites + i];
+  totals.resize(network.sites);
+  const auto outflows = [&](const Values& trial) {
+    return network.outflows([&](const Link& link) { return trial[link.from] - trial[link.to]; });
   };
+  const Values excess = network.outflows([](const Link&) { return 1.0; });
   const double enough = 1e-31 * std::accumulate(totals.begin(), totals.end(), 0.0);
-  Values excess = network.outflows([](const Link&) { return 1.0; });
-  Values potential(network.sites), direction(network.sites);
-  double last_size = infinity;
-  for (int iteration = 0; iteration < 100 + 10 * network.sites; ++iteration) {
-    const Values relative = over_flux(excess);
-    const double size = inner_product(excess, relative);
-    if (size <= enough) break;
-    for (int i = 0; i < network.sites; ++i) direction[i] = relative[i] + size / last_size * direction[i];
-    const Values image =
-        network.outflows([&](const Link& link) { return direction[link.from] - direction[link.to]; });
-    const double step = size / inner_product(direction, image);
-    for (int i = 0; i < network.sites; ++i) potential[i] += step * direction[i], excess[i] -= step * image[i];
-    last_size = size;
-  }
+  const Values potential = network_potentials(outflows, totals, excess, enough);
   for (Link& link : network.links) link.factor *= 1 - (potential[link.from] - potential[link.to]);
 }
 

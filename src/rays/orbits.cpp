@@ -29,6 +29,12 @@ Basis basis_for(const Case& problem, const std::vector<Shell>& shells) {
   return {drifts ? direction_options(problem).active_axes : 0};
 }
 
+/// The error of an arc goes as the fourth power of its angle.
+double arcs_per_turn(double ray_density) {
+  const double fewest = Orbit{}.arcs_per_turn;
+  return fewest + std::max(0.0, std::round(fewest * (std::pow(4 * ray_density, 0.25) - 1)));
+}
+
 }  // namespace
 
 Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
@@ -53,7 +59,8 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
       free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
     // The tails of the Fermi window count for little.
     const double steps = resolution.steps / (flux < 1e-3 ? 8 : 1);
-    add_group({curvature}, members, steps, resolution.step_bytes / static_cast<double>(by_curvature.size()),
+    add_group({curvature, arcs_per_turn(problem.solver.ray_density)}, members, steps,
+              resolution.step_bytes / static_cast<double>(by_curvature.size()),
               is_driven ? free_path / flux : 0);
   }
 }

@@ -1,6 +1,7 @@
 #include "fermiflux/rays/ray_set.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "fermiflux/rays/flux_balance.hpp"
 
@@ -22,6 +23,46 @@ std::vector<int> bundling_order(const std::vector<Course>& courses) {
   return order;
 }
 
+/// The rays in the lanes of a bundle, or -1.
+using Lanes = std::array<int, lanes>;
+
+std::vector<Lanes> bundled(const std::vector<Course>& courses) {
+  const auto is_closed = [&](int ray) { return courses[ray].from == no_site; };
+  std::vector<Lanes> bundles;
+  int lane = lanes;
+  for (const int ray : bundling_order(courses)) {
+    if (lane == lanes || is_closed(ray) != is_closed(bundles.back()[0])) {
+      bundles.emplace_back().fill(-1);
+      lane = 0;
+    }
+    bundles.back()[lane++] = ray;
+  }
+  return bundles;
+}
+
+/// Like cards, so that any long run of them holds a fair share of the work. A thread then reads one run of
+/// memory.
+std::vector<Lanes> dealt(const std::vector<Lanes>& bundles) {
+  constexpr std::size_t hands = 128;
+  std::vector<Lanes> order;
+  for (std::size_t hand = 0; hand < hands; ++hand) {
+    // Neighbouring hands start far apart, or the last threads would get all the longest rays.
+    for (std::size_t i = hand * 79 % hands; i < bundles.size(); i += hands) order.push_back(bundles[i]);
+  }
+  return order;
+}
+
+Bundle bundle_of(const Lanes& rays, const std::vector<Course>& courses, std::int64_t first_step) {
+  Bundle bundle{{}, {}, first_step, 0, courses[rays[0]].from == no_site};
+  for (int lane = 0; lane < lanes && rays[lane] >= 0; ++lane) {
+    const Course& course = courses[rays[lane]];
+    doubles(&bundle.weight)[lane] = course.weight;
+    doubles(&bundle.steps)[lane] = course.steps;
+    bundle.longest = std::max(bundle.longest, course.steps);
+  }
+  return bundle;
+}
+
 }  // namespace
 
 RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seeding, double bytes,
@@ -29,7 +70,11 @@ RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
     : tracer_(billiard, orbit, seeding) {
   std::vector<Course> courses = tracer_.survey();
   balance_fluxes(billiard, world, courses);
-  const std::vector<int> order = bundling_order(courses);
+  for (const Course& course : courses) {
+    steps_ += course.steps;
+    squared_steps_ += 1.0 * course.steps * course.steps;
+  }
+  const std::vector<Lanes> order = dealt(bundled(courses));
 
   // The first portion stays in three quarters of the memory, and the others take turns in the rest.
   for (auto next = order.begin(); next != order.end();) {
@@ -38,19 +83,9 @@ RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
     std::vector<int> rays;
     std::int64_t steps = 0;
     do {
-      Bundle bundle{{}, {}, steps, 0, courses[*next].from == no_site};
-      for (int lane = 0; lane < lanes; ++lane) {
-        const bool fits = next != order.end() && (courses[*next].from == no_site) == bundle.is_closed;
-        const Course course = rays.emplace_back(fits ? *next++ : -1) < 0 ? Course{} : courses[rays.back()];
-        doubles(&bundle.weight)[lane] = course.weight;
-        doubles(&bundle.steps)[lane] = course.steps;
-        bundle.longest = std::max(bundle.longest, course.steps);
-        steps_ += course.steps;
-        squared_steps_ += 1.0 * course.steps * course.steps;
-      }
-      steps += bundle.longest;
-      bundles.push_back(bundle);
-    } while (next != order.end() && static_cast<double>(steps) < room);
+      steps += bundles.emplace_back(bundle_of(*next, courses, steps)).longest;
+      rays.insert(rays.end(), next->begin(), next->end());
+    } while (++next != order.end() && static_cast<double>(steps) < room);
     portions_.push_back(
         {{orbit, billiard.sites.count, billiard.mesh.dimension, to_device("bundles", bundles), {}},
          to_device("rays", rays),

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "fermiflux/mesh/box.hpp"
 #include "fermiflux/mesh/refinement.hpp"
@@ -15,11 +16,11 @@ namespace {
 /// Halving stops here, unless the user's mesh is finer.
 constexpr std::int64_t most_cells = 1 << 17;
 
-/// The equilibria are linear in a cell, and change over the device's width, the free path and the orbit.
+/// The equilibria are linear in a cell, and change over the device's width and each of the paths.
 double widest_allowed(int dimension, double width, const PathLengths& paths) {
   const double across = std::array{32, 6, 3}[dimension - 1];
   const double per_path = std::array{8, 1, 1}[dimension - 1];
-  return std::min(width / across, std::min(paths.free_path, paths.radius) / per_path);
+  return std::min(width / across, paths.shortest() / per_path);
 }
 
 void halve_box(const Box& box, double allowed, Resolution& resolution) {
@@ -67,6 +68,30 @@ bool never_ends_rays(const Case& problem) {
   return problem.contacts.empty() && std::all_of(problem.walls.begin(), problem.walls.end(), mirrors);
 }
 
+/// How often a carrier is mirrored before it scatters or leaves, if no wall is quite diffuse.
+double reflections(const Case& problem, const Extent& extent, const PathLengths& paths) {
+  double specularity = 1;
+  for (const Wall& wall : problem.walls) specularity = std::min(specularity, wall.specularity);
+  const double openings = std::accumulate(extent.contact_areas.begin(), extent.contact_areas.end(), 0.0);
+  const double surface = 2 * extent.volume / extent.width;
+  return 1 / (1 - specularity + openings / surface + extent.width / paths.free_path);
+}
+
+double least_steps(const Case& problem, const Extent& extent, const PathLengths& paths) {
+  // The more dimensions the seeds have to fill, the more of them it takes.
+  const bool is_solid = problem.material.dimension == 3;
+  const double steps = is_solid ? std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1] : 0.6e6;
+  // Straight flights across a film depend on one angle only, and helices between mirrors on two and a
+  // position.
+  if (extent.dimension == 1 && is_solid)
+    return steps * (paths.radius == infinity ? 0.4 : never_ends_rays(problem) ? 4 : 1);
+  // Between the smooth holes of a lattice, or in a smooth cavity with narrow openings, most orbits are
+  // chaotic. They sample phase space no better than chance.
+  if (is_solid || !extent.is_obstructed[0] || !extent.is_obstructed[1]) return steps;
+  return steps *
+         (never_ends_rays(problem) ? 4 : std::clamp(reflections(problem, extent, paths) / 3, 1.0, 12.0));
+}
+
 /// Roughly, as the faces are not yet known.
 void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Resolution& resolution) {
   const auto cells = static_cast<double>(resolution.cells),
@@ -100,16 +125,18 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
 
 }  // namespace
 
-PathLengths path_lengths(const EnergyShells& shells) {
+PathLengths path_lengths(const Case& problem, const EnergyShells& shells) {
   const double speed = shells.thermal_mean([](const EnergyNode<double>& node) { return node.speed; });
-  return {speed / shells.thermal_mean(total_rate), speed / shells.mean_cyclotron_frequency()};
+  return {speed / shells.thermal_mean(total_rate), speed / shells.mean_cyclotron_frequency(),
+          problem.solver.mode == Mode::harmonic ? speed / (2 * pi * problem.solver.frequency) : infinity};
 }
 
 Resolution choose_resolution(const Case& problem, const Extent& extent, const EnergyShells& shells,
                              int ranks) {
   Resolution resolution{extent.width, {}, extent.cells, extent.widest_cell};
   const double density = problem.solver.ray_density;
-  const double allowed = widest_allowed(extent.dimension, extent.width, path_lengths(shells)) /
+  const PathLengths paths = path_lengths(problem, shells);
+  const double allowed = widest_allowed(extent.dimension, extent.width, paths) /
                          std::pow(density, 1.0 / std::max(2, extent.dimension));
   if (problem.mesh_file) {
     halve_elements(*extent.mesh, allowed, resolution);
@@ -118,17 +145,10 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
     halve_box(problem.mesh, allowed, resolution);
   }
   constexpr double steps_per_cell = 200;
-  // The more dimensions the seeds have to fill, the more of them it takes.
-  const double least_steps =
-      problem.material.dimension == 2 ? 0.6e6 : std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1];
   const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
-  resolution.steps =
-      std::max(density * std::max(least_steps, steps_per_cell * static_cast<double>(extent.cells)), halved);
-  // Between the smooth holes of a lattice most orbits are chaotic, and sample phase space no better than
-  // chance.
-  if (problem.material.dimension == 2 && extent.is_obstructed[0] && extent.is_obstructed[1] &&
-      never_ends_rays(problem))
-    resolution.steps *= 4;
+  resolution.steps = std::max(density * std::max(least_steps(problem, extent, paths),
+                                                 steps_per_cell * static_cast<double>(extent.cells)),
+                              halved);
   plan_storage(problem, shells, ranks, resolution);
   return resolution;
 }

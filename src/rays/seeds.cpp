@@ -80,6 +80,17 @@ class Sower {
     return {billiard_.momentum_axes, dimension == 1 ? 3 : 1, billiard_.momentum_axes == 3 && dimension < 3};
   }
 
+  [[nodiscard]] double seeds_per_contact() const {
+    const double steps_per_seed = 2 * step_rate_ / fluxes_.ending;
+    return steps_ * std::min(2 / (steps_per_seed * std::max(2, billiard_.sites.first_wall - 1)), 1.0 / 64);
+  }
+
+  /// A contact's necks get as many seeds as a small contact. A face that would get only a few gets none.
+  [[nodiscard]] Fan fan_in_neck(double share, double area) const {
+    const double seeds = share > 0 ? share * seeds_per_contact() : 0;
+    return {billiard_.momentum_axes, Fan::by_flux, false, seeds < 4 ? 0 : rounded(seeds / area)};
+  }
+
   /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds
   /// for the widest contact follows from the others.
   [[nodiscard]] Fan fan_on(const Plane& plane) const {
@@ -91,10 +102,8 @@ class Sower {
     if (plane.site < contacts && billiard_.mesh.dimension > 1) {
       fan.power = Fan::by_flux;
       fan.is_about_z = false;
-      const double steps_per_seed = 2 * step_rate_ / fluxes_.ending;
-      const double seeds = steps_ * std::min(2 / (steps_per_seed * std::max(2, contacts - 1)), 1.0 / 64);
       if (sizes[plane.site] < 0.5 * std::accumulate(sizes.begin(), sizes.begin() + contacts, 0.0))
-        fan.per_area = std::max(fan.per_area, seeds / sizes[plane.site]);
+        fan.per_area = std::max(fan.per_area, seeds_per_contact() / sizes[plane.site]);
     }
     fan.per_area = std::ceil(rounded(std::max(fan.per_area, least_per_face / plane.area)));
     return fan;
@@ -105,8 +114,12 @@ class Sower {
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       for (int p = billiard_.cells[cell].first_plane; p < billiard_.cells[cell].end_plane; ++p) {
         const Plane& plane = billiard_.planes[p];
-        if (!plane.ends_rays()) continue;
-        const Fan& fan = seeding_.fans[p] = fan_on(plane);
+        const FaceSide& side = billiard_.mesh.sides[p];
+        const Fan& fan = seeding_.fans[p] =
+            plane.ends_rays() ? fan_on(plane) : fan_in_neck(billiard_.necks[side.face], plane.area);
+        // Each seed is followed both ways, so one side of an inner face serves for both.
+        if (fan.per_area == 0 || side.side != 0) continue;
+        seeding_.has_necks = seeding_.has_necks || !plane.ends_rays();
         lattice.on_plane(cell, p, fan.per_area, [&](const Lattice::Point& point) {
           add({Family::open, cell, p, 0, {point.at, fan.direction(-plane.normal, point.numbers)}});
         });

@@ -78,6 +78,7 @@ struct Swarm {
       return true;
     }
     if (exit != Flight::unhindered) {
+      if (rules.has_necks) flight.pass(exit, in_lane(carriers.point.along, lane));
       flight.cell = rules.planes(exit).beyond;
       set_lane(carriers.point.at, lane, in_lane(carriers.point.at, lane) + rules.planes(exit).shift);
     }
@@ -166,7 +167,8 @@ Tracer::Tracer(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
              billiard.sites.first_cell,
              billiard.mesh.dimension,
              seeding.most_steps,
-             seeding.has_circles},
+             seeding.has_circles,
+             seeding.has_necks},
       seeds_(to_device("seeds", seeding.seeds)) {}
 
 std::vector<Course> Tracer::survey() const {

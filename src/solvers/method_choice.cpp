@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "fermiflux/core/si_prefix.hpp"
@@ -29,11 +30,13 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
   if (plan.model || std::any_of(problem.contacts.begin(), problem.contacts.end(), is_partly_closed))
     return "rays know only the bands, collisions and contacts of a case file";
 
-  const rays::PathLengths paths = rays::path_lengths(shells);
-  const double shortest = std::min(paths.free_path, paths.radius);
-  if (resolution.widest_cell > 2 * shortest) {
+  const rays::PathLengths paths = rays::path_lengths(problem, shells);
+  const double shortest = paths.shortest();
+  if (resolution.widest_cell * std::sqrt(std::min(1.0, problem.solver.ray_density)) > 2 * shortest) {
     return fmt::format("rays would need too many cells to resolve a {} of {}",
-                       shortest == paths.radius ? "cyclotron radius" : "mean free path",
+                       shortest == paths.radius   ? "cyclotron radius"
+                       : shortest == paths.radian ? "flight per radian"
+                                                  : "mean free path",
                        with_prefix(shortest, "m"));
   }
   if (blurs_thermopower(problem, shells, 1e-3))
@@ -66,7 +69,11 @@ Preference preference(const Plan& plan, const EnergyShells& shells) {
   const bool is_straight =
       problem.mesh.dimension == 1 || (problem.contacts.empty() && obstructed < problem.material.dimension);
   const double width = plan.extent.width;
-  const auto [free_path, radius] = rays::path_lengths(shells);
+  const rays::PathLengths paths = rays::path_lengths(problem, shells);
+  const double radius = paths.radius;
+  // The cleanest band carries the current, but the dirtiest sets the cost of rays.
+  const double free_path =
+      paths.free_path < width / 16 ? paths.free_path : largest_knudsen_number(plan.knudsen) * width;
   double least_path = is_straight ? 20 * width : width / 3;
   // Orbits far smaller than the device shape only its edges.
   if (radius > width / 64)

@@ -16,6 +16,7 @@
 #include "fermiflux/solvers/memory_plan.hpp"
 #include "fermiflux/solvers/method_choice.hpp"
 #include "fermiflux/solvers/saturation.hpp"
+#include "fermiflux/solvers/smearing.hpp"
 
 namespace fermiflux {
 namespace {
@@ -122,6 +123,8 @@ Plan begin_plan(const Case& problem) {
 
 void choose_directions(Plan& plan, const EnergyShells& shells) {
   choose_angles(plan, shells);
+  if (const std::optional<Warning> warning = smearing_warning(plan, shells))
+    plan.warnings.push_back(*warning);
   const long directions = direction_count(direction_options(plan.problem));
   if (directions * plan.energies > most_nodes) {
     throw InputError(

@@ -31,7 +31,13 @@ using Pack = double __attribute__((vector_size(8 * backend::pack_width)));
 using ShortPack = float __attribute__((vector_size(4 * backend::pack_width)));
 
 KOKKOS_FORCEINLINE_FUNCTION ShortPack shorten(Pack x) { return __builtin_convertvector(x, ShortPack); }
-KOKKOS_FORCEINLINE_FUNCTION Pack lengthen(ShortPack x) { return __builtin_convertvector(x, Pack); }
+KOKKOS_FORCEINLINE_FUNCTION Pack lengthen(ShortPack x) {
+#if FERMIFLUX_PACK_WIDTH == 8
+  return _mm512_maskz_cvtps_pd(0xff, x);  // GCC would convert each half apart.
+#else
+  return __builtin_convertvector(x, Pack);
+#endif
+}
 
 KOKKOS_FORCEINLINE_FUNCTION double horizontal_sum(Pack x) {
 #if FERMIFLUX_PACK_WIDTH == 8

@@ -53,17 +53,19 @@ inline constexpr double never = 1e300;
 /// The orbits of one energy of a band.
 struct Orbit {
   double curvature = 0;  ///< The angle that the velocity turns anticlockwise per length.
+  /// At least this many. With a whole number, rounding would decide where a circle ends.
+  double arcs_per_turn = 9.75;
 
   /// What a carrier follows backwards in time.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION Orbit reversed() const { return {-curvature}; }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION Orbit reversed() const { return {-curvature, arcs_per_turn}; }
 
   /// The length after which the velocity repeats.
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double period() const {
     return curvature == 0 ? never : 2 * pi / ::fabs(curvature);
   }
 
-  /// About a tenth of a turn, over which the position and the direction are nearly linear in the length.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION double longest_arc() const { return period() / 9.75; }
+  /// Over which the position and the direction are nearly linear in the length.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION double longest_arc() const { return period() / arcs_per_turn; }
 
   /// Progress along an orbit is measured as a stride, in which a circle is rational: (2).
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double stride_of(double length) const {
@@ -105,13 +107,15 @@ struct Carriers {
     const Pack approach = inner(normal, point.along);
     const Pack bend = curvature * (inner(normal, z_cross(point.along)) / 2 - gap * curvature / 4);
     Pack stride = rising_root(bend, approach, gap);
+    if (!may_climb || lanes_above(normal.z * normal.z, 0) == 0) return stride;
     // A helix climbs in proportion to its length, which is not rational in the stride.
-    for (int pass = 0; pass < (may_climb ? 4 : 0); ++pass) {
-      const Pack q = curvature * (stride < longest ? stride : longest) / 2;
+    Pack climbing = stride;
+    for (int pass = 0; pass < 4; ++pass) {
+      const Pack q = curvature * (climbing < longest ? climbing : longest) / 2;
       const Pack excess = (1 - q * q * arctangent_shortfall(q * q)) * (1 + q * q) - 1;
-      stride = rising_root(bend, approach + normal.z * point.along.z * excess, gap);
+      climbing = rising_root(bend, approach + normal.z * point.along.z * excess, gap);
     }
-    return stride;
+    return normal.z * normal.z > 0 ? climbing : stride;
   }
 
  private:

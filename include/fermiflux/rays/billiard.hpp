@@ -56,7 +56,8 @@ struct Billiard {
   double unit;
   int momentum_axes;
   std::vector<BilliardCell> cells;
-  std::vector<Plane> planes;
+  std::vector<Plane> planes;  ///< In the order of Mesh::sides.
+  std::vector<double> necks;  ///< The neck_shares() of the faces.
   Sites sites;
   std::vector<double> site_sizes;  ///< The area or volume of each.
   double volume = 0;

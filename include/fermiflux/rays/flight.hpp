@@ -14,7 +14,7 @@ struct FlightRules {
   Orbit orbit;
   Recurrence recurrence;
   int first_cell_site = 0, mesh_axes = 0, most_steps = 0;
-  bool has_circles = false;
+  bool has_circles = false, has_necks = false;
 
   /// Without the axes that the mesh lacks.
   [[nodiscard]] KOKKOS_INLINE_FUNCTION Triple in_mesh(Triple a) const {
@@ -64,10 +64,9 @@ class Flight {
         recorder(steps),
         rules_(&rules),
         seed_(&seed) {
-    if (seed.family == Family::open) {
-      seeds_per_flux_ = seeds_per_flux(seed.plane);
-      meet(rules.planes(seed.plane));
-    } else if (seed.family == Family::trapped) {
+    if (seed.family == Family::open && rules.planes(seed.plane).ends_rays()) {
+      leave(seed.plane);
+    } else if (seed.family != Family::circle) {
       turn_round();
     }
     range = leg();
@@ -75,11 +74,21 @@ class Flight {
 
   /// Returns whether another leg follows.
   KOKKOS_INLINE_FUNCTION bool end_leg(int plane) {
+    bool goes_on = false;
+    if (seed_->family == Family::open) {
+      goes_on = seeks_start ? end_leg_from_neck(plane) : plane != unhindered && end_open_leg(plane);
+    } else if (seed_->family == Family::trapped) {
+      goes_on = end_trapped_leg(plane);
+    } else if (plane == unhindered) {
+      close();
+    }
     range = leg();
-    if (seed_->family == Family::open) return plane != unhindered && end_open_leg(plane);
-    if (seed_->family == Family::trapped) return end_trapped_leg(plane);
-    if (plane == unhindered) close();
-    return false;
+    return goes_on;
+  }
+
+  /// Crosses an inner plane, on which it might have been sown.
+  KOKKOS_INLINE_FUNCTION void pass(int plane, Triple along) {
+    if (rules_->fans(plane).per_area > 0) seeds_per_flux_ += seeds_per_flux(plane, along);
   }
 
   Orbit orbit;
@@ -94,9 +103,8 @@ class Flight {
 
  private:
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double leg() const {
-    return seed_->family == Family::open     ? never
-           : seed_->family == Family::circle ? orbit.period()
-                                             : rules_->recurrence.leg;
+    if (seed_->family == Family::open && !seeks_start) return never;
+    return rules_->has_circles ? orbit.period() : rules_->recurrence.leg;
   }
 
   KOKKOS_INLINE_FUNCTION void turn_round() {
@@ -107,26 +115,44 @@ class Flight {
 
   /// Trades carriers with the boundary. Those that go on are mirrored.
   KOKKOS_INLINE_FUNCTION void meet(const Plane& plane) {
-    if (plane.site != no_site)
+    if (plane.site != no_site && !seeks_start)
       recorder.add(plane.site, plane.specularity - 1, rules_->in_mesh(point.at - plane.centre), point.along);
     const double approach = inner(plane.normal, point.along);
     if (approach > 0) point.along = point.along - 2 * approach * plane.normal;
   }
 
-  /// (9), at one end of an open ray.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION double seeds_per_flux(int plane) const {
-    const double sine = ::fabs(inner(rules_->planes(plane).normal, point.along)) + 1e-150;
+  /// One term of (9).
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION double seeds_per_flux(int plane, Triple along) const {
+    const double sine = ::fabs(inner(rules_->planes(plane).normal, along)) + 1e-150;
     const Fan& fan = rules_->fans(plane);
-    return fan.per_area / (sine * fan.spread(point.along, sine));
+    return fan.per_area / (sine * fan.spread(along, sine));
+  }
+
+  /// Starts an open ray.
+  KOKKOS_INLINE_FUNCTION void leave(int plane) {
+    first_site_ = rules_->planes(plane).site;
+    seeds_per_flux_ = seeds_per_flux(plane, point.along);
+    meet(rules_->planes(plane));
+  }
+
+  /// A seed in a neck flies back to where its ray starts. If that takes too long, its orbit is not open.
+  KOKKOS_INLINE_FUNCTION bool end_leg_from_neck(int plane) {
+    if (plane != unhindered && rules_->planes(plane).ends_rays()) {
+      turn_round();
+      leave(plane);
+      return true;
+    }
+    if (plane != unhindered) meet(rules_->planes(plane));
+    return (plane != unhindered || !rules_->has_circles) && ++legs_ <= rules_->recurrence.least_legs;
   }
 
   KOKKOS_INLINE_FUNCTION bool end_open_leg(int plane) {
     meet(rules_->planes(plane));
     if (!rules_->planes(plane).ends_rays()) return true;
-    const int first = rules_->planes(seed_->plane).site, last = rules_->planes(plane).site;
+    const int first = first_site_, last = rules_->planes(plane).site;
     const bool swap = recorder.is_backward;
     course = {recorder.count, swap ? last : first, swap ? first : last,
-              1 / (seeds_per_flux_ + seeds_per_flux(plane))};
+              1 / (seeds_per_flux_ + seeds_per_flux(plane, point.along))};
     return false;
   }
 
@@ -158,7 +184,7 @@ class Flight {
   const Seed* seed_ = nullptr;
   double seeds_per_flux_ = 0;
   OrbitPoint<double> start_;
-  int legs_ = 0;
+  int first_site_ = no_site, legs_ = 0;
 };
 
 }  // namespace fermiflux::rays

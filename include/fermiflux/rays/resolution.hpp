@@ -1,6 +1,7 @@
 // How finely rays resolve a case, and what that costs, found without tracing any.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -17,9 +18,13 @@ namespace fermiflux::rays {
 struct PathLengths {
   double free_path = infinity;  ///< Between collisions of either kind.
   double radius = infinity;     ///< Of the cyclotron orbit.
+  double radian = infinity;     ///< The flight in a radian of a harmonic drive.
+
+  /// What the cells must resolve.
+  [[nodiscard]] double shortest() const { return std::min({free_path, radius, radian}); }
 };
 
-PathLengths path_lengths(const EnergyShells& shells);
+PathLengths path_lengths(const Case& problem, const EnergyShells& shells);
 
 struct Resolution {
   double width = 0;               ///< Of the device. It is the unit of length inside this layer.

@@ -18,7 +18,7 @@ enum class Family {
 struct Seed {
   Family family = Family::open;
   int cell = 0;
-  int plane = 0;      ///< Where an open ray starts.
+  int plane = 0;      ///< That of an open ray: where it starts, or in a neck.
   double volume = 0;  ///< The phase space that any other ray stands for.
   OrbitPoint<double> point;
 };
@@ -34,7 +34,7 @@ struct Seeding {
   std::vector<Seed> seeds;  ///< This rank's share.
   std::vector<Fan> fans;    ///< Of each plane.
   Recurrence recurrence;
-  bool has_circles = false;
+  bool has_circles = false, has_necks = false;
   int most_steps = 0;  ///< A ray that takes more is dropped.
 };
 

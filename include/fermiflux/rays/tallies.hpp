@@ -32,10 +32,12 @@ struct OverBundles {
   std::size_t count;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const int first = team.league_rank(), teams = team.league_size();
-    double* mine = &tallies.values(first % tallies.copies * count);
-    for_columns(team, (bundles.size() - first + teams - 1) / teams,
-                [&](int i) { kernel(bundles(first + i * teams), mine); });
+    const auto start_of = [&](std::int64_t rank) {
+      return static_cast<int>(rank * bundles.size() / team.league_size());
+    };
+    const int rank = team.league_rank(), first = start_of(rank);
+    double* mine = &tallies.values(rank % tallies.copies * count);
+    for_columns(team, start_of(rank + 1) - first, [&](int i) { kernel(bundles(first + i), mine); });
   }
 };
 

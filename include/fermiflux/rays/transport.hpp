@@ -55,12 +55,24 @@ KOKKOS_FORCEINLINE_FUNCTION Linear<T> product(const Linear<Pack>& a, const Linea
   return {overlap(a, b), a.mean * b.slope + a.slope * b.mean};
 }
 
+/// The factor of the slope in (4).
+KOKKOS_FORCEINLINE_FUNCTION Pack slope_factor(Pack depth) { return 1 + (1.0 / 3) * depth; }
+
+/// A phase, unlike a decay, adds up its errors over many steps. The next two terms of the series that makes a
+/// step exact keep them small. They fade out in steps so long that the series fails.
+KOKKOS_FORCEINLINE_FUNCTION Phasor slope_factor(Phasor depth) {
+  const Pack phase = depth.im, square = phase * phase;
+  const Pack fading = reciprocal(1 + (1.0 / 729) * square * square * square + depth.re * depth.re);
+  return 1 + (1.0 / 3) * depth +
+         fading * Phasor{(-1.0 / 18) * square, phase * ((1.0 / 9) * depth.re - (1.0 / 270) * square)};
+}
+
 /// (4): the shift along an arc of this optical depth, from the one that enters and the source times the
 /// length.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION Linear<T> along_arc(T entering, T depth, const Linear<T>& source) {
   const T for_mean = 1 + depth;
-  const T for_slope = 1 + (1.0 / 3) * depth;
+  const T for_slope = slope_factor(depth);
   const T scale = reciprocal(1 + for_mean * for_slope);
   const T sum = entering + source.mean;
   const T difference = (1.0 / 3) * source.slope - entering;
