@@ -24,8 +24,9 @@ if(FERMIFLUX_SANITIZE)
   set(selection "~[slow]" $<$<VERSION_GREATER_EQUAL:${Catch2_VERSION},3>:--allow-running-no-tests>)
 endif()
 
-set(folders_with_kernels core scheme)
+set(folders_with_kernels core rays scheme)
 set(libraries_io HDF5::HDF5 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+set(libraries_rays fermiflux::solvers)
 
 file(GLOB all_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
 list(TRANSFORM all_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)

@@ -1,5 +1,6 @@
 #include "fermiflux/rays/billiard.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "fermiflux/rays/necks.hpp"
@@ -40,6 +41,11 @@ Billiard::Billiard(const Case& problem, const Resolution& resolution)
   std::vector<double> contact_areas(site_sizes.begin(), site_sizes.begin() + sites.first_wall);
   for (double& area : contact_areas) area *= area_unit;
   necks = neck_shares(mesh, contact_areas);
+  std::vector<double> normals(4 * site_sizes.size());
+  for (const Plane& plane : planes) {
+    if (plane.site >= sites.first_wall) std::copy_n(plane.equation(), 3, normals.begin() + 4L * plane.site);
+  }
+  wall_normals = to_device("wall normals", normals);
   device_cells = to_device("billiard cells", cells);
   device_planes = to_device("billiard planes", planes);
 }

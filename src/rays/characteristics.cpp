@@ -67,7 +67,7 @@ SiteVector Characteristics::driven_amplitudes(const SiteVector& unknowns) const 
 void Characteristics::add_tasks(TaskGraph& graph) {
   graph.add({"emit", {"unknowns"}, {"amplitudes", "sources"}, at_once([this] { emit(); })});
   graph.add({"sweep rays", {"sources"}, {"integrals"}, at_once([this] {
-               integrals_ = orbits_.sweep(sources_, gmres_ ? DriveGradient{} : gradient_, orbits_.basis);
+               integrals_ = orbits_.sweep(sources_, gmres_ ? DriveGradient{} : gradient_, {orbits_.basis});
              })});
   graph.add({"balance", {"amplitudes", "integrals"}, {"gains"}, at_once([this] {
                gains_ = balances_.gains(amplitudes_, integrals_, orbits_.basis);
@@ -102,21 +102,26 @@ double Characteristics::distance() const {
 
 std::vector<Measurement> Characteristics::measure() const {
   const SiteVector amplitudes = driven_amplitudes(unknowns());
-  const ShellValues integrals = orbits_.sweep(balances_.sources(amplitudes), gradient_, orbits_.fluxes);
-  const SiteVector gained = balances_.gains(amplitudes, integrals, orbits_.fluxes);
+  const Billiard& billiard = orbits_.billiard;
+  FinalSweep swept{balances_.sources(amplitudes), {}, {}};
+  swept.integrals = orbits_.sweep(swept.sources, gradient_, {orbits_.fluxes});
+  if (billiard.sites.first_wall < billiard.sites.first_cell)
+    swept.at_walls = orbits_.sweep(swept.sources, gradient_, {orbits_.fluxes, billiard.wall_normals.data()});
+  const SiteVector gained = balances_.gains(amplitudes, swept.integrals, orbits_.fluxes);
   const ContactFlow units = flow_units();
   std::vector<Measurement> parts;
   for (int part = 0; part < orbits_.parts; ++part) {
     Measurement& state = parts.emplace_back();
-    state.cells = cell_moments(problem_, resolution_, energies_, orbits_, integrals, part);
-    state.walls = wall_samples(energies_, orbits_, integrals, part);
-    for (int c = 0; c < orbits_.billiard.sites.first_wall; ++c) {
+    state.cells = cell_moments(problem_, resolution_, energies_, orbits_, swept.integrals, part);
+    state.walls = wall_samples(energies_, orbits_, swept, part);
+    for (int c = 0; c < billiard.sites.first_wall; ++c) {
       const std::size_t voltage = part * balances_.part_size() + balances_.place_of(c, voltage_term);
       const std::size_t temperature = part * balances_.part_size() + balances_.place_of(c, temperature_term);
       const Equilibrium emitted{
           amplitudes[voltage] + amplitudes[temperature] * energies_.mean_energy, amplitudes[temperature], {}};
-      state.contacts.push_back({to_departure(energies_, emitted),
-                                {units.current * gained[voltage], units.heat_current * gained[temperature]}});
+      state.contacts.push_back(
+          {to_departure(energies_, emitted),
+           {units.current * gained[voltage], units.heat_current * gained[temperature] + 0.0}});
     }
   }
   return parts;

@@ -56,6 +56,69 @@ struct ShellAdder {
   }
 };
 
+struct WallReader {
+  const EnergyShells& energies;
+  const Orbits& orbits;
+  const FinalSweep& swept;
+  int part;
+  ShellAdder add_shell{energies, orbits.billiard.momentum_axes};
+  int shells = static_cast<int>(energies.nodes.size());
+
+  /// The place of a shell's site 0 in ShellValues, in sites.
+  [[nodiscard]] std::size_t first_site(int shell) const {
+    return (static_cast<std::size_t>(shell) * orbits.parts + part) * orbits.billiard.sites.count;
+  }
+
+  /// A mirror has no site and feels no shear. It makes no layer of its own, so the cells can be extrapolated
+  /// to it.
+  [[nodiscard]] WallMoments on_mirror(const Face& face) const {
+    const Mesh& mesh = orbits.billiard.mesh;
+    const std::vector<SlopeStencil> slopes = SlopeStencils(mesh).of(face.cells[0]);
+    CellMoments at_face;
+    for (int e = 0; e < shells; ++e) {
+      const double* integrals = &swept.integrals[first_site(e) * orbits.fluxes.size()];
+      double own_share = 1;
+      for (int axis = 0; axis < mesh.dimension; ++axis) {
+        for (const StencilTerm& term : slopes[axis].central) {
+          const double share = term.weight * face.offsets[0][axis];
+          add_shell(at_face, energies.nodes[e], share, means_in(orbits, e, integrals, term.cell));
+          own_share -= share;
+        }
+      }
+      add_shell(at_face, energies.nodes[e], own_share, means_in(orbits, e, integrals, face.cells[0]));
+    }
+    WallMoments moments;
+    moments.local = at_face.local;
+    return moments;
+  }
+
+  [[nodiscard]] WallMoments on_rough_wall(const Plane& plane) const {
+    WallMoments moments;
+    CellMoments at_face;
+    // The sums count the share that is scattered. The mirrored share is at the wall a second time as it
+    // leaves.
+    const double both_ways = (1 + plane.specularity) / (1 - plane.specularity) / plane.area;
+    for (int e = 0; e < shells; ++e) {
+      const EnergyNode<double>& node = energies.nodes[e];
+      const std::size_t site = first_site(e) + plane.site;
+      const double* excess = &swept.at_walls[site * orbits.fluxes.size()];
+      const double* arriving = &swept.integrals[site * orbits.fluxes.size()];
+      const double* content = orbits.content(e, plane.site);
+      Means means{swept.sources[site * orbits.basis.size()] + both_ways * excess[0]};
+      for (int axis = 0; axis < orbits.fluxes.directions && content[0] > 0; ++axis) {
+        const int i = (1 + axis) * spatial_size;
+        means[1 + axis] = both_ways * excess[i];
+        // What a wall scatters leaves with no momentum along it.
+        moments.momentum_flux[axis] += node.states * node.window * node.speed * node.momentum *
+                                       (arriving[i] - content[i] * arriving[0] / content[0]) / plane.area;
+      }
+      add_shell(at_face, node, 1, means);
+    }
+    moments.local = at_face.local;
+    return moments;
+  }
+};
+
 }  // namespace
 
 std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& resolution,
@@ -80,53 +143,18 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
 }
 
 std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits& orbits,
-                                     const ShellValues& integrals, int part) {
+                                     const FinalSweep& swept, int part) {
   const Billiard& billiard = orbits.billiard;
   const Mesh& mesh = billiard.mesh;
-  const ShellAdder add_shell{energies, billiard.momentum_axes};
-  const std::size_t size = orbits.fluxes.size();
+  const WallReader reader{energies, orbits, swept, part};
   std::vector<WallSample> samples;
-  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
-    const Plane* next_plane = &billiard.planes[billiard.cells[cell].first_plane];
-    for (const FaceSide& side : mesh.sides_of(cell)) {
-      const Plane& plane = *next_plane++;
-      const Face& face = mesh.faces[side.face];
-      if (face.boundary < billiard.sites.first_wall) continue;
-      WallSample sample{face.boundary - billiard.sites.first_wall,
-                        face.area,
-                        mesh.centres[cell] + face.offsets[0],
-                        face.normal,
-                        {}};
-      const std::vector<SlopeStencil> slopes = SlopeStencils(mesh).of(cell);
-      CellMoments at_face;
-      for (int e = 0; e < static_cast<int>(energies.nodes.size()); ++e) {
-        const EnergyNode<double>& node = energies.nodes[e];
-        const double* of_shell =
-            &integrals[(static_cast<std::size_t>(e) * orbits.parts + part) * billiard.sites.count * size];
-        double own_share = 1;
-        for (int axis = 0; axis < mesh.dimension; ++axis) {
-          for (const StencilTerm& term : slopes[axis].central) {
-            const double share = term.weight * face.offsets[0][axis];
-            add_shell(at_face, node, share, means_in(orbits, e, of_shell, term.cell));
-            own_share -= share;
-          }
-        }
-        add_shell(at_face, node, own_share, means_in(orbits, e, of_shell, cell));
-
-        // A mirror has no site, and what a wall scatters leaves with no momentum along it.
-        if (plane.site == no_site || !(orbits.content(e, plane.site)[0] > 0)) continue;
-        const double* arriving = of_shell + plane.site * size;
-        const double* content = orbits.content(e, plane.site);
-        for (int axis = 0; axis < orbits.fluxes.directions; ++axis) {
-          const int i = (1 + axis) * spatial_size;
-          sample.moments.momentum_flux[axis] += node.states * node.window * node.speed * node.momentum *
-                                                (arriving[i] - content[i] * arriving[0] / content[0]) /
-                                                plane.area;
-        }
-      }
-      sample.moments.local = at_face.local;
-      samples.push_back(sample);
-    }
+  for (std::size_t p = 0; p < billiard.planes.size(); ++p) {
+    const Face& face = mesh.faces[mesh.sides[p].face];
+    if (face.boundary < billiard.sites.first_wall) continue;
+    const Plane& plane = billiard.planes[p];
+    samples.push_back({face.boundary - billiard.sites.first_wall, face.area,
+                       mesh.centres[face.cells[0]] + face.offsets[0], face.normal,
+                       plane.site == no_site ? reader.on_mirror(face) : reader.on_rough_wall(plane)});
   }
   return samples;
 }

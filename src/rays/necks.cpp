@@ -77,14 +77,22 @@ std::vector<double> neck_shares(const Mesh& mesh, const std::vector<double>& con
   for (int contact = 0; contact < contacts; ++contact) {
     if (contact == widest) continue;
     const auto [potentials, voltage] = ohmic.potentials(contact);
+    std::vector<double> favours(shares.size());
+    double in_necks = 0, all_favours = 0;
     for (std::size_t f = 0; f < shares.size(); ++f) {
       const Face& face = mesh.faces[f];
       if (face.boundary >= 0) continue;
       const double drop = std::abs(potentials[face.cells[0]] - potentials[face.cells[1]]);
       const double current = OhmicMesh::conductance_of(face) * drop;
       const double crowding = current / face.area * contact_areas[contact];
-      if (crowding > 2) shares[f] += current * drop / voltage * (1 - 2 / crowding);
+      if (crowding <= 2) continue;
+      const double heat = current * drop / voltage * (1 - 2 / crowding);
+      in_necks += heat;
+      // Most rays through the wider parts miss the narrowest.
+      all_favours += favours[f] = heat * crowding * crowding;
     }
+    for (std::size_t f = 0; f < shares.size() && in_necks > 0; ++f)
+      shares[f] += in_necks * favours[f] / all_favours;
   }
   return shares;
 }

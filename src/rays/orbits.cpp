@@ -105,10 +105,10 @@ void Orbits::weigh(Group& group) const {
   group.coverage = sums[0] / billiard.volume;
 }
 
-ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive, const Basis& tests) const {
+ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive, const Tests& tests) const {
   const std::size_t sites = static_cast<std::size_t>(parts) * billiard.sites.count;
   const Array<double> given = to_device("sources", sources);
-  const Array<double> sums("integrals", shells.size() * sites * tests.size());
+  const Array<double> sums("integrals", shells.size() * sites * tests.basis.size());
   const Triple chemical{drive.chemical[0], drive.chemical[1], drive.chemical[2]},
       thermal{drive.thermal[0], drive.thermal[1], drive.thermal[2]};
   for (const Group& group : groups_) {
@@ -123,7 +123,7 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
                                     -inner(force, group.mean_direction),
                                     basis,
                                     given.data() + e * sites * basis.size()};
-        sweep_batch(batch, scattering, tests, tallies_, sums.data() + e * sites * tests.size());
+        sweep_batch(batch, scattering, tests, tallies_, sums.data() + e * sites * tests.basis.size());
       }
     });
   }

@@ -145,8 +145,11 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
     halve_box(problem.mesh, allowed, resolution);
   }
   constexpr double steps_per_cell = 200;
+  // A ray takes more steps on a finer mesh, which must not leave fewer rays.
+  const double cells_across = std::pow(extent.cells, 1.0 / extent.dimension);
+  const double fineness = std::max(1.0, cells_across / (extent.dimension == 3 ? 12 : 40));
   const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
-  resolution.steps = std::max(density * std::max(least_steps(problem, extent, paths),
+  resolution.steps = std::max(density * std::max(fineness * least_steps(problem, extent, paths),
                                                  steps_per_cell * static_cast<double>(extent.cells)),
                               halved);
   plan_storage(problem, shells, ranks, resolution);

@@ -85,16 +85,17 @@ class Sower {
     return steps_ * std::min(2 / (steps_per_seed * std::max(2, billiard_.sites.first_wall - 1)), 1.0 / 64);
   }
 
-  /// A contact's necks get as many seeds as a small contact. A face that would get only a few gets none.
+  /// A contact's necks get more seeds than a small contact, as they are spread over many faces. A face that
+  /// would get only a few gets none.
   [[nodiscard]] Fan fan_in_neck(double share, double area) const {
-    const double seeds = share > 0 ? share * seeds_per_contact() : 0;
+    const double seeds = share > 0 ? 4 * share * seeds_per_contact() : 0;
     return {billiard_.momentum_axes, Fan::by_flux, false, seeds < 4 ? 0 : rounded(seeds / area)};
   }
 
   /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds
   /// for the widest contact follows from the others.
   [[nodiscard]] Fan fan_on(const Plane& plane) const {
-    constexpr double least_per_face = 12;
+    const double least_per_face = billiard_.mesh.dimension == 1 ? 128 : 12;
     Fan fan = plain_fan();
     fan.per_area = flux_per_area(billiard_.momentum_axes) / (2 * weight() * open_share());
     const std::vector<double>& sizes = billiard_.site_sizes;

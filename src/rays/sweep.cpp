@@ -94,7 +94,7 @@ template <class T>
 struct SweepBundle {
   Batch batch;
   Scattering scattering;
-  Basis tests;
+  Tests tests;
 
   KOKKOS_FORCEINLINE_FUNCTION static T number(Pack re, [[maybe_unused]] Pack im = Pack{}) {
     if constexpr (std::is_same_v<T, Phasor>) {
@@ -134,13 +134,34 @@ struct SweepBundle {
     return periodic_shift(added, scattered);
   }
 
+  /// (13).
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T excess_by_direction(const StepShape& shape, T arriving) const {
+    const Four<Pack> normal =
+        gather([&](int lane) { return tests.normals + shape.step.site[lane] * spatial_size; });
+    const Pack approach = normal.of[0] * shape.along[0].mean + normal.of[1] * shape.along[1].mean +
+                          normal.of[2] * shape.along[2].mean;
+    // A ray that was traced backwards has the direction in which it leaves. An arc has no normal.
+    const Pack sine = approach > 0 ? approach : -approach;
+    constexpr double least_sine = 1e-7;
+    const Pack share =
+        sine > least_sine ? shape.replaced * reciprocal(sine > least_sine ? sine : broadcast(1)) : Pack{};
+    return share * (arriving - shape.expand<T>(scattering.basis, scattering.sources).mean);
+  }
+
   KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* sums) const {
     T shift = bundle.is_closed ? closing_shift(bundle) : T{};
     for (int k = 0; k < bundle.longest; ++k) {
       const StepShape shape(batch, bundle.first_step + k);
       const Linear<T> on_arc = cross(shape, shift);
+      if (tests.normals != nullptr) {
+        // Nothing arrives at the start of an open ray.
+        if ((k > 0 || bundle.is_closed) && lanes_above(shape.replaced, 0) != 0)
+          shape.project(tests.basis, Linear<T>{bundle.weight * excess_by_direction(shape, on_arc.mean), T{}},
+                        sums);
+        continue;
+      }
       const Pack weight = bundle.weight * (shape.length + shape.replaced);
-      shape.project(tests, Linear<T>{weight * on_arc.mean, weight * on_arc.slope}, sums);
+      shape.project(tests.basis, Linear<T>{weight * on_arc.mean, weight * on_arc.slope}, sums);
     }
   }
 };
@@ -171,9 +192,9 @@ struct WeighBundle {
 
 }  // namespace
 
-void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies,
+void sweep_batch(const Batch& batch, const Scattering& scattering, const Tests& tests, const Tallies& tallies,
                  double* sums) {
-  const std::size_t count = batch.sites * tests.size();
+  const std::size_t count = batch.sites * tests.basis.size();
   if (scattering.frequency == 0) {
     tallies.sum_over("sweep rays", batch, SweepBundle<Pack>{batch, scattering, tests}, count, sums);
   } else {

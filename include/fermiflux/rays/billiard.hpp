@@ -63,6 +63,7 @@ struct Billiard {
   double volume = 0;
   Array<BilliardCell> device_cells;
   Array<Plane> device_planes;
+  Array<double> wall_normals;  ///< Four numbers for each site, which are 0 unless it is on a wall.
 };
 
 }  // namespace fermiflux::rays

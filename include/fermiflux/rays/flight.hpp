@@ -115,8 +115,11 @@ class Flight {
 
   /// Trades carriers with the boundary. Those that go on are mirrored.
   KOKKOS_INLINE_FUNCTION void meet(const Plane& plane) {
+    // A helix ends a little off its plane, which must not pass for a position on the face.
+    const Triple offset = rules_->in_mesh(point.at - plane.centre);
     if (plane.site != no_site && !seeks_start)
-      recorder.add(plane.site, plane.specularity - 1, rules_->in_mesh(point.at - plane.centre), point.along);
+      recorder.add(plane.site, plane.specularity - 1, offset - inner(offset, plane.normal) * plane.normal,
+                   point.along);
     const double approach = inner(plane.normal, point.along);
     if (approach > 0) point.along = point.along - 2 * approach * plane.normal;
   }

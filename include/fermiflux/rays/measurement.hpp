@@ -12,9 +12,14 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
                                       const EnergyShells& energies, const Orbits& orbits,
                                       const ShellValues& integrals, int part);
 
-/// For each face of a wall, likewise. The momentum flux is that of the rays that meet it; the equilibrium is
-/// extrapolated from the cells, and so misses part of a boundary layer that they do not resolve.
+/// What the sites give in a solution, and the sums of two sweeps with Orbits::fluxes.
+struct FinalSweep {
+  ShellValues sources, integrals;
+  ShellValues at_walls;  ///< With Tests::normals. Empty if all walls are mirrors.
+};
+
+/// For each face of a wall.
 std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits& orbits,
-                                     const ShellValues& integrals, int part);
+                                     const FinalSweep& swept, int part);
 
 }  // namespace fermiflux::rays

@@ -32,7 +32,7 @@ class Orbits {
 
   /// The integrals of the shift with the `tests` on each site, if the sites give `sources`.
   [[nodiscard]] ShellValues sweep(const ShellValues& sources, const DriveGradient& drive,
-                                  const Basis& tests) const;
+                                  const Tests& tests) const;
 
   /// The matrix M of equation (7), by columns.
   [[nodiscard]] const double* mass(int shell, int site) const {

@@ -28,8 +28,16 @@ struct Scattering {
   const double* sources = nullptr;  ///< On the device. What collisions give, and what boundaries emit.
 };
 
+/// What a sweep sums, with each of its test functions.
+struct Tests {
+  Basis basis;
+  /// If null, the shift. Otherwise these are on the device, with four numbers for each site. It then sums
+  /// only at boundaries: what arrives beyond their own equilibrium, by direction and not by flux.
+  const double* normals = nullptr;
+};
+
 /// Carries the shift along each ray, and adds its integrals with the `tests` to `sums`, on the device.
-void sweep_batch(const Batch& batch, const Scattering& scattering, const Basis& tests, const Tallies& tallies,
+void sweep_batch(const Batch& batch, const Scattering& scattering, const Tests& tests, const Tallies& tallies,
                  double* sums);
 
 /// Adds the integrals of one function of the basis with all: a column of the matrix M in equation (7).
