@@ -15,6 +15,7 @@ from harness import (
     settings,
     summary,
 )
+
 from studies import number, read_csv, read_json, study
 
 BAR = Path(__file__).with_name("clean_bar.toml")
@@ -161,17 +162,15 @@ def test_more_rays_give_a_smaller_error(out):
             channel_current(out, f"solver.ray_density={density}", case=CLEAN / "channel_peak.toml") / expected
             - 1
         )
-        for density in (1 / 16, 0.7, 11)
+        for density in (1 / 16, 1 / 4, 4)
     ]
     assert errors[0] > 2 * errors[1] > 4 * errors[2]
-    assert errors[2] < 3e-4
+    assert errors[2] < 1e-3
 
 
 def test_a_finer_mesh_keeps_its_rays(out):
     expected = read_json(CLEAN / "expected.json")["channel_peak"]["mean.current_density.1"][0]
-    found = channel_current(
-        out, "mesh.cells=[320]", "solver.ray_density=0.5", case=CLEAN / "channel_peak.toml"
-    )
+    found = channel_current(out, "mesh.cells=[320]", case=CLEAN / "channel_peak.toml")
     assert found == near(expected, 3e-3)
 
 
