@@ -56,6 +56,7 @@ GROWTH = (
     graphene("10 x energies", "40,80", 64, 320),
 )
 SQUARE = ("momentum.polar=8", "momentum.azimuthal=32")
+FEW_RAYS = ("solver.ray_density=0.1",)
 SOLVES = (
     *(
         Workload(name, CASES / "linear" / f"{name}.toml", ("momentum.azimuthal=64",), ("mesh.cells=[4,20]",))
@@ -77,6 +78,17 @@ SOLVES = (
         Workload(case.stem, case, tiny=("momentum.azimuthal=8", "solver.tolerance=0.5"))
         for case in sorted((CASES / "devices").glob("*.toml"))
     ),
+    *(
+        Workload(f"clean/{case.stem}", case, tiny=FEW_RAYS)
+        for case in sorted((CASES / "clean").glob("*.toml"))
+    ),
+)
+# It takes seconds, and is timed on one thread and on all.
+THREADED = Workload(
+    "clean/focusing_third_peak, 8 x rays",
+    CASES / "clean" / "focusing_third_peak.toml",
+    ("solver.ray_density=8",),
+    FEW_RAYS,
 )
 
 
@@ -105,7 +117,7 @@ class Suite:
         say(f"{workload.name}, {ranks} x {threads}: {speed}")
         return best
 
-    def solve_once(self, workload: Workload) -> Record:
+    def solve_once(self, workload: Workload, threads: int) -> Record:
         with tempfile.TemporaryDirectory() as output:
             words = [
                 str(self.programs / "fermiflux"),
@@ -117,18 +129,21 @@ class Suite:
             ]
             words += [word for setting in self.settings(workload) for word in ("--set", setting)]
             start = time.perf_counter()
-            _, status, usage = os.wait4(os.posix_spawn(words[0], words, with_threads(1)), 0)
+            _, status, usage = os.wait4(os.posix_spawn(words[0], words, with_threads(threads)), 0)
             seconds = time.perf_counter() - start
             if status != 0:
                 raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), words)
             summary = json.loads((Path(output) / "summary.json").read_text(encoding="utf-8"))
         return {"iterations": summary["iterations"], "seconds": seconds, "bytes": 1024 * usage.ru_maxrss}
 
-    def time_solve(self, workload: Workload, copy_rate: float) -> Record:
-        best = min((self.solve_once(workload) for _ in range(self.repeats)), key=lambda run: run["seconds"])
-        say(f"{workload.name}: {best['iterations']} iterations in {best['seconds']:.2f} s")
+    def time_solve(self, workload: Workload, copy_rate: float, threads: int = 1) -> Record:
+        best = min(
+            (self.solve_once(workload, threads) for _ in range(self.repeats)), key=lambda run: run["seconds"]
+        )
+        name = workload.name + (f", {threads} threads" if threads > 1 else "")
+        say(f"{name}: {best['iterations']} iterations in {best['seconds']:.2f} s")
         return {
-            "name": workload.name,
+            "name": name,
             **best,
             "scaled_seconds": best["seconds"] * copy_rate / STANDARD_COPY_RATE,
         }
@@ -153,13 +168,18 @@ def describe_hardware() -> Record:
     }
 
 
-def measure(suite: Suite, label: str | None) -> Record:
+def measure(suite: Suite, label: str | None, only: str) -> Record:
     hardware = describe_hardware()
     version = subprocess.check_output([suite.programs / "fermiflux", "--version"], text=True)
     cores = hardware["cores"]
     thread_counts = sorted({1, cores}) if "OpenMP" in version else [1]
-    steps = [suite.time_steps(workload, threads) for threads in thread_counts for workload in STEPS]
-    has_ranks = suite.launcher and "no MPI" not in version and len(thread_counts) > 1
+    # The first workload gives the copy rate.
+    stepped = (
+        [(STEPS[0], 1)] if only else [(workload, threads) for threads in thread_counts for workload in STEPS]
+    )
+    steps = [suite.time_steps(workload, threads) for workload, threads in stepped]
+    solves = [*((workload, 1) for workload in SOLVES), *((THREADED, threads) for threads in thread_counts)]
+    has_ranks = not only and suite.launcher and "no MPI" not in version and len(thread_counts) > 1
     return {
         "format_version": FORMAT_VERSION,
         "label": label or hardware["processor"],
@@ -171,8 +191,12 @@ def measure(suite: Suite, label: str | None) -> Record:
         "ranks": [suite.time_steps(STEPS[0], 1, min(cores, 2) if suite.is_tiny else cores)]
         if has_ranks
         else [],
-        "growth": [suite.time_steps(workload, 1) for workload in GROWTH],
-        "solves": [suite.time_solve(workload, steps[0]["copy_rate"]) for workload in SOLVES],
+        "growth": [suite.time_steps(workload, 1) for workload in GROWTH if not only],
+        "solves": [
+            suite.time_solve(workload, steps[0]["copy_rate"], threads)
+            for workload, threads in solves
+            if only in workload.name
+        ],
     }
 
 
@@ -182,6 +206,9 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder of any back end")
     parser.add_argument("--label", help="names the results in comparisons; by default the processor")
     parser.add_argument("--repeats", type=int, default=2)
+    parser.add_argument(
+        "--only", metavar="TEXT", default="", help="times only the solves with this in their name"
+    )
     parser.add_argument("--tiny", action="store_true", help="only checks that the suite works")
     arguments = parser.parse_args()
     programs = arguments.build.resolve() / "bin"
@@ -189,8 +216,10 @@ def main() -> None:
         parser.error(f"{programs} has no fermiflux-benchmark; run cmake --build {arguments.build} first")
     if not arguments.output.parent.is_dir():
         parser.error(f"there is no folder {arguments.output.parent} to write to")
+    if not any(arguments.only in workload.name for workload in (*SOLVES, THREADED)):
+        parser.error(f"no solve has {arguments.only!r} in its name")
     suite = Suite(programs, shutil.which("mpiexec"), max(arguments.repeats, 1), arguments.tiny)
-    results = measure(suite, arguments.label)
+    results = measure(suite, arguments.label, arguments.only)
     arguments.output.write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")
 
 

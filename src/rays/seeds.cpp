@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "fermiflux/rays/lattice.hpp"
@@ -28,6 +29,22 @@ PlaneFluxes fluxes_of(const Billiard& billiard) {
     if (plane.ends_rays()) fluxes.ending += flux;
   }
   return fluxes;
+}
+
+/// The axes of the mesh along which the device changes. A box does not change along a periodic axis if it has
+/// no contacts, and each of its sides is the same all over.
+std::array<bool, 3> varying_axes(const Billiard& billiard) {
+  const Mesh& mesh = billiard.mesh;
+  bool is_uniform = mesh.is_box && billiard.sites.first_wall == 0;
+  std::map<std::array<double, 3>, double> specularities;
+  for (const Plane& plane : billiard.planes) {
+    if (!is_uniform || plane.beyond != no_cell) continue;
+    const std::array side{plane.normal.x, plane.normal.y, plane.normal.z};
+    is_uniform = specularities.try_emplace(side, plane.specularity).first->second == plane.specularity;
+  }
+  std::array<bool, 3> varies{};
+  for (int axis = 0; axis < mesh.dimension; ++axis) varies[axis] = !is_uniform || mesh.periods[axis] == 0;
+  return varies;
 }
 
 /// To a power of the root of 2, so that nearby fields and energies have the same seeds, and similar errors.
@@ -141,8 +158,11 @@ class Sower {
   }
 
   /// A ray that closes only roughly must outlast the memory of a drive, and nearly all open rays.
-  [[nodiscard]] Recurrence recurrence(double memory) const {
-    Recurrence rule{orbit_.period(), 16, std::min(1.0, orbit_.period() / (2 * pi))};
+  [[nodiscard]] Recurrence recurrence(double memory, const std::array<bool, 3>& varies) const {
+    const auto scale = [&](int axis) {
+      return varies[axis] || fluxes_.boundary == 0 ? std::max(1.0, std::abs(orbit_.curvature)) : 0;
+    };
+    Recurrence rule{orbit_.period(), 16, {scale(0), scale(1), scale(2)}};
     if (fluxes_.boundary == 0) {
       if (orbit_.curvature == 0) rule.leg = 1;
       return rule;
@@ -154,14 +174,17 @@ class Sower {
   }
 
   void sow_trapped(double memory) {
-    seeding_.recurrence = recurrence(memory);
-    const bool is_flat = billiard_.mesh.dimension == 1;
+    const std::array<bool, 3> varies = varying_axes(billiard_);
+    seeding_.recurrence = recurrence(memory, varies);
+    const bool is_line = billiard_.mesh.dimension == 1;
+    const bool is_flat = is_line || (std::count(varies.begin(), varies.end(), true) == 1 &&
+                                     (!varies[2] || orbit_.curvature == 0));
     const double steps_per_leg = step_rate_ / (fluxes_.boundary > 0 ? fluxes_.boundary : billiard_.volume);
     // Between two parallel walls, every orbit closes after two legs.
     const double steps_per_ray = steps_per_leg * (is_flat ? 2 : 2 * seeding_.recurrence.least_legs);
     seeding_.most_steps = static_cast<int>(std::clamp(16 * steps_per_ray, 1.0 * seeding_.most_steps, 1e6));
     // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
-    const double steps = steps_ * (fluxes_.ending > 0 || is_flat ? 1 : billiard_.momentum_axes == 2 ? 8 : 2);
+    const double steps = steps_ * (fluxes_.ending > 0 || is_line ? 1 : billiard_.momentum_axes == 2 ? 8 : 2);
     const double density = rounded(std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume);
     const Fan fan = plain_fan();
     Lattice lattice(billiard_, billiard_.momentum_axes - 1);

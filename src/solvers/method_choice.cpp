@@ -74,7 +74,10 @@ Preference preference(const Plan& plan, const EnergyShells& shells) {
   // The cleanest band carries the current, but the dirtiest sets the cost of rays.
   const double free_path =
       paths.free_path < width / 16 ? paths.free_path : largest_knudsen_number(plan.knudsen) * width;
-  double least_path = is_straight ? 20 * width : width / 3;
+  // Rays that graze a film cross many cells along a periodic axis of its mesh.
+  const bool is_periodic_film = is_straight && obstructed == 1 && problem.mesh.dimension > 1 &&
+                                !problem.mesh_file && radius == infinity;
+  double least_path = is_periodic_film ? 500 * width : is_straight ? 20 * width : width / 3;
   // Orbits far smaller than the device shape only its edges.
   if (radius > width / 64)
     least_path = std::min(least_path, std::max(is_straight ? radius : radius / 1.5, width / 16));

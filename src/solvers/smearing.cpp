@@ -45,9 +45,16 @@ Smearing of_closed_orbits(const Plan& plan, const FlightScales& scales) {
   const std::array<bool, 3>& obstructed = plan.extent.is_obstructed;
   const bool feels_edges =
       !plan.problem.contacts.empty() || any_is_rough(plan.problem.walls) || (obstructed[0] && obstructed[1]);
-  if (!(obstructed[0] || obstructed[1]) || !feels_edges || 2 * scales.radius > scales.width) return {};
+  if (!(obstructed[0] || obstructed[1]) || !feels_edges) return {};
+  // Along a smooth channel too narrow for circles, skipping orbits leak in the same way, but less.
+  const auto is_smooth = [](const Wall& wall) { return wall.specularity > 0; };
+  const bool skips = plan.problem.contacts.empty() &&
+                     std::any_of(plan.problem.walls.begin(), plan.problem.walls.end(), is_smooth);
+  const double fit = scales.width / (2 * scales.radius);
+  if (fit == 0 || (fit < 1 && !skips)) return {};
   const double turns = std::min(scales.free_path / scales.radius, 1e6);
-  const double leak = 0.45 * std::max(std::sqrt(turns) - 1.5, 0.0) / scales.width;
+  const double leak =
+      (fit < 1 ? 0.4 * fit * fit : 1) * 0.45 * std::max(std::sqrt(turns) - 1.5, 0.0) / scales.width;
   return {leak * scales.cell, leak * 0.4 * scales.radius * scales.angle,
           "cyclotron orbits of radius " + with_prefix(scales.radius, "m")};
 }

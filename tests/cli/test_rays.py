@@ -132,6 +132,12 @@ def test_a_clean_channel_has_fuchss_current_slip_and_shear(out, specularity):
     assert report["walls"]["edges"]["slip_velocity"][1] == near(drift * slip, 3e-3)
 
 
+def test_a_periodic_strip_is_the_channel(out):
+    physics = (RAYS, "wall.edges.specularity=0.5", "drive.magnetic_field=0.1 T")
+    strip = 'mesh={size=["1 um", "0.4 um"], cells=[10, 2], periodic=["y"]}'
+    assert channel_current(out, *physics, strip, FEW) == near(channel_current(out, *physics), 3e-3)
+
+
 def test_a_fast_drive_keeps_its_phase_between_mirrors(out):
     """A carrier takes 20 radians or more to pass the bar, and two for a cell."""
     guide = ('contact={source={on="xmin"}, drain={on="xmax"}}', "wall.edges.specularity=1", NO_FIELD)
@@ -213,6 +219,11 @@ def test_rays_refuse_what_they_cannot_solve(out, pairs, cause):
     [
         ("channel_closed_orbits", ["solver.method=implicit"], "cyclotron orbits"),
         ("channel_closed_orbits", ["solver.mode=transient", "solver.end_time=1 ns"], "cyclotron orbits"),
+        (
+            "channel_peak",
+            ["solver.method=implicit", "wall.edges.specularity=0.5", "drive.magnetic_field=0.2 T"],
+            "orbits",
+        ),
         ("hall_bar", ["solver.response=nonlinear", "material.temperature=10 K"], "cyclotron orbits"),
         ("focusing_first_peak", ["momentum.azimuthal=128"], "the cells cannot resolve the flights"),
         ("focusing_first_peak", ["momentum.azimuthal=32", NO_FIELD], "the angles cannot resolve the flights"),

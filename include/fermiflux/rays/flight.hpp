@@ -176,7 +176,9 @@ class Flight {
     }
     if (plane != unhindered) meet(rules_->planes(plane));
     const Recurrence& rule = rules_->recurrence;
-    const Triple gap = 1 / rule.reach * (position - start_.at), turn = point.along - start_.along;
+    const Triple miss = position - start_.at, turn = point.along - start_.along;
+    const Triple gap{rule.per_distance.x * miss.x, rule.per_distance.y * miss.y,
+                     rule.per_distance.z * miss.z};
     const double allowed = ++legs_ < rule.least_legs ? 1e-7 : 0.1 * legs_ / rule.least_legs;
     if (inner(gap, gap) + inner(turn, turn) > allowed * allowed) return true;
     close();

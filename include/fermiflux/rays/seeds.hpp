@@ -27,7 +27,7 @@ struct Seed {
 struct Recurrence {
   double leg = never;     ///< The longest.
   double least_legs = 0;  ///< Unless it returns exactly.
-  double reach = 1;       ///< The distance that counts as much as a radian.
+  Triple per_distance;    ///< The angle that counts as much as a unit distance along each axis.
 };
 
 struct Seeding {
