@@ -59,8 +59,8 @@ void Console::began(const Plan& plan, const Progress& restored) {
   if (!plan.problem.title.empty()) say(plan.problem.title + '\n');
   const bool has_time_step = plan.problem.solver.method != Method::rays;
   say(fmt::format("Unknowns: {}, {}{} x {}\n", describe_unknowns(plan),
-                  has_time_step ? fmt::format("time step {}, ", with_prefix(plan.time_step, "s")) : "", counted(world_.size(), "rank"),
-                  counted(thread_count(), "thread")));
+                  has_time_step ? fmt::format("time step {}, ", with_prefix(plan.time_step, "s")) : "",
+                  counted(world_.size(), "rank"), counted(thread_count(), "thread")));
   first_step_ = restored.steps;
   if (first_step_ > 0) say(fmt::format("Continuing from {}\n", describe_position(restored)));
 }
@@ -95,6 +95,10 @@ void Console::point_solved(const SweepPoints& points, std::size_t point, const S
 void Console::grid_solved(const GridSolve& solve) {
   say(fmt::format("{:<16}  {} cells x {} energies x {} directions, {}\n", solve.name, solve.cells,
                   solve.energies, solve.directions, describe_effort(solve.progress)));
+}
+
+void Console::refining(const Plan& plan, double error) {
+  say(fmt::format("The largest error is {}. Unknowns: {}\n", as_percent(error), describe_unknowns(plan)));
 }
 
 void Console::column_solved(int done, int all) { say(fmt::format("column {} of {}\n", done, all)); }

@@ -47,9 +47,9 @@ std::string with_error(double value, double error, const std::string& unit) {
   if (!is_known || error == 0) return fmt::format("{:.6g}{} {}", value, is_known ? "" : " +- ?", name);
   // The error has one digit, or two if the first is 1.
   const int decimals = std::max(0, -static_cast<int>(std::floor(std::log10(error / 2))));
+  if (std::abs(value) < 0.5 * std::pow(10.0, -decimals)) value = 0;
   if (!is_in_range || decimals > 7)
     return fmt::format("{:.{}g} +- {:.0e} {}", value, is_in_range ? 10 : 3, error, name);
-  if (std::abs(value) < 0.5 * std::pow(10.0, -decimals)) value = 0;
   return fmt::format("{:.{}f} +- {:.{}f} {}", value, decimals, error, decimals, name);
 }
 
@@ -63,7 +63,8 @@ std::string readable_duration(double seconds) {
 
 std::string describe_unknowns(const Plan& plan) {
   if (plan.problem.solver.method == Method::rays)
-    return fmt::format("{} (rays through {} cells x {} energies)", plan.unknowns, plan.rays.cells, plan.energies);
+    return fmt::format("{} (rays through {} cells x {} energies)", plan.unknowns, plan.rays.cells,
+                       plan.energies);
   return fmt::format("{} ({} cells x {} energies x {} directions)", plan.unknowns, plan.extent.cells,
                      plan.energies, plan.directions);
 }

@@ -52,6 +52,16 @@ AngleCounts grazing_counts(const Plan& plan, const EnergyShells& shells) {
 
 }  // namespace
 
+int angles_for_mesh(const Plan& plan) {
+  const Extent& extent = plan.extent;
+  if (extent.dimension == 1 || plan.problem.contacts.empty()) return 0;
+  const double flight = extent.width * std::min(1.0, largest_knudsen_number(plan.knudsen));
+  const double cell = std::pow(extent.volume / static_cast<double>(extent.cells), 1.0 / extent.dimension);
+  // A sphere of directions blurs the beams far more than a ring.
+  const double wanted = (plan.problem.material.dimension == 2 ? 4 : 0.5) * flight / cell;
+  return 32 * static_cast<int>(std::lround(std::min(wanted, 1024.0) / 32));
+}
+
 void choose_angles(Plan& plan, const EnergyShells& shells) {
   Case& problem = plan.problem;
   const AngleCounts usual = usual_counts(problem, largest_knudsen_number(plan.knudsen));
@@ -69,7 +79,12 @@ void choose_angles(Plan& plan, const EnergyShells& shells) {
   };
   if (problem.material.dimension == 3)
     choose(problem.momentum.polar, "momentum.polar", usual.polar, grazing.polar);
-  choose(problem.momentum.azimuthal, "momentum.azimuthal", usual.azimuthal, grazing.azimuthal);
+  // For the mesh's sake a case grows to a few gigabytes at most. Its error bars then ask for more angles.
+  const double for_each_angle =
+      static_cast<double>(plan.extent.cells * shells.nodes.size()) * problem.momentum.polar.value_or(1);
+  const int affordable = 32 * static_cast<int>(std::min(5e7 / for_each_angle, 1024.0) / 32);
+  choose(problem.momentum.azimuthal, "momentum.azimuthal",
+         std::max(usual.azimuthal, std::min(angles_for_mesh(plan), affordable)), grazing.azimuthal);
 
   // A ring that the field rotates must fill whole vectors on every back end.
   if (int& azimuthal = *problem.momentum.azimuthal; has_field && azimuthal % 8 != 0) {

@@ -29,14 +29,19 @@ ValueErrors estimate_value(const ReportedValue& what, std::size_t i, const GridR
 
   const std::complex<double> settled = results.settled[i];
   // A resistance without a current has no value, and so no error. Nor has one that lacks it on another grid.
-  const auto lacks = [&](const std::optional<Values>& values) { return values && std::isnan((*values)[i].real()); };
-  const auto level_lacks = [&](const GridResults::Levels& grid) { return lacks(grid.finer) || lacks(grid.coarser); };
-  if (std::isnan(value.signal + settled.real()) || std::any_of(results.grids.begin(), results.grids.end(), level_lacks))
+  const auto lacks = [&](const std::optional<Values>& values) {
+    return values && std::isnan((*values)[i].real());
+  };
+  const auto level_lacks = [&](const GridResults::Levels& grid) {
+    return lacks(grid.finer) || lacks(grid.coarser);
+  };
+  if (std::isnan(value.signal + settled.real()) ||
+      std::any_of(results.grids.begin(), results.grids.end(), level_lacks))
     return value;
   const double signal = what.source ? scales.signal("voltage") / std::abs(results.settled[*what.source])
                                     : scales.signal(what.quantity);
-  const double rounding = rounding_noise * signal +
-                          4 * std::numeric_limits<double>::epsilon() * std::abs(settled);
+  const double rounding =
+      rounding_noise * signal + 4 * std::numeric_limits<double>::epsilon() * std::abs(settled);
   const double noise = rounding + 10 * results.residual * signal;
   // What the lower tolerance changed shows how little of that bound this value feels.
   const double unsettled = std::abs(value.value - settled);
@@ -107,7 +112,8 @@ Richardson richardson(std::optional<std::complex<double>> to_finer,
   return {std::max(at_second_order, fine * trusted / (trusted - 1)), std::log2(ratio), ratio < lowest_ratio};
 }
 
-Scales::Scales(const Plan& plan) : quantities_(local_quantities(plan.problem)) {
+Scales::Scales(const Plan& plan)
+    : quantities_(local_quantities(plan.problem)), mean_squares_(quantities_.size()) {
   const Case& problem = plan.problem;
   if (problem.solver.mode != Mode::harmonic) {
     references_ = {{"temperature", problem.material.temperature},
@@ -141,14 +147,37 @@ Scales::Scales(const Plan& plan) : quantities_(local_quantities(plan.problem)) {
 }
 
 void Scales::include(const std::vector<LocalState>& cells) {
-  for (const LocalQuantity& quantity : quantities_) {
+  for (std::size_t k = 0; k < quantities_.size(); ++k) {
+    const LocalQuantity& quantity = quantities_[k];
     const double origin = reference(quantity.name);
     const double unit = per_level_.at(quantity.name);
     for (const LocalState& cell : cells) {
-      for (std::size_t axis = 0; axis < quantity.components(); ++axis)
-        level_ = std::max(level_, std::abs(quantity.of(cell, axis) - origin) / unit);
+      for (std::size_t axis = 0; axis < quantity.components(); ++axis) {
+        const double departure = quantity.of(cell, axis) - origin;
+        level_ = std::max(level_, std::abs(departure) / unit);
+        mean_squares_[k] += departure * departure / static_cast<double>(cells.size());
+      }
     }
   }
+}
+
+void Scales::share(const Communicator& world) {
+  std::vector<double> level{level_};
+  world.max(level);
+  level_ = level[0];
+  world.max(mean_squares_);
+}
+
+double Scales::typical(const std::string& quantity) const {
+  for (std::size_t k = 0; k < quantities_.size(); ++k) {
+    if (quantities_[k].name == quantity) return std::sqrt(mean_squares_[k]);
+  }
+  return 0;
+}
+
+double Scales::signal(const std::string& quantity) const {
+  const auto found = per_level_.find(quantity);
+  return found == per_level_.end() ? 0 : level_ * found->second;
 }
 
 double Scales::reference(const std::string& quantity) const {
@@ -160,7 +189,8 @@ GridErrors estimate_errors(const Case& problem, const GridResults& results, cons
   GridErrors errors;
   for (const ReportedValue& what : reported_values(problem)) {
     errors.values.push_back(estimate_value(what, errors.values.size(), results, scales));
-    errors.is_complete = errors.is_complete && (errors.values.back().total || std::isnan(errors.values.back().signal));
+    errors.is_complete =
+        errors.is_complete && (errors.values.back().total || std::isnan(errors.values.back().signal));
   }
   errors.worst = find_worst(errors.values);
   return errors;

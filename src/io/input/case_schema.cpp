@@ -127,8 +127,10 @@ Keys solver_keys(SolverOptions& solver) {
                         if (solver.mode == Mode::harmonic) solver.response = Response::linear;
                       }),
       Key("method", choice(solver.method, {"implicit", "march", "rays", "auto"}),
-          "How a steady or harmonic state is found: by iterating the DUGKS, by marching it, which takes far longer but "
-          "less memory, or along [rays](rays.md). `\"auto\"` takes rays for clean devices, and else iterates."),
+          "How a steady or harmonic state is found: by iterating the DUGKS, by marching it, which takes far "
+          "longer but "
+          "less memory, or along [rays](rays.md). `\"auto\"` takes rays for clean devices, and else "
+          "iterates."),
       Key("ray_density", number(solver.ray_density, {0.01, 1000, true, true}),
           "Multiplies the count of rays, where they are used. Four times as many give about half the error."),
       Key("cfl", number(solver.cfl, {0, 1, false, true}), "The Courant number of the fastest carriers."),
@@ -136,6 +138,12 @@ Keys solver_keys(SolverOptions& solver) {
           .by_default("`\"none\"` in linear response, else `\"van_leer\"`",
                       [&] {
                         if (solver.response == Response::linear) solver.limiter = Limiter::none;
+                      }),
+      Key("slope_order", count(solver.slope_order, {2, 3}),
+          "Of the [slopes](equations.md#a-step) on a box, without a limiter. 2 is the paper's.")
+          .by_default("2 in a transient run, else 3",
+                      [&] {
+                        if (solver.mode == Mode::transient) solver.slope_order = 2;
                       }),
       Key("tolerance", number(solver.tolerance, {0, 1}),
           "Ends a steady or harmonic run: the distance to the solution, relative to the signal.")
