@@ -1,6 +1,9 @@
 #include "fermiflux/rays/billiard.hpp"
 
+#include <algorithm>
 #include <cmath>
+
+#include "fermiflux/rays/necks.hpp"
 
 namespace fermiflux::rays {
 
@@ -35,6 +38,14 @@ Billiard::Billiard(const Case& problem, const Resolution& resolution)
   sites.first_cell = static_cast<int>(site_sizes.size());
   for (const double size : mesh.volumes) volume += site_sizes.emplace_back(size / (area_unit * unit));
   sites.count = static_cast<int>(site_sizes.size());
+  std::vector<double> contact_areas(site_sizes.begin(), site_sizes.begin() + sites.first_wall);
+  for (double& area : contact_areas) area *= area_unit;
+  necks = neck_shares(mesh, contact_areas);
+  std::vector<double> normals(4 * site_sizes.size());
+  for (const Plane& plane : planes) {
+    if (plane.site >= sites.first_wall) std::copy_n(plane.equation(), 3, normals.begin() + 4L * plane.site);
+  }
+  wall_normals = to_device("wall normals", normals);
   device_cells = to_device("billiard cells", cells);
   device_planes = to_device("billiard planes", planes);
 }

@@ -29,6 +29,12 @@ Basis basis_for(const Case& problem, const std::vector<Shell>& shells) {
   return {drifts ? direction_options(problem).active_axes : 0};
 }
 
+/// The error of an arc goes as the fourth power of its angle.
+double arcs_per_turn(double ray_density) {
+  const double fewest = Orbit{}.arcs_per_turn;
+  return fewest + std::max(0.0, std::round(fewest * (std::pow(4 * ray_density, 0.25) - 1)));
+}
+
 }  // namespace
 
 Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergyShells& energies,
@@ -53,7 +59,8 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
       free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
     // The tails of the Fermi window count for little.
     const double steps = resolution.steps / (flux < 1e-3 ? 8 : 1);
-    add_group({curvature}, members, steps, resolution.step_bytes / static_cast<double>(by_curvature.size()),
+    add_group({curvature, arcs_per_turn(problem.solver.ray_density)}, members, steps,
+              resolution.step_bytes / static_cast<double>(by_curvature.size()),
               is_driven ? free_path / flux : 0);
   }
 }
@@ -98,10 +105,10 @@ void Orbits::weigh(Group& group) const {
   group.coverage = sums[0] / billiard.volume;
 }
 
-ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive, const Basis& tests) const {
+ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive, const Tests& tests) const {
   const std::size_t sites = static_cast<std::size_t>(parts) * billiard.sites.count;
   const Array<double> given = to_device("sources", sources);
-  const Array<double> sums("integrals", shells.size() * sites * tests.size());
+  const Array<double> sums("integrals", shells.size() * sites * tests.basis.size());
   const Triple chemical{drive.chemical[0], drive.chemical[1], drive.chemical[2]},
       thermal{drive.thermal[0], drive.thermal[1], drive.thermal[2]};
   for (const Group& group : groups_) {
@@ -116,7 +123,7 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
                                     -inner(force, group.mean_direction),
                                     basis,
                                     given.data() + e * sites * basis.size()};
-        sweep_batch(batch, scattering, tests, tallies_, sums.data() + e * sites * tests.size());
+        sweep_batch(batch, scattering, tests, tallies_, sums.data() + e * sites * tests.basis.size());
       }
     });
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "fermiflux/rays/lattice.hpp"
@@ -28,6 +29,22 @@ PlaneFluxes fluxes_of(const Billiard& billiard) {
     if (plane.ends_rays()) fluxes.ending += flux;
   }
   return fluxes;
+}
+
+/// The axes of the mesh along which the device changes. A box does not change along a periodic axis if it has
+/// no contacts, and each of its sides is the same all over.
+std::array<bool, 3> varying_axes(const Billiard& billiard) {
+  const Mesh& mesh = billiard.mesh;
+  bool is_uniform = mesh.is_box && billiard.sites.first_wall == 0;
+  std::map<std::array<double, 3>, double> specularities;
+  for (const Plane& plane : billiard.planes) {
+    if (!is_uniform || plane.beyond != no_cell) continue;
+    const std::array side{plane.normal.x, plane.normal.y, plane.normal.z};
+    is_uniform = specularities.try_emplace(side, plane.specularity).first->second == plane.specularity;
+  }
+  std::array<bool, 3> varies{};
+  for (int axis = 0; axis < mesh.dimension; ++axis) varies[axis] = !is_uniform || mesh.periods[axis] == 0;
+  return varies;
 }
 
 /// To a power of the root of 2, so that nearby fields and energies have the same seeds, and similar errors.
@@ -80,10 +97,22 @@ class Sower {
     return {billiard_.momentum_axes, dimension == 1 ? 3 : 1, billiard_.momentum_axes == 3 && dimension < 3};
   }
 
+  [[nodiscard]] double seeds_per_contact() const {
+    const double steps_per_seed = 2 * step_rate_ / fluxes_.ending;
+    return steps_ * std::min(2 / (steps_per_seed * std::max(2, billiard_.sites.first_wall - 1)), 1.0 / 64);
+  }
+
+  /// A contact's necks get more seeds than a small contact, as they are spread over many faces. A face that
+  /// would get only a few gets none.
+  [[nodiscard]] Fan fan_in_neck(double share, double area) const {
+    const double seeds = share > 0 ? 4 * share * seeds_per_contact() : 0;
+    return {billiard_.momentum_axes, Fan::by_flux, false, seeds < 4 ? 0 : rounded(seeds / area)};
+  }
+
   /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds
   /// for the widest contact follows from the others.
   [[nodiscard]] Fan fan_on(const Plane& plane) const {
-    constexpr double least_per_face = 12;
+    const double least_per_face = billiard_.mesh.dimension == 1 ? 128 : 12;
     Fan fan = plain_fan();
     fan.per_area = flux_per_area(billiard_.momentum_axes) / (2 * weight() * open_share());
     const std::vector<double>& sizes = billiard_.site_sizes;
@@ -91,10 +120,8 @@ class Sower {
     if (plane.site < contacts && billiard_.mesh.dimension > 1) {
       fan.power = Fan::by_flux;
       fan.is_about_z = false;
-      const double steps_per_seed = 2 * step_rate_ / fluxes_.ending;
-      const double seeds = steps_ * std::min(2 / (steps_per_seed * std::max(2, contacts - 1)), 1.0 / 64);
       if (sizes[plane.site] < 0.5 * std::accumulate(sizes.begin(), sizes.begin() + contacts, 0.0))
-        fan.per_area = std::max(fan.per_area, seeds / sizes[plane.site]);
+        fan.per_area = std::max(fan.per_area, seeds_per_contact() / sizes[plane.site]);
     }
     fan.per_area = std::ceil(rounded(std::max(fan.per_area, least_per_face / plane.area)));
     return fan;
@@ -105,8 +132,12 @@ class Sower {
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       for (int p = billiard_.cells[cell].first_plane; p < billiard_.cells[cell].end_plane; ++p) {
         const Plane& plane = billiard_.planes[p];
-        if (!plane.ends_rays()) continue;
-        const Fan& fan = seeding_.fans[p] = fan_on(plane);
+        const FaceSide& side = billiard_.mesh.sides[p];
+        const Fan& fan = seeding_.fans[p] =
+            plane.ends_rays() ? fan_on(plane) : fan_in_neck(billiard_.necks[side.face], plane.area);
+        // Each seed is followed both ways, so one side of an inner face serves for both.
+        if (fan.per_area == 0 || side.side != 0) continue;
+        seeding_.has_necks = seeding_.has_necks || !plane.ends_rays();
         lattice.on_plane(cell, p, fan.per_area, [&](const Lattice::Point& point) {
           add({Family::open, cell, p, 0, {point.at, fan.direction(-plane.normal, point.numbers)}});
         });
@@ -127,8 +158,11 @@ class Sower {
   }
 
   /// A ray that closes only roughly must outlast the memory of a drive, and nearly all open rays.
-  [[nodiscard]] Recurrence recurrence(double memory) const {
-    Recurrence rule{orbit_.period(), 16, std::min(1.0, orbit_.period() / (2 * pi))};
+  [[nodiscard]] Recurrence recurrence(double memory, const std::array<bool, 3>& varies) const {
+    const auto scale = [&](int axis) {
+      return varies[axis] || fluxes_.boundary == 0 ? std::max(1.0, std::abs(orbit_.curvature)) : 0;
+    };
+    Recurrence rule{orbit_.period(), 16, {scale(0), scale(1), scale(2)}};
     if (fluxes_.boundary == 0) {
       if (orbit_.curvature == 0) rule.leg = 1;
       return rule;
@@ -140,14 +174,17 @@ class Sower {
   }
 
   void sow_trapped(double memory) {
-    seeding_.recurrence = recurrence(memory);
-    const bool is_flat = billiard_.mesh.dimension == 1;
+    const std::array<bool, 3> varies = varying_axes(billiard_);
+    seeding_.recurrence = recurrence(memory, varies);
+    const bool is_line = billiard_.mesh.dimension == 1;
+    const bool is_flat = is_line || (std::count(varies.begin(), varies.end(), true) == 1 &&
+                                     (!varies[2] || orbit_.curvature == 0));
     const double steps_per_leg = step_rate_ / (fluxes_.boundary > 0 ? fluxes_.boundary : billiard_.volume);
     // Between two parallel walls, every orbit closes after two legs.
     const double steps_per_ray = steps_per_leg * (is_flat ? 2 : 2 * seeding_.recurrence.least_legs);
     seeding_.most_steps = static_cast<int>(std::clamp(16 * steps_per_ray, 1.0 * seeding_.most_steps, 1e6));
     // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
-    const double steps = steps_ * (fluxes_.ending > 0 || is_flat ? 1 : billiard_.momentum_axes == 2 ? 8 : 2);
+    const double steps = steps_ * (fluxes_.ending > 0 || is_line ? 1 : billiard_.momentum_axes == 2 ? 8 : 2);
     const double density = rounded(std::max(steps / (2 * steps_per_ray), 64.0) / billiard_.volume);
     const Fan fan = plain_fan();
     Lattice lattice(billiard_, billiard_.momentum_axes - 1);

@@ -56,12 +56,14 @@ struct Billiard {
   double unit;
   int momentum_axes;
   std::vector<BilliardCell> cells;
-  std::vector<Plane> planes;
+  std::vector<Plane> planes;  ///< In the order of Mesh::sides.
+  std::vector<double> necks;  ///< The neck_shares() of the faces.
   Sites sites;
   std::vector<double> site_sizes;  ///< The area or volume of each.
   double volume = 0;
   Array<BilliardCell> device_cells;
   Array<Plane> device_planes;
+  Array<double> wall_normals;  ///< Four numbers for each site, which are 0 unless it is on a wall.
 };
 
 }  // namespace fermiflux::rays

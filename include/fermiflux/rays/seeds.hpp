@@ -18,7 +18,7 @@ enum class Family {
 struct Seed {
   Family family = Family::open;
   int cell = 0;
-  int plane = 0;      ///< Where an open ray starts.
+  int plane = 0;      ///< That of an open ray: where it starts, or in a neck.
   double volume = 0;  ///< The phase space that any other ray stands for.
   OrbitPoint<double> point;
 };
@@ -27,14 +27,14 @@ struct Seed {
 struct Recurrence {
   double leg = never;     ///< The longest.
   double least_legs = 0;  ///< Unless it returns exactly.
-  double reach = 1;       ///< The distance that counts as much as a radian.
+  Triple per_distance;    ///< The angle that counts as much as a unit distance along each axis.
 };
 
 struct Seeding {
   std::vector<Seed> seeds;  ///< This rank's share.
   std::vector<Fan> fans;    ///< Of each plane.
   Recurrence recurrence;
-  bool has_circles = false;
+  bool has_circles = false, has_necks = false;
   int most_steps = 0;  ///< A ray that takes more is dropped.
 };
 
