@@ -106,23 +106,24 @@ def test_spans_stay_where_the_given_mesh_has_them(tmp_path, out):
 
 
 def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
-    points = [f"{i + 1} {i % 5 / 4} {i // 5 / 4} 0" for i in range(15)]
-    cells = [f"3 2 9 1 {i} {i + 1} {i + 6} {i + 5}" for i in (1, 2, 3, 4, 6, 7, 8, 9)]
-    sides = ["1 2 1 1 1 6", "1 2 1 1 6 11", "1 2 2 2 5 10", "1 2 2 2 10 15"]
+    points = [f"{i + 1} {i % 17 / 16} {i // 17 / 16} 0" for i in range(17 * 9)]
+    cells = [f"3 2 9 1 {i} {i + 1} {i + 18} {i + 17}" for i in range(1, 17 * 8) if i % 17]
+    sides = [f"1 2 {side} {side} {i} {i + 17}" for side, first in [(1, 1), (2, 17)] for i in range(first, 17 * 8 + 1, 17)]
     elements = [f"{tag + 1} {element}" for tag, element in enumerate(sides + cells)]
     sections = {
         "MeshFormat": ["2.2 0 8"],
         "PhysicalNames": ["2", '1 1 "xmin"', '1 2 "xmax"'],
-        "Nodes": ["15", *points],
-        "Elements": ["12", *elements],
+        "Nodes": [str(len(points)), *points],
+        "Elements": [str(len(elements)), *elements],
     }
     lines = [line for name, body in sections.items() for line in (f"${name}", *body, f"$End{name}")]
     (tmp_path / "box.msh").write_text("\n".join(lines) + "\n")
     case = cold_case(tmp_path)
     wall = settings("wall.edges.specularity=0", "solver.slope_order=2")
-    in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[4,2]}'), case=case)
+    in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[16,8]}'), case=case)
     report = converge(out, "--overwrite", *wall, *settings('mesh={file="box.msh",unit="um"}'), case=case)
-    assert [entry["cells"] for entry in report["runs"]] == [8, 8, 32, 2, 8]
+    assert [entry["cells"] for entry in report["runs"]] == [128, 128, 512, 32, 128]
+    assert report["values"][CURRENT]["order"] > 1
     assert report["values"][CURRENT]["error"] == pytest.approx(
         in_box["values"][CURRENT]["error"], rel=0.3, abs=0
     )
