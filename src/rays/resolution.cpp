@@ -136,8 +136,10 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   Resolution resolution{extent.width, {}, extent.cells, extent.widest_cell};
   const double density = problem.solver.ray_density;
   const PathLengths paths = path_lengths(problem, shells);
-  const double allowed = widest_allowed(extent.dimension, extent.width, paths) /
-                         std::pow(density, 1.0 / std::max(2, extent.dimension));
+  // Across a film, the directions converge more slowly than the cells.
+  const int root = extent.dimension > 1 ? extent.dimension : density > 1 ? 4 : 2;
+  const double allowed =
+      widest_allowed(extent.dimension, extent.width, paths) / std::pow(density, 1.0 / root);
   if (problem.mesh_file) {
     halve_elements(*extent.mesh, allowed, resolution);
     if (resolution.cells == extent.cells) resolution.mesh = extent.mesh;

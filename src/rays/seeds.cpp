@@ -112,7 +112,7 @@ class Sower {
   /// A small face gets enough rays to see its cell, and a contact enough to give its own voltage. What holds
   /// for the widest contact follows from the others.
   [[nodiscard]] Fan fan_on(const Plane& plane) const {
-    const double least_per_face = billiard_.mesh.dimension == 1 ? 128 : 12;
+    constexpr double least_per_face = 12;
     Fan fan = plain_fan();
     fan.per_area = flux_per_area(billiard_.momentum_axes) / (2 * weight() * open_share());
     const std::vector<double>& sizes = billiard_.site_sizes;
@@ -124,6 +124,9 @@ class Sower {
         fan.per_area = std::max(fan.per_area, seeds_per_contact() / sizes[plane.site]);
     }
     fan.per_area = std::ceil(rounded(std::max(fan.per_area, least_per_face / plane.area)));
+    // A jump of f is missed by its distance from the nearest edge between directions. Were the count just
+    // doubled, that edge would stay, and the error would seem to have vanished.
+    if (billiard_.mesh.dimension == 1) fan.per_area += std::round(std::sqrt(fan.per_area));
     return fan;
   }
 

@@ -83,7 +83,7 @@ def test_the_two_methods_agree_on_warm_electrons_and_holes(out):
     )
     rays, dugks = (
         solved(out, *physics, *method, case=CHANNEL)["mean"]
-        for method in ((RAYS, FEW), ("momentum.azimuthal=64",))
+        for method in ((RAYS,), ("momentum.azimuthal=64",))
     )
     for name in ("current_density", "heat_flux"):
         assert rays[name][1] == near(dugks[name][1], 3e-3)
@@ -162,16 +162,15 @@ def test_a_neck_has_sharvins_conductance(out):
 
 
 def test_more_rays_give_a_smaller_error(out):
+    """The error is irregular, so one density may be good by chance."""
     expected = read_json(CLEAN / "expected.json")["channel_peak"]["mean.current_density.1"][0]
-    errors = [
-        abs(
-            channel_current(out, f"solver.ray_density={density}", case=CLEAN / "channel_peak.toml") / expected
-            - 1
-        )
-        for density in (1 / 16, 1 / 4, 4)
-    ]
-    assert errors[0] > 2 * errors[1] > 4 * errors[2]
-    assert errors[2] < 1e-3
+
+    def worst(*densities):
+        case = CLEAN / "channel_peak.toml"
+        currents = [channel_current(out, f"solver.ray_density={density}", case=case) for density in densities]
+        return np.abs(np.array(currents) / expected - 1).max()
+
+    assert worst(2, 3, 4) < min(1e-3, worst(1 / 8, 3 / 16, 1 / 4) / 4)
 
 
 def test_a_finer_mesh_keeps_its_rays(out):

@@ -92,6 +92,14 @@ def test_a_checkpoint_continues(name, overrides, tolerance):
         assert result.history["residual"][3] < 0.1 * result.history["residual"][0]
 
 
+def test_a_checkpoint_with_a_field_of_zero_keeps_its_even_angles():
+    overrides = {"drive.magnetic_field": 0, "solver.tolerance": 1e-11}
+    result = fermiflux.run("sheet.toml", overrides, output="zero_field.out", restart=True)
+    expected = stored("zero_field.json")["left"]["current"]
+    assert result.summary["contacts"]["left"]["current"] == near(expected, 1e-8)
+    assert expected != near(UNBROKEN["unfinished"]["left"]["current"], 1e-5)
+
+
 def test_a_sweep_continues():
     table = Path("studies.out/sweep.csv")
     kept = "".join(table.read_text().splitlines(keepends=True)[:2])
