@@ -143,7 +143,8 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
       const double factor = process.rates[shell] * process.terms[m].shape[shell];
       const double* from = amplitudes.data() + first_value + m * spatial_size;
       for (int site = kind.first_site; site < kind.end_site; ++site, from += kind.values_per_site) {
-        double* to = &sources[(shell_site + site) * size + process.terms[m].direction * spatial_size];
+        double* to =
+            &sources[(shell_site + site) * size + std::size_t{spatial_size} * process.terms[m].direction];
         for (int j = 0; j < spatial_size; ++j) to[j] += factor * from[j];
       }
     }
@@ -165,7 +166,7 @@ SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& inte
       std::copy_n(&integrals[(shell_site + site) * tests.size()], size, excess.begin());
       for (std::size_t m = 0; m < process.terms.size(); ++m) {
         const Term& term = process.terms[m];
-        const double* column = orbits_.mass(shell, site) + term.direction * spatial_size * size;
+        const double* column = orbits_.mass(shell, site) + std::size_t{spatial_size} * term.direction * size;
         for (int j = 0; j < spatial_size; ++j, column += size) {
           const double amplitude = term.shape[shell] * amplitudes[first + m * spatial_size + j];
           for (std::size_t i = 0; i < size; ++i) excess[i] -= column[i] * amplitude;

@@ -28,7 +28,7 @@ struct Network {
 
   /// The flux that leaves each site, followed by the flux that reaches each.
   [[nodiscard]] Values totals() const {
-    Values sums(2 * sites);
+    Values sums(std::size_t{2} * sites);
     for (const Link& link : links)
       sums[link.from] += link.corrected(), sums[sites + link.to] += link.corrected();
     world.sum(sums);

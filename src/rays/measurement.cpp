@@ -17,8 +17,8 @@ Means means_in(const Orbits& orbits, int shell, const double* integrals, int cel
   const auto add = [&](int other) {
     const int site = orbits.billiard.sites.first_cell + other;
     for (int i = 0; i < size; ++i) {
-      sums[i] += integrals[site * orbits.fluxes.size() + i * spatial_size];
-      content[i] += orbits.content(shell, site)[i * spatial_size];
+      sums[i] += integrals[site * orbits.fluxes.size() + std::size_t{spatial_size} * i];
+      content[i] += orbits.content(shell, site)[std::size_t{spatial_size} * i];
     }
   };
   add(cell);

@@ -137,7 +137,7 @@ struct SweepBundle {
   /// (13).
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T excess_by_direction(const StepShape& shape, T arriving) const {
     const Four<Pack> normal =
-        gather([&](int lane) { return tests.normals + shape.step.site[lane] * spatial_size; });
+        gather([&](int lane) { return tests.normals + std::size_t{spatial_size} * shape.step.site[lane]; });
     const Pack approach = normal.of[0] * shape.along[0].mean + normal.of[1] * shape.along[1].mean +
                           normal.of[2] * shape.along[2].mean;
     // A ray that was traced backwards has the direction in which it leaves. An arc has no normal.
