@@ -1,4 +1,4 @@
-// Collapsing and splitting the edges of a SimplexMesh.
+// Collapsing, splitting and flipping the edges of a SimplexMesh.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -73,9 +73,63 @@ void SimplexMesh::collapse(int from, int to) {
   }
 }
 
+template <class Judge>
+void SimplexMesh::flip_edges(const Judge& is_better) {
+  for (int one = 0; one < static_cast<int>(around_.size()); ++one) {
+    for (const int other : neighbours(one)) {
+      std::vector<int> pair;
+      std::copy_if(around_[one].begin(), around_[one].end(), std::back_inserter(pair),
+                   [&](int index) { return simplices_[index].has(other); });
+      if (other < one || pair.size() != 2 || simplices_[pair[0]].list != inside ||
+          simplices_[pair[1]].list != inside)
+        continue;
+      Element& left = simplices_[pair[0]].element;
+      Element& right = simplices_[pair[1]].element;
+      const auto opposite = [&](const Element& cell) {
+        return cell.corners[0] + cell.corners[1] + cell.corners[2] - one - other;
+      };
+      const std::array<int, 4> points{one, other, opposite(left), opposite(right)};
+      const Element new_left = with_corner_replaced(left, other, points[3]);
+      const Element new_right = with_corner_replaced(right, one, points[2]);
+      if (!is_better(points, std::min(quality(left), quality(right)),
+                     std::min(quality(new_left), quality(new_right))))
+        continue;
+      left = new_left;
+      right = new_right;
+      around_[other].erase(std::find(around_[other].begin(), around_[other].end(), pair[0]));
+      around_[one].erase(std::find(around_[one].begin(), around_[one].end(), pair[1]));
+      around_[points[3]].push_back(pair[0]);
+      around_[points[2]].push_back(pair[1]);
+    }
+  }
+}
+
+void SimplexMesh::even_out() {
+  // Six triangles meet at a regular point, and three at one on a boundary, which has two facets besides.
+  const auto excess = [&](int point) {
+    const auto is_facet = [&](int index) { return simplices_[index].list != inside; };
+    const auto facets = std::count_if(around_[point].begin(), around_[point].end(), is_facet);
+    return static_cast<int>(around_[point].size() - facets) - (facets > 0 ? 3 : 6);
+  };
+  const auto evens_counts = [&](const std::array<int, 4>& points, double /*before*/, double after) {
+    return after > 0.4 && excess(points[0]) + excess(points[1]) - excess(points[2]) - excess(points[3]) > 2;
+  };
+  const auto improves_shapes = [](const std::array<int, 4>& /*points*/, double before, double after) {
+    return after > 1.01 * before;
+  };
+  for (int pass = 0; pass < 5; ++pass) {
+    if (mesh_.dimension == 2 && (pass == 0 || pass == 4)) {
+      flip_edges(improves_shapes);
+    } else if (mesh_.dimension == 2) {
+      flip_edges(evens_counts);
+    }
+    smooth();
+  }
+}
+
 void SimplexMesh::coarsen(std::size_t cells) {
   // An edge that cannot go may be able to once its neighbours have.
-  for (std::size_t before = cell_count_ + 1; cell_count_ > cells && cell_count_ < before; smooth()) {
+  for (std::size_t before = cell_count_ + 1; cell_count_ > cells && cell_count_ < before; even_out()) {
     before = cell_count_;
     EdgeQueue edges;
     for (int point = 0; point < static_cast<int>(around_.size()); ++point) {
@@ -125,7 +179,7 @@ void SimplexMesh::refine(const std::vector<double>& shares) {
     edges.pop();
     note_long_edges(split(one, other));
   }
-  smooth();
+  even_out();
 }
 
 }  // namespace fermiflux

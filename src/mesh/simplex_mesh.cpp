@@ -122,7 +122,7 @@ double SimplexMesh::worst_quality(int point) const {
   return worst;
 }
 
-/// Moves each inner point to the middle of its neighbours, where that improves its worst cell.
+/// Moves each inner point to the middle of its neighbours, unless that spoils a cell.
 void SimplexMesh::smooth() {
   const auto is_facet = [&](int index) { return simplices_[index].list != inside; };
   for (int pass = 0; pass < 2; ++pass) {
@@ -135,7 +135,7 @@ void SimplexMesh::smooth() {
         middle = middle + 1 / static_cast<double>(others.size()) * mesh_.points[other];
       const double before = worst_quality(point);
       std::swap(mesh_.points[point], middle);
-      if (worst_quality(point) < before) mesh_.points[point] = middle;
+      if (worst_quality(point) < std::min(before, 0.7)) mesh_.points[point] = middle;
     }
   }
 }

@@ -21,6 +21,15 @@ double share_in_boundary_layers(const Plan& plan) {
   return 0.01 * std::min(1.0, path / plan.extent.length) * std::pow(std::min(1.0, narrowest_cell / path), 4);
 }
 
+/// Across a channel in a field, f jumps at the orbit that grazes the wall. The rays may miss that jump by the
+/// same angle at several densities, so no change shows this error.
+double share_of_grazing_orbit(const Plan& plan) {
+  const Case& problem = plan.problem;
+  const bool has_jump = problem.solver.method == Method::rays && problem.mesh.dimension == 1 &&
+                        problem.drive.magnetic_field.value_or(0) != 0;
+  return has_jump ? 1e-3 * std::pow(problem.solver.ray_density, -0.75) : 0;
+}
+
 void judge(ErrorBars& bars, const std::vector<Figure>& figures,
            const std::array<Errors, error_sources.size()>& parts) {
   const std::vector<double> sizes = yardsticks(figures, bars.errors);
@@ -61,6 +70,7 @@ ErrorBars estimate_error_bars(const Plan& plan, const std::vector<Figure>& figur
   constexpr double rounding = 1e-13;
   for (std::size_t i = 0; i < figures.size(); ++i) {
     parts[0][i] = std::max(parts[0][i], share_in_boundary_layers(plan) * figures[i].size);
+    parts[1][i] = std::max(parts[1][i], share_of_grazing_orbit(plan) * figures[i].size);
     parts[3][i] = (progress.residual + rounding) * std::max(parts[3][i], figures[i].natural_size);
     const double of_all_grids = parts[0][i] + parts[1][i] + parts[2][i];
     const bool is_exact = figures[i].is_given || (figures[i].value == 0.0 && of_all_grids == 0);

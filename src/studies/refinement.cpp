@@ -45,8 +45,9 @@ Plan finer_plan(const Plan& plan, const Round& round, const Study& study) {
   MomentumOptions& momentum = problem.momentum;
   const Plan on_new_mesh = study.plan(problem);
   if (problem.solver.method == Method::rays) {
-    // A finer mesh may have brought more rays already.
-    if (angles > least)
+    // Their noise is part of what a coarser mesh changes, so they grow in either case. The mesh may have
+    // brought more.
+    if (std::max(mesh, angles) > least)
       problem.solver.ray_density *=
           std::max(1.0, std::clamp(angles, 2.0, 4.0) * count_of_rays(plan) / count_of_rays(on_new_mesh));
   } else {

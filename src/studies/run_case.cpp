@@ -160,7 +160,7 @@ Summary run_planned(const CaseFile& file, const Plan& plan, Study& study) {
     study.solve(simulation, std::ref(watch));
     if (!simulation.progress().converged) return {};
     errors.note(finer, simulation);
-    const Round round{errors.estimate(finer), guiding_fields(finer, simulation, study.world)};
+    Round round{errors.estimate(finer), guiding_fields(finer, simulation, study.world)};
     if (!round.bars.fault.empty()) return {};
     bars = round.bars;
     warnings = simulation.warnings();

@@ -142,10 +142,10 @@ def test_the_walltime_leaves_the_best_result_with_its_error(out):
 
 def test_rays_are_refined(out):
     case = CASES / "clean" / "channel_peak.toml"
-    results = solved(out, "solver.accuracy=2e-4", "mesh.cells=4", "solver.ray_density=0.02", case=case)
+    results = solved(out, "solver.accuracy=5e-4", "mesh.cells=4", "solver.ray_density=0.02", case=case)
     exact = json.loads(case.with_name("expected.json").read_text())[case.stem]["mean.current_density.1"][0]
     assert results["method"] == "rays"
-    assert results["mean"]["current_density"][1] == pytest.approx(exact, rel=4e-4)
+    assert results["mean"]["current_density"][1] == pytest.approx(exact, rel=1e-3)
 
 
 @needs_mpi

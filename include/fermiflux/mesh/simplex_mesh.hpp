@@ -44,7 +44,13 @@ class SimplexMesh {
   [[nodiscard]] double quality_after_collapse(int from, int to) const;
   void collapse(int from, int to);
   int split(int one, int other);
+  /// `is_better` takes an edge's ends and opposite corners, and the worse quality of its triangles before and
+  /// after.
+  template <class Judge>
+  void flip_edges(const Judge& is_better);
   void smooth();
+  /// The scheme errs least on cells that are nearly regular, and alike.
+  void even_out();
 
   ElementMesh mesh_;  ///< Its points, and its groups without their facets.
   std::vector<Simplex> simplices_;
