@@ -85,6 +85,9 @@ double least_steps(const Case& problem, const Extent& extent, const PathLengths&
   // position.
   if (extent.dimension == 1 && is_solid)
     return steps * (paths.radius == infinity ? 0.4 : never_ends_rays(problem) ? 4 : 1);
+  // In a rough channel wider than the orbit, no orbit grazes the far wall, so f has no jump between
+  // directions.
+  if (extent.dimension == 1 && 2 * paths.radius < extent.width && !never_ends_rays(problem)) return steps / 2;
   // Between the smooth holes of a lattice, or in a smooth cavity with narrow openings, most orbits are
   // chaotic. They sample phase space no better than chance.
   if (is_solid || !extent.is_obstructed[0] || !extent.is_obstructed[1]) return steps;
