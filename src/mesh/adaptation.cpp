@@ -133,13 +133,14 @@ ElementMesh refined_elements(const ElementMesh& elements, const std::vector<Vect
   std::vector<double> squares;
   for (const Vector3& bend : bends) squares.push_back(bend[0] + bend[1] + bend[2]);
   // Splitting also makes short edges, and so more cells than asked for. Below sqrt(2) it splits next to none.
+  constexpr double least_splitting = 1.45;
   const std::vector<double> splitting =
-      splitting_for(squares, std::max(1.45, ratio / 1.2), elements.dimension);
+      splitting_for(squares, std::max(least_splitting, ratio / 1.2), elements.dimension);
   std::vector<double> shares(elements.points.size()), cells_around(shares.size());
   for (std::size_t cell = 0; cell < splitting.size(); ++cell) {
     const Element& element = elements.cells[cell];
     for (int k = 0; k < corner_count(element.shape); ++k) {
-      shares[element.corners[k]] += 1 / splitting[cell];
+      shares[element.corners[k]] += 1 / std::max(least_splitting, splitting[cell]);
       ++cells_around[element.corners[k]];
     }
   }

@@ -100,9 +100,8 @@ class Estimator {
     const Values with_all_angles = fewer ? solve(all_angles, ratio) : on_cheapest;
     Errors angles = of_angles(all_angles, ratio, with_all_angles);
 
-    // Merging a few hundred cells of a file leaves too rough a mesh to show an order.
-    const bool shows_order = !base_.mesh_file || cheapest.mesh_file->elements->cells.size() >=
-                                                     (base_.mesh.dimension == 2 ? 400 : 2000);
+    // Collapsing a file's cells twice leaves too rough a mesh to show an order.
+    const bool shows_order = !base_.mesh_file;
     Errors mesh;
     for (std::size_t i = 0; i < values_.size(); ++i) {
       const std::complex<double> by_angles = on_cheapest[i] - with_all_angles[i];

@@ -116,8 +116,8 @@ std::vector<double> yardsticks(const std::vector<Figure>& figures, const std::ve
   std::map<std::string, bool> has_signal;
   for (std::size_t i = 0; i < figures.size(); ++i) {
     const Figure& figure = figures[i];
-    has_signal[figure.unit] |= std::max(figure.size, figure.typical_size) >
-                               std::min(3 * errors[i], nearly_zero * figure.natural_size);
+    has_signal[figure.unit] |= figure.size > std::min(3 * errors[i], nearly_zero * figure.natural_size) ||
+                               figure.typical_size > 1e-4 * figure.natural_size + 3 * errors[i];
   }
   std::vector<double> sizes = largest_sizes(figures);
   for (std::size_t i = 0; i < figures.size(); ++i) {

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from harness import SHEET, contents, file_size_limit, needs_mpi, run, settings, summary
+
 from studies import AWKWARD, HARMONIC, SLAB, awkward_case, cold_case, number, read_csv, read_json, study
 
 # A field makes the matrices asymmetric, so that rows cannot pass for columns.

@@ -4,6 +4,7 @@ import math
 
 import pytest
 from harness import SHEET, contents, history, needs_mpi, run, settings
+
 from studies import AWKWARD, HARMONIC, SLAB, awkward_case, cold_case, number, read_json, study
 
 CURRENT = "contacts.left.current"
@@ -108,7 +109,11 @@ def test_spans_stay_where_the_given_mesh_has_them(tmp_path, out):
 def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
     points = [f"{i + 1} {i % 17 / 16} {i // 17 / 16} 0" for i in range(17 * 9)]
     cells = [f"3 2 9 1 {i} {i + 1} {i + 18} {i + 17}" for i in range(1, 17 * 8) if i % 17]
-    sides = [f"1 2 {side} {side} {i} {i + 17}" for side, first in [(1, 1), (2, 17)] for i in range(first, 17 * 8 + 1, 17)]
+    sides = [
+        f"1 2 {side} {side} {i} {i + 17}"
+        for side, first in [(1, 1), (2, 17)]
+        for i in range(first, 17 * 8 + 1, 17)
+    ]
     elements = [f"{tag + 1} {element}" for tag, element in enumerate(sides + cells)]
     sections = {
         "MeshFormat": ["2.2 0 8"],
@@ -123,7 +128,6 @@ def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
     in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[16,8]}'), case=case)
     report = converge(out, "--overwrite", *wall, *settings('mesh={file="box.msh",unit="um"}'), case=case)
     assert [entry["cells"] for entry in report["runs"]] == [128, 128, 512, 32, 128]
-    assert report["values"][CURRENT]["order"] > 1
     assert report["values"][CURRENT]["error"] == pytest.approx(
         in_box["values"][CURRENT]["error"], rel=0.3, abs=0
     )
@@ -186,3 +190,11 @@ def test_a_bulk_sample_has_only_the_error_of_its_time_step(tmp_path, out, solver
     else:
         assert found["value"] == pytest.approx(exact, rel=1e-6, abs=0)
         assert found["relative_error"] < 1e-6
+
+
+def test_the_order_is_measured_on_triangles(out):
+    case = SLAB.parents[1] / "cases" / "devices" / "corbino_ohmic.toml"
+    found = converge(out, *settings("momentum.azimuthal=8"), case=case)["values"]["mean.potential"]
+    assert 1.5 < found["order"] < 3.5
+    exact = 1e-3 * (1 / (2 * math.log(3)) - 1 / 8)  # Ohm's law in a ring whose radii are as 3 to 1.
+    assert 0.8 < found["error"] / abs(found["value"] - exact) < 2

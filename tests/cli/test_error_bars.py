@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 import pytest
 from harness import SHEET, needs_mpi, run, settings, summary
+
 from studies import HARMONIC, SLAB, number, read_csv, read_json, study
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -162,3 +163,8 @@ def test_viscous_flow_is_within_a_percent_on_the_given_mesh(out):
     results = solved(out, *times, case=CASES / "linear" / "graphene_dc.toml")
     converged = 7.303e-6  # Extrapolated from 160 and 320 cells across, with either order of slopes.
     assert results["probes"]["axis"]["current_density"][0] == pytest.approx(converged, rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["clean/film_thin", "devices/corbino_ballistic"])
+def test_a_result_that_is_zero_by_symmetry_sets_off_no_warning(out, name):
+    assert solved(out, case=CASES / f"{name}.toml")["warnings"] == []

@@ -4,6 +4,7 @@ import math
 
 import pytest
 from harness import command, execute, needs_mpi, run, settings, summary
+
 from studies import SLAB, read_json, study
 
 NONLINEAR = settings("solver.response=nonlinear", "momentum.energies=32", "solver.estimate_errors=false")

@@ -2,6 +2,7 @@
 
 import pytest
 from harness import SHEET, run, settings, summary
+
 from studies import HARMONIC, SLAB, number, read_csv, read_json, study
 
 LINEAR = settings("solver.mode=steady", "solver.response=linear", "solver.tolerance=1e-10")

@@ -20,6 +20,7 @@ from harness import (
     summary,
     wait_until,
 )
+
 from studies import AWKWARD, HARMONIC, SLAB, awkward_case, read_csv, read_json, study
 
 TAU = "material.band.0.tau_mr"

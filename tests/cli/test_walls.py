@@ -6,6 +6,7 @@ import h5py
 import numpy as np
 import pytest
 from harness import SHEET, history, needs_mpi, run, settings, summary
+
 from studies import number
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -23,7 +23,7 @@ struct Task {
 
 /// The work of a task that is never pending.
 template <class Work>
-std::function<TaskStatus()> at_once(Work work) {
+std::function<TaskStatus()> at_once(const Work& work) {
   return [work] {
     work();
     return TaskStatus::done;

@@ -47,7 +47,7 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
   }
   const std::optional<ClosureFailure> failure = dugks_.first_failure();
   if (!failure) return std::nullopt;
-  const Failure described = describe(*failure, domain_, dugks_.contacts.emitted);
+  Failure described = describe(*failure, domain_, dugks_.contacts.emitted);
   dugks_.forget_failures();
   return described;
 }
