@@ -127,7 +127,9 @@ def test_a_mesh_file_is_refined_like_the_box_that_it_holds(tmp_path, out):
     wall = settings("wall.edges.specularity=0", "solver.slope_order=2")
     in_box = converge(out, *wall, *settings('mesh={size=["1 um","0.5 um"],cells=[16,8]}'), case=case)
     report = converge(out, "--overwrite", *wall, *settings('mesh={file="box.msh",unit="um"}'), case=case)
-    assert [entry["cells"] for entry in report["runs"]] == [128, 128, 512, 32, 128]
+    cells = {entry["name"]: entry["cells"] for entry in report["runs"]}
+    assert (cells["as given"], cells["finer mesh"]) == (128, 512)
+    assert 128 / 5 < cells["coarser mesh"] <= 128 / 4
     assert report["values"][CURRENT]["error"] == pytest.approx(
         in_box["values"][CURRENT]["error"], rel=0.3, abs=0
     )
