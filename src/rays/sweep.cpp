@@ -91,7 +91,7 @@ struct StepShape {
 
 /// T is Pack for a steady state, and Phasor for a harmonic one.
 template <class T>
-struct SweepBundle {
+struct RaySweepKernel {
   Batch batch;
   Scattering scattering;
   Tests tests;
@@ -166,7 +166,7 @@ struct SweepBundle {
   }
 };
 
-struct WeighBundle {
+struct RayWeightKernel {
   Batch batch;
   Basis basis;
   int column;
@@ -196,14 +196,15 @@ void sweep_batch(const Batch& batch, const Scattering& scattering, const Tests& 
                  double* sums) {
   const std::size_t count = batch.sites * tests.basis.size();
   if (scattering.frequency == 0) {
-    tallies.sum_over("sweep rays", batch, SweepBundle<Pack>{batch, scattering, tests}, count, sums);
+    tallies.sum_over("sweep rays", batch, RaySweepKernel<Pack>{batch, scattering, tests}, count, sums);
   } else {
-    tallies.sum_over("sweep rays", batch, SweepBundle<Phasor>{batch, scattering, tests}, 2 * count, sums);
+    tallies.sum_over("sweep rays", batch, RaySweepKernel<Phasor>{batch, scattering, tests}, 2 * count, sums);
   }
 }
 
 void weigh_batch(const Batch& batch, const Basis& basis, int column, const Tallies& tallies, double* sums) {
-  tallies.sum_over("weigh rays", batch, WeighBundle{batch, basis, column}, batch.sites * basis.size(), sums);
+  tallies.sum_over("weigh rays", batch, RayWeightKernel{batch, basis, column}, batch.sites * basis.size(),
+                   sums);
 }
 
 }  // namespace fermiflux::rays

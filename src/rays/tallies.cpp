@@ -5,7 +5,7 @@
 namespace fermiflux::rays {
 namespace {
 
-struct CollectTallies {
+struct TallyKernel {
   Tallies tallies;
   std::size_t count;
   double* sums;
@@ -28,7 +28,7 @@ Tallies::Tallies(std::size_t most_sums, double steps)
       values("tallies", copies * most_sums) {}
 
 void Tallies::collect(std::size_t count, double* sums) const {
-  launch_over("collect tallies", static_cast<std::int64_t>(count), CollectTallies{*this, count, sums});
+  launch_over("collect tallies", static_cast<std::int64_t>(count), TallyKernel{*this, count, sums});
 }
 
 }  // namespace fermiflux::rays

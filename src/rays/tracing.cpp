@@ -89,7 +89,7 @@ struct Swarm {
 
 /// Surveys a run of rays, or records a bundle. One kernel serves both, as two copies of the code might round
 /// a chaotic orbit differently.
-struct TraceRays {
+struct RayTracingKernel {
   static constexpr int surveyed_together = lanes == 1 ? 1 : 16 * lanes;
   FlightRules rules;
   Array<Seed> seeds;
@@ -173,12 +173,12 @@ Tracer::Tracer(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
 
 std::vector<Course> Tracer::survey() const {
   const Array<Course> courses("courses", 2 * static_cast<std::size_t>(seeds_.size()));
-  TraceRays{rules_, seeds_, courses, {}, {}}.run();
+  RayTracingKernel{rules_, seeds_, courses, {}, {}}.run();
   return to_host(courses);
 }
 
 void Tracer::record(const Array<int>& rays, const Batch& batch) const {
-  TraceRays{rules_, seeds_, {}, rays, batch}.run();
+  RayTracingKernel{rules_, seeds_, {}, rays, batch}.run();
 }
 
 }  // namespace fermiflux::rays
