@@ -55,7 +55,7 @@ const double sommerfeld = pi * pi / 3 * std::pow(si::boltzmann / charge, 2);
 
 }  // namespace
 
-TEST_CASE("A density that screening would forbid is warned of") {
+TEST_CASE("A density that screening would forbid is warned of", "[slow]") {
   const auto check = [](bool is_forbidden, const Case& problem) {
     const std::string warnings = judged(problem).warnings;
     INFO(warnings);
@@ -87,7 +87,7 @@ TEST_CASE("A density that screening would forbid is warned of") {
   check(false, closed);
 }
 
-TEST_CASE("A flow that cannot reach its contact ends the solve, with the reason") {
+TEST_CASE("A flow that cannot reach its contact ends the solve, with the reason", "[slow]") {
   // An empty band at one end draws n e D / L, where D = kT tau / m.
   const double most = 4.6e21 * charge * si::boltzmann * 300 * 250e-15 / (0.32 * si::electron_mass) / 1e-2;
   for (const Carrier carrier : {Carrier::electron, Carrier::hole}) {
@@ -184,7 +184,7 @@ TEST_CASE("An estimate of the heating that was far too high is warned of") {
   }
 }
 
-TEST_CASE("A heat current warms a cold neutral sheet as its temperature does") {
+TEST_CASE("A heat current warms a cold neutral sheet as its temperature does", "[slow]") {
   Case sheet = slab_of(dirac_sheet(0.05, 0), 1e-5, 20);
   sheet.contacts[0].temperature = 20;
   sheet.contacts[0].heat_current = judged(sheet).readings.contacts[0].heat_current;
@@ -194,7 +194,7 @@ TEST_CASE("A heat current warms a cold neutral sheet as its temperature does") {
   CHECK(heated.warnings.empty());
 }
 
-TEST_CASE("Gold's Seebeck coefficient is Mott's down to a microkelvin") {
+TEST_CASE("Gold's Seebeck coefficient is Mott's down to a microkelvin", "[slow]") {
   Material material = gold();
   material.temperature = GENERATE(1.0, 1e-3, 1e-6);
   // The conductivity goes as the square of the energy.
