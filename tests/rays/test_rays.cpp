@@ -66,7 +66,7 @@ int tracings_in(const Work& work) {
 
 }  // namespace
 
-TEST_CASE("Rays keep an equilibrium", "[rays]") {
+TEST_CASE("Rays keep an equilibrium", "[rays][slow]") {
   for (Case problem : {clean_wedge(), clean_shard()}) {
     const double current = converged(problem).readings.contacts[0].current;
     problem.contacts[1].voltage = 1e-3;

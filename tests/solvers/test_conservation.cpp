@@ -206,7 +206,7 @@ TEST_CASE("What the contacts report is what the device gains") {
   }
 }
 
-TEST_CASE("Holes are the mirror image of electrons") {
+TEST_CASE("Holes are the mirror image of electrons", "[slow]") {
   for (const Case& electrons : sample_devices()) {
     Case holes = electrons;
     holes.material.chemical_potential = -*holes.material.chemical_potential;

@@ -42,7 +42,7 @@ void check_tables(const std::string& name, const Material& material, Response re
 
 }  // namespace
 
-TEST_CASE("A tabulated parabola gives the results of the built-in one", "[tables]") {
+TEST_CASE("A tabulated parabola gives the results of the built-in one", "[tables][slow]") {
   Material doped = semiconductor(power_law(1e-13, 0.05, -0.5));
   doped.chemical_potential.reset();
   doped.density = 1e24;

@@ -114,7 +114,7 @@ TEST_CASE("A list of nodes gives what the product grid gives") {
               1e-9);
 }
 
-TEST_CASE("A toy band from outside: a turned ellipse") {
+TEST_CASE("A toy band from outside: a turned ellipse", "[slow]") {
   Case problem = as_channel(linear_graphene(1, 1, 1e-6, 100));
   problem.material.bands.clear();
   const KineticModel model{turned_ellipse(256, 10e-12, 2e-12), {callaway_collisions()}};
@@ -133,7 +133,7 @@ TEST_CASE("A toy band from outside: a turned ellipse") {
   CHECK_THROWS_AS(solve_model(problem, model), InputError);
 }
 
-TEST_CASE("A toy collision term from outside: odd harmonics that live long") {
+TEST_CASE("A toy collision term from outside: odd harmonics that live long", "[slow]") {
   const Case problem = as_channel(linear_graphene(20e-12, infinity, 1e-6, 100));
   KineticModel model = listed_model(problem);
   // The terms add up to (m / 3)^4 / 5 ps for an odd harmonic m, and to 1 / 0.1 ps for an even one.

@@ -118,7 +118,7 @@ TEST_CASE("A flow that cannot reach its contact ends the solve, with the reason"
   CHECK_THROWS_WITH(solve(cooled), ContainsSubstring("heat"));
 }
 
-TEST_CASE("Cold contacts follow Kohlrausch's relation") {
+TEST_CASE("Cold contacts follow Kohlrausch's relation", "[slow]") {
   const double cold = GENERATE(0.05, 1e-3);
   constexpr double voltage = 1e-3;
   Case bar = cold_bar(cold, voltage);
@@ -144,7 +144,7 @@ TEST_CASE("Cold contacts follow Kohlrausch's relation") {
               heated.readings.probes[0].state.temperature / std::sqrt((25 + cold * cold) / 2) - 1, 1e-3);
 }
 
-TEST_CASE("A cold device under a large bias starts from the stated equilibrium, and restarts") {
+TEST_CASE("A cold device under a large bias starts from the stated equilibrium, and restarts", "[slow]") {
   const Plan plan = make_plan(until(4e-12, cold_bar(0.05, 0)));
   Case bar = plan.problem;
   bar.momentum = {};
@@ -165,7 +165,7 @@ TEST_CASE("A cold device under a large bias starts from the stated equilibrium, 
   CHECK(finish(second).readings.contacts[0].current == finish(first).readings.contacts[0].current);
 }
 
-TEST_CASE("An estimate of the heating that was far too high is warned of") {
+TEST_CASE("An estimate of the heating that was far too high is warned of", "[slow]") {
   Case bar = until(4e-12, cold_bar(0.01, 0));
   bar.solver.limiter = Limiter::van_leer;
   bar.contacts[0].current = 0.05;
@@ -241,7 +241,7 @@ TEST_CASE("The density of a metal is exact at a microkelvin") {
   check_error("density", make_plan(problem).density / (std::pow(wave_number, 3) / (3 * pi * pi)) - 1, 1e-12);
 }
 
-TEST_CASE("Whether the bulk has a steady state does not depend on the time step") {
+TEST_CASE("Whether the bulk has a steady state does not depend on the time step", "[slow]") {
   Case bulk = bulk_of(
       {3, 300, 5.51 * electronvolt, {}, {parabolic_band(1, constant_time(1e-11), constant_time(1e-14))}});
   bulk.drive.electric_field[0] = 1;

@@ -98,7 +98,7 @@ TEST_CASE("Nonlinear response tends to the linear one", "[slow]") {
   }
 }
 
-TEST_CASE("A bare Fermi surface is the limit of low temperatures") {
+TEST_CASE("A bare Fermi surface is the limit of low temperatures", "[slow]") {
   Case cold = linear(box_of(semimetal(2, 1e-13, 2e-13), {1e-7}, {8}));
   cold.material.temperature = 0.5;
   cold.momentum.azimuthal = 16;

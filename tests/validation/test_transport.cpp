@@ -132,7 +132,7 @@ TEST_CASE("A ballistic slab carries Sharvin's current, at any bias") {
   check_error(name + "Joule heat", heat / (0.01 * current) + 1, 1e-4);
 }
 
-TEST_CASE("Electrons and holes conduct as Drude says, and MC collisions drag one with the other") {
+TEST_CASE("Electrons and holes conduct as Drude says, and MC collisions drag one with the other", "[slow]") {
   const int dimension = GENERATE(2, 3);
   const double drag_time = GENERATE(as<double>{}, infinity, 5e-14);
   Case bulk = box_of(semimetal(dimension, 1), {2e-7}, {2});
