@@ -55,7 +55,10 @@ Plan finer_plan(const Plan& plan, const Round& round, const Study& study) {
       scale_count(momentum.polar, std::clamp(std::sqrt(angles), 1.3, 2.0), 4);
       scale_count(momentum.azimuthal, std::clamp(std::sqrt(angles), 1.3, 2.0), 16);
     }
-    momentum.azimuthal = std::max(momentum.azimuthal.value_or(0), angles_for_mesh(on_new_mesh));
+    // Adapted cells are several times finer than their mean at the ends of contacts, where the beams start.
+    const int for_mean_cell = angles_for_mesh(on_new_mesh);
+    momentum.azimuthal =
+        std::max({momentum.azimuthal.value_or(0), for_mean_cell, std::min(3 * for_mean_cell, 256)});
   }
   if (energies > least) scale_count(momentum.energies, 1.5, 8);
   if (solver > 1) problem.solver.tolerance /= 10 * solver;
