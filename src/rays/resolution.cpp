@@ -47,7 +47,7 @@ void halve_box(const Box& box, double allowed, Resolution& resolution) {
 /// A cell as long as a period has no faces across it.
 bool lacks_faces(const Mesh& mesh) {
   std::size_t sides = 0;
-  for (const Shape shape : mesh.shapes) sides += std::array{2, 3, 4, 4, 5, 5, 6}[static_cast<int>(shape)];
+  for (const Shape shape : mesh.shapes) sides += face_count(shape);
   return mesh.sides.size() < sides;
 }
 

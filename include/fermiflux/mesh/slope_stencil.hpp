@@ -15,7 +15,7 @@ struct StencilTerm {
 /// Estimates of the derivative along one axis, each exact for a linear field.
 struct SlopeStencil {
   std::vector<StencilTerm> central;
-  /// The two that a limiter compares. Their mean is the central one.
+  /// The two that a limiter compares. They are equal at a boundary, where only one side has cells.
   std::vector<StencilTerm> behind, ahead;
   /// At third order, a sixth of the cell's width times the second derivative. Eq. (9) adds it in the
   /// direction of flight.
