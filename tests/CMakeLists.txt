@@ -18,10 +18,10 @@ set(mpi_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1)
 
-# Tests tagged [slow] take too long under the sanitizers.
+# Tests tagged [slow] take too long under the sanitizers. With Catch2 2, any filter would bring in the hidden ones.
 set(selection "")
 if(FERMIFLUX_SANITIZE)
-  set(selection "~[slow]" $<$<VERSION_GREATER_EQUAL:${Catch2_VERSION},3>:--allow-running-no-tests>)
+  set(selection "~[slow]~[.]" $<$<VERSION_GREATER_EQUAL:${Catch2_VERSION},3>:--allow-running-no-tests>)
 endif()
 
 set(folders_with_kernels core rays scheme)
