@@ -7,6 +7,7 @@ project(
 
 set(FERMIFLUX_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP, SERIAL, CUDA, HIP, or empty for any")
 option(FERMIFLUX_MPI "Run on several ranks with MPI" ON)
+option(FERMIFLUX_PARALLEL_MUMPS "With MPI, share the coarse solve among the ranks if parallel MUMPS is found" ON)
 option(FERMIFLUX_NATIVE "Use all vector instructions of this machine" ON)
 option(FERMIFLUX_SANITIZE "Check View bounds, addresses and undefined behaviour" OFF)
 option(FERMIFLUX_EMULATE_GPU "Test the layout and the kernel sequence of a GPU on the host" OFF)
@@ -46,6 +47,7 @@ if(FERMIFLUX_MPI)
   if(mpi_libraries)
     add_link_options(-Wl,--push-state,--no-as-needed,${mpi_libraries},--pop-state)
   endif()
+  include(cmake/ParallelMumps.cmake)
 endif()
 include(cmake/Kokkos.cmake) # Last, as under pip it may start a long download.
 

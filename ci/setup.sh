@@ -19,8 +19,8 @@ else
   packages+=(libcatch2-dev)
 fi
 case $preset in
-  openmp | cuda | sanitize) packages+=(libopenmpi-dev openmpi-bin) ;;
-  hip) packages+=(libopenmpi-dev openmpi-bin hipcc libamdhip64-dev rocm-device-libs librocprim-dev) ;;
+  openmp | cuda | sanitize) packages+=(libopenmpi-dev openmpi-bin libmumps-dev) ;;
+  hip) packages+=(libopenmpi-dev openmpi-bin libmumps-dev hipcc libamdhip64-dev rocm-device-libs librocprim-dev) ;;
   serial) ;;
   *) fail "unknown preset '$preset': choose openmp, serial, cuda, hip or sanitize" ;;
 esac

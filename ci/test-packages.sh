@@ -54,7 +54,8 @@ check_debian_dependencies() {
   local name package depends
   depends=$(sed -n 's/^Depends: //p' deb/DEBIAN/control)
   say "The Debian package depends on $depends"
-  for name in $(objdump -p deb/usr/bin/fermiflux | awk '$1 == "NEEDED" { print $2 }'); do
+  for name in $(objdump -p deb/usr/bin/fermiflux | awk '$1 == "NEEDED" { print $2 }') \
+    $(grep -aoE 'lib[dz]mumps[[:alnum:]_.-]*' deb/usr/bin/fermiflux); do
     package=$(dpkg-query -S "/*/$name" | cut -d: -f1 | sort -u)
     grep -qwF "$package" <<<"$depends" || fail "the Debian package lacks a dependency for $name"
   done

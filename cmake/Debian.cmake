@@ -16,6 +16,18 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # OpenBLAS with threads of its own would compete with ours.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libopenblas0-serial, python3 (>= 3.11), python3-h5py, python3-matplotlib, python3-numpy, python3-tomli-w")
+# The program loads these itself, so dpkg-shlibdeps does not see them.
+set(mumps_packages "")
+foreach(library IN LISTS mumps_loaded_on_demand)
+  execute_process(COMMAND dpkg-query -S ${library} OUTPUT_VARIABLE owner ERROR_QUIET)
+  string(REGEX MATCH "^[^:]+" owner "${owner}")
+  list(APPEND mumps_packages ${owner})
+endforeach()
+list(REMOVE_DUPLICATES mumps_packages)
+list(JOIN mumps_packages ", " mumps_packages)
+if(mumps_packages)
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", ${mumps_packages}")
+endif()
 if(FERMIFLUX_MPI)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
 endif()

@@ -2,6 +2,10 @@
 
 #include <optional>
 
+#include "fermiflux/core/config.hpp"
+#include "fermiflux/core/mumps_library.hpp"
+#include "lu_method.hpp"
+
 namespace fermiflux {
 namespace {
 
@@ -12,13 +16,11 @@ std::vector<int> gather_indices(const Communicator& world, std::vector<int> indi
   return {all.begin(), all.end()};
 }
 
-}  // namespace
-
 /// Rank 0 factorises and solves for all.
-class DistributedLu::Method {
+class GatheredLu final : public DistributedLu::Method {
  public:
-  Method(const Communicator& world, SparseMatrix matrix, double imaginary_shift, std::vector<int> places,
-         std::vector<int> unknowns)
+  GatheredLu(const Communicator& world, SparseMatrix matrix, double imaginary_shift, std::vector<int> places,
+             std::vector<int> unknowns)
       : world_(world),
         size_(matrix.size),
         parts_(imaginary_shift == 0 ? 1 : 2),
@@ -29,7 +31,7 @@ class DistributedLu::Method {
     world.on_root([&] { factors_.emplace(std::move(matrix), imaginary_shift, std::move(places)); });
   }
 
-  void solve(std::vector<double>& values) {
+  void solve(std::vector<double>& values) override {
     const std::size_t count = values.size();
     if (world_.size() > 1) values = world_.gather(values);
     world_.on_root([&] {
@@ -52,10 +54,23 @@ class DistributedLu::Method {
   std::optional<SparseLu> factors_;
 };
 
+}  // namespace
+
 DistributedLu::DistributedLu(const Communicator& world, SparseMatrix matrix, double imaginary_shift,
-                             std::vector<int> places, std::vector<int> unknowns)
-    : method_(std::make_unique<Method>(world, std::move(matrix), imaginary_shift, std::move(places),
-                                       std::move(unknowns))) {}
+                             std::vector<int> places, std::vector<int> unknowns,
+                             [[maybe_unused]] Factors where) {
+#if FERMIFLUX_HAVE_MPI
+  if (where == Factors::shared && world.size() > 1 && mumps_library::is_parallel()) {
+    method_ =
+        make_parallel_lu(world, std::move(matrix), imaginary_shift, std::move(places), std::move(unknowns));
+    return;
+  }
+#endif
+  method_ = std::make_unique<GatheredLu>(world, std::move(matrix), imaginary_shift, std::move(places),
+                                         std::move(unknowns));
+}
+
+bool DistributedLu::shares_factors() { return mumps_library::has_parallel(); }
 
 DistributedLu::~DistributedLu() = default;
 

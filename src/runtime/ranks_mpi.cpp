@@ -9,6 +9,7 @@
 #include <iostream>
 #include <thread>
 
+#include "fermiflux/core/mumps_library.hpp"
 #include "fermiflux/runtime/communicator.hpp"
 #include "fermiflux/runtime/environment.hpp"
 #include "mpi.hpp"
@@ -89,6 +90,7 @@ void ranks::start() {
     throw std::runtime_error("another library overrides MPI_Comm_rank; link MPI before MUMPS");
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &groups().node);
   MPI_Comm_dup(MPI_COMM_WORLD, &groups().failures);
+  if (Communicator::world().size() > 1) mumps_library::prefer_parallel(MPI_Comm_c2f(MPI_COMM_SELF));
 }
 
 void ranks::stop() {

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <vector>
 
+#include "fermiflux/core/mumps_library.hpp"
 #include "fermiflux/runtime/distributed_lu.hpp"
 #include "support/catch.hpp"
 
@@ -64,7 +65,8 @@ std::vector<int> places_on_root(const Communicator& world, int size) {
 }
 
 /// Two solves with the same factors, against LAPACK's.
-void check_against_dense_solve(const Communicator& world, double shift, int idle) {
+void check_against_dense_solve(const Communicator& world, double shift, int idle,
+                               DistributedLu::Factors where = DistributedLu::Factors::shared) {
   using Number = std::complex<double>;
   const SparseMatrix whole = bordered_square(12);
   const std::size_t size = whole.size;
@@ -75,7 +77,7 @@ void check_against_dense_solve(const Communicator& world, double shift, int idle
 
   const std::vector<int> mine = unknowns_of(world.rank(), world.size(), whole.size, idle);
   DistributedLu factors(world, share_of_entries(whole, world, idle), shift, places_on_root(world, whole.size),
-                        mine);
+                        mine, where);
   const std::size_t parts = shift == 0 ? 1 : 2;
   for (const int round : {1, 2}) {
     std::vector<Number> expected(size);
@@ -103,10 +105,12 @@ void check_against_dense_solve(const Communicator& world, double shift, int idle
 }  // namespace
 
 TEST_CASE("Factors of a matrix that the ranks share give the dense solution", "[lu]") {
+  CHECK(mumps_library::is_parallel() == DistributedLu::shares_factors());
   for (const double shift : {0.0, 0.7}) {
     for (const int idle : {-1, 0, 2}) {
       INFO("shift " << shift << ", rank with nothing " << idle);
       check_against_dense_solve(Communicator::world(), shift, idle);
+      check_against_dense_solve(Communicator::world(), shift, idle, DistributedLu::Factors::on_root);
     }
     check_against_dense_solve(Communicator::self(), shift, -1);
   }
@@ -128,6 +132,21 @@ TEST_CASE("A singular matrix fails on every rank, and the next one is solved", "
     }
     CHECK(message.find("singular") != std::string::npos);
   }
+  check_against_dense_solve(world, 0, -1);
+}
+
+TEST_CASE("A rank that unwinds does not wait for the others to free their factors", "[lu]") {
+  const Communicator world = Communicator::world();
+  const SparseMatrix whole = bordered_square(12);
+  // Rank 1 has caught its exception before the others throw theirs.
+  const auto fail = [&] {
+    const DistributedLu factors(world, share_of_entries(whole, world, -1), 0,
+                                places_on_root(world, whole.size), {});
+    if (world.rank() != 1) world.barrier();
+    throw std::domain_error("planted");
+  };
+  CHECK_THROWS_AS(fail(), std::domain_error);
+  if (world.rank() == 1) world.barrier();
   check_against_dense_solve(world, 0, -1);
 }
 
