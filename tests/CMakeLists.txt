@@ -27,6 +27,7 @@ endif()
 set(folders_with_kernels core rays scheme)
 set(libraries_io HDF5::HDF5 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 set(libraries_rays fermiflux::solvers)
+set(libraries_scheme fermiflux::solvers)
 
 file(GLOB all_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
 list(TRANSFORM all_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)

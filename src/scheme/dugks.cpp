@@ -2,10 +2,26 @@
 
 #include <algorithm>
 
+#include "fermiflux/core/parallel.hpp"
 #include "fermiflux/scheme/row_algebra.hpp"
 
 namespace fermiflux {
+
+/// The value travels as the kernel's argument, since a copy would wait for all earlier kernels.
+struct EmitKernel {
+  Array<Equilibrium> emitted;
+  std::size_t contact;
+  Equilibrium value;
+
+  KOKKOS_FUNCTION void operator()(std::int64_t /*item*/) const { emitted(contact) = value; }
+};
+
 namespace {
+
+bool are_equal(const Equilibrium& a, const Equilibrium& b) {
+  return a.chemical == b.chemical && a.thermal == b.thermal &&
+         std::equal(std::begin(a.drift), std::end(a.drift), std::begin(b.drift));
+}
 
 State allocate_state(const Discretisation& discretisation, std::size_t contacts) {
   const std::size_t cells = discretisation.part.owned;
@@ -93,10 +109,13 @@ void Dugks::drive_contacts(const std::vector<ContactState>& drives) {
 }
 
 void Dugks::emit(const std::vector<Departure>& departures) {
-  std::vector<Equilibrium> equilibria;
-  for (const Departure& departure : departures)
-    equilibria.push_back(to_equilibrium(discretisation_.shells(), departure));
-  upload(state.emitted, equilibria);
+  for (std::size_t contact = 0; contact < departures.size(); ++contact) {
+    const Equilibrium next = to_equilibrium(discretisation_.shells(), departures[contact]);
+    Equilibrium& present = emitted_on_device_[contact];
+    if (are_equal(next, present)) continue;
+    present = next;
+    launch_over("emit", 1, EmitKernel{state.emitted, contact, next});
+  }
 }
 
 std::vector<BoundaryFlux> Dugks::preview(const Array<BoundaryCell>& cells) {

@@ -93,6 +93,7 @@ class Dugks {
   double time_step_ = 0;
   Array<BoundaryFlux> previewed_;
   Array<WallMoments> wall_moments_;
+  std::vector<Equilibrium> emitted_on_device_ = to_host(state.emitted);  ///< What State::emitted holds.
   // The tasks of stream(), and its arguments.
   TaskGraph streaming_;
   PackRows streamed_;
