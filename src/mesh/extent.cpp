@@ -62,8 +62,9 @@ double crossing_of(const Mesh& mesh, int cell) {
 
 Extent extent_of_file(const Case& problem) {
   Extent extent;
-  extent.mesh = std::make_shared<const Mesh>(make_unstructured_mesh(problem, &extent.warnings));
-  const Mesh& mesh = *extent.mesh;
+  extent.mesh = MeshCache(make_unstructured_mesh(problem, &extent.warnings));
+  const std::shared_ptr<const Mesh> built = extent.mesh.of(problem);
+  const Mesh& mesh = *built;
   for (const Probe& probe : problem.probes) interpolation_weights(problem, mesh, probe);
 
   const int dimension = extent.dimension = mesh.dimension;

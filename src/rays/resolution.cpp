@@ -144,8 +144,9 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   const double allowed =
       widest_allowed(extent.dimension, extent.width, paths) / std::pow(density, 1.0 / root);
   if (problem.mesh_file) {
-    halve_elements(*extent.mesh, allowed, resolution);
-    if (resolution.cells == extent.cells) resolution.mesh = extent.mesh;
+    const std::shared_ptr<const Mesh> mesh = extent.mesh.of(problem);
+    halve_elements(*mesh, allowed, resolution);
+    if (resolution.cells == extent.cells) resolution.mesh = mesh;
   } else {
     halve_box(problem.mesh, allowed, resolution);
   }

@@ -1,6 +1,9 @@
 #include "fermiflux/runtime/machine.hpp"
 
 #include <unistd.h>
+#if defined(__GLIBC__)
+#include <malloc.h>
+#endif
 
 #include <algorithm>
 #include <fstream>
@@ -55,6 +58,12 @@ ControlGroupLimits control_group_limits(const fs::path& root) {
     for (const fs::path& child : fs::path(path).relative_path()) apply_group(group /= child, limits);
   }
   return limits;
+}
+
+void return_free_memory() {
+#if defined(__GLIBC__)
+  malloc_trim(0);
+#endif
 }
 
 double host_memory() {

@@ -9,10 +9,18 @@ CellRecords::CellRecords(const Discretisation& discretisation)
   const Mesh& mesh = discretisation.mesh;
   for (int cell = 0; cell < mesh.cell_count(); ++cell)
     most_sides_ = std::max(most_sides_, mesh.side_starts[cell + 1] - mesh.side_starts[cell]);
+  std::vector<int> places(mesh.faces.size());
   for (const auto* faces :
        {&discretisation.interior_index.global_faces, &discretisation.boundary_index.global_faces}) {
     int place = 0;
-    for (const int face : *faces) face_places_[face] = place++;
+    for (const int face : *faces) places[face] = place++;
+  }
+  face_places_.resize(discretisation.part.owned * most_sides_);
+  for (int cell = 0; cell < discretisation.part.owned; ++cell) {
+    std::size_t next = cell * most_sides_;
+    for (const FaceSide& side : mesh.sides_of(discretisation.part.cells[cell]))
+      face_places_[next++] = {mesh.beyond(side) == no_cell ? FacePlace::boundary : FacePlace::interior,
+                              places[side.face]};
   }
 }
 
@@ -54,17 +62,14 @@ void CellRecords::archive(Archive& numbers, State& state, int local_cell) {
   archive_row(numbers, state.bar_plus, local_cell);
   archive_row(numbers, state.tilde, local_cell);
   for (double& value : cell_multipliers_[local_cell].at) numbers(value);
-  const Mesh& mesh = discretisation_.mesh;
-  const Mesh::Sides sides = mesh.sides_of(discretisation_.part.cells[local_cell]);
   for (std::size_t k = 0; k < most_sides_; ++k) {
     ClosureVector no_multipliers;
     BoundaryFlux no_flux;
-    const bool exists = k < static_cast<std::size_t>(sides.last - sides.first);
-    const bool on_boundary = exists && mesh.beyond(sides.first[k]) == no_cell;
-    const int place = exists ? face_places_.at(sides.first[k].face) : 0;
-    ClosureVector& multipliers = on_boundary ? boundary_multipliers_[place]
-                                 : exists    ? face_multipliers_[place]
-                                             : no_multipliers;
+    const auto [kind, place] = face_places_[local_cell * most_sides_ + k];
+    const bool on_boundary = kind == FacePlace::boundary;
+    ClosureVector& multipliers = on_boundary                   ? boundary_multipliers_[place]
+                                 : kind == FacePlace::interior ? face_multipliers_[place]
+                                                               : no_multipliers;
     BoundaryFlux& flux = on_boundary ? boundary_fluxes_[place] : no_flux;
     for (double& value : multipliers.at) numbers(value);
     numbers(flux.particles, flux.energy);

@@ -83,9 +83,7 @@ class LowRankOperators final : public StepOperators {
   void set_time_step(double time_step) override {
     time_step_ = time_step;
     const Discretisation& on = discretisation_;
-    const auto region_beside = [&](int face, int side) {
-      return on.region_of(on.mesh.faces[face].cells[side]);
-    };
+    const auto region_beside = [&](int face, int side) { return on.region_beside(face, side); };
     const auto in_bulk = [&](double duration) {
       return [this, duration](int first, int second) {
         return implicit_collisions(model_.space, between(model_, first, second), drive_, duration);

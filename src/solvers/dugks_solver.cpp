@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/saturation.hpp"
@@ -51,6 +50,14 @@ DugksSolver::DugksSolver(const Domain& domain, double time_step)
   dugks_.set_time_step(time_step);
   dugks_.start(initial);
   dugks_.drive_contacts(drives_);
+  list_wall_faces();
+}
+
+void DugksSolver::forget_whole_mesh() { discretisation_.part.local = std::vector<int>(); }
+
+int DugksSolver::local_number(int cell) const {
+  const std::vector<int>& own = domain_.own_cells;
+  return discretisation_.part.owned_in_order[std::lower_bound(own.begin(), own.end(), cell) - own.begin()];
 }
 
 std::vector<int> DugksSolver::cells() const {
@@ -71,25 +78,32 @@ std::vector<ContactState> DugksSolver::contacts(Part part) {
   return states;
 }
 
-std::vector<WallSample> DugksSolver::walls(Part part) {
+void DugksSolver::list_wall_faces() {
   const Mesh& mesh = *domain_.mesh;
-  const std::vector<WallMoments> at_faces = exchange(part).walls;
-  const std::vector<CellMoments> in_cells =
-      domain_.shells.linear ? std::vector<CellMoments>() : moments(part);
   const std::vector<int>& faces = discretisation_.boundary_index.global_faces;
-  std::vector<int> places(faces.size());  // By global number, so that sums do not depend on the tiles.
-  std::iota(places.begin(), places.end(), 0);
-  std::sort(places.begin(), places.end(), [&](int a, int b) { return faces[a] < faces[b]; });
-  std::vector<WallSample> samples;
-  for (const int place : places) {
+  for (int place = 0; place < static_cast<int>(faces.size()); ++place) {
     const Face& face = mesh.faces[faces[place]];
     const int wall = face.boundary - static_cast<int>(domain_.problem.contacts.size());
     if (wall < 0) continue;
-    samples.push_back(
-        {wall, face.area, mesh.centres[face.cells[0]] + face.offsets[0], face.normal, at_faces[place]});
-    if (domain_.shells.linear) continue;
-    Equilibrium& local = samples.back().moments.local;
-    local = beyond_linear(domain_.shells, local, in_cells[discretisation_.part.local[face.cells[0]]].local);
+    wall_faces_.push_back(
+        {place,
+         local_number(face.cells[0]),
+         {wall, face.area, mesh.centres[face.cells[0]] + face.offsets[0], face.normal, {}}});
+  }
+  std::sort(wall_faces_.begin(), wall_faces_.end(),
+            [&](const WallFace& a, const WallFace& b) { return faces[a.place] < faces[b.place]; });
+}
+
+std::vector<WallSample> DugksSolver::walls(Part part) {
+  const std::vector<WallMoments> at_faces = exchange(part).walls;
+  const std::vector<CellMoments> in_cells =
+      domain_.shells.linear ? std::vector<CellMoments>() : moments(part);
+  std::vector<WallSample> samples;
+  for (const WallFace& face : wall_faces_) {
+    WallMoments& found = samples.emplace_back(face.sample).moments;
+    found = at_faces[face.place];
+    if (!domain_.shells.linear)
+      found.local = beyond_linear(domain_.shells, found.local, in_cells[face.cell].local);
   }
   return samples;
 }
@@ -130,7 +144,7 @@ void DugksSolver::archive(Archive& numbers) {
 }
 
 void DugksSolver::archive_cell(Archive& numbers, int cell) {
-  records_.archive(numbers, dugks_.state, discretisation_.part.local[cell]);
+  records_.archive(numbers, dugks_.state, local_number(cell));
 }
 
 void DugksSolver::require_no_failure() const {
@@ -145,17 +159,16 @@ void DugksSolver::require_no_failure() const {
 Failure describe(const ClosureFailure& failure, const Domain& domain, const std::vector<Departure>& emitted) {
   if (auto saturated = saturated_contact(domain.problem, domain.shells.reference, emitted)) return *saturated;
   const std::string hint = screening_hint(domain.problem, domain.plan.range, domain.plan.extent.length);
-  const Mesh& mesh = *domain.mesh;
   if (failure.cell == FailureLog::at_contacts) {
     return {
         "no voltage or temperature gives a contact its current or heat current",
         "It may ask for more than reaches it. Try a weaker drive, or a wider momentum.energy_window" + hint};
   }
-  const Vector3& centre = mesh.centres[failure.cell];
+  const Vector3 centre = domain.centre_of(failure.cell);
   return {fmt::format(
               "f is not finite, or no equilibrium has its density and energy (the Newton solve failed), in "
               "cell {} at ({:.6g}) m",
-              failure.cell, fmt::join(centre.begin(), centre.begin() + mesh.dimension, ", ")),
+              failure.cell, fmt::join(centre.begin(), centre.begin() + domain.problem.mesh.dimension, ", ")),
           "Try a weaker drive, a smaller solver.cfl, solver.limiter = \"van_leer\", or more "
           "momentum.energies in a "
           "wider momentum.energy_window" +

@@ -51,7 +51,7 @@ class March : public DugksSolver {
   }
   void archive_cell(Archive& numbers, int cell) final {
     DugksSolver::archive_cell(numbers, cell);
-    for (double& value : meter_.last[discretisation_.part.local[cell]]) numbers(value);
+    for (double& value : meter_.last[local_number(cell)]) numbers(value);
   }
   void finish_restoring() final {
     DugksSolver::finish_restoring();

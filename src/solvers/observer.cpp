@@ -33,29 +33,30 @@ void add_state(double weight, const LocalState& state, double* numbers) {
 }  // namespace
 
 Observer::Observer(const Domain& domain, std::vector<int> cells)
-    : problem_(domain.problem),
-      mesh_(*domain.mesh),
+    : domain_(domain),
+      problem_(domain.problem),
       shells_(domain.shells),
       world_(domain.world),
       cells_(std::move(cells)),
       offset_(problem_.solver.mode == Mode::harmonic ? ReferenceState{} : shells_.reference) {
-  std::vector<int> places(mesh_.cell_count(), no_cell);
+  const Mesh& mesh = *domain.mesh;
+  std::vector<int> places(mesh.cell_count(), no_cell);
   for (std::size_t place = 0; place < cells_.size(); ++place) places[cells_[place]] = static_cast<int>(place);
   const auto add_if_owned = [&](int cell, double weight) {
     if (places[cell] != no_cell) averages_.back().emplace_back(places[cell], weight);
   };
   for (const Probe& probe : problem_.probes) {
     averages_.emplace_back();
-    for (const auto& [cell, weight] : interpolation_weights(problem_, mesh_, probe))
+    for (const auto& [cell, weight] : interpolation_weights(problem_, mesh, probe))
       add_if_owned(cell, weight);
   }
   averages_.emplace_back();
-  const double volume = std::accumulate(mesh_.volumes.begin(), mesh_.volumes.end(), 0.0);
-  for (int cell = 0; cell < mesh_.cell_count(); ++cell) {
-    add_if_owned(cell, mesh_.volumes[cell] / volume);
-    centroid_ = centroid_ + mesh_.volumes[cell] / volume * mesh_.centres[cell];
+  const double volume = std::accumulate(mesh.volumes.begin(), mesh.volumes.end(), 0.0);
+  for (int cell = 0; cell < mesh.cell_count(); ++cell) {
+    add_if_owned(cell, mesh.volumes[cell] / volume);
+    centroid_ = centroid_ + mesh.volumes[cell] / volume * mesh.centres[cell];
   }
-  if (mesh_.is_box) centroid_ = 0.5 * problem_.mesh.size;  // The same, without rounding.
+  if (mesh.is_box) centroid_ = 0.5 * problem_.mesh.size;  // The same, without rounding.
 }
 
 // Eq. (20).
@@ -78,7 +79,7 @@ LocalState Observer::departure_in(const CellMoments& moments) const {
 
 LocalState Observer::with_drive(LocalState state, const Vector3& position, Part part) const {
   const ReferenceState& reference = shells_.reference;
-  for (int axis = 0; axis < mesh_.dimension; ++axis) {
+  for (int axis = 0; axis < problem_.mesh.dimension; ++axis) {
     if (!problem_.mesh.periodic[axis] || part == Part::imaginary) continue;
     const double distance = position[axis] - centroid_[axis];
     state.potential -= problem_.drive.electric_field[axis] * distance;
@@ -151,7 +152,7 @@ std::vector<LocalState> Observer::fields(const std::vector<CellMoments>& moments
   for (std::size_t local = 0; local < moments.size(); ++local) {
     const int cell = cells_[local];
     mine[local * stride] = cell;
-    add_state(1, completed(departure_in(moments[local]), mesh_.centres[cell], part),
+    add_state(1, completed(departure_in(moments[local]), domain_.centre_of_own(cell), part),
               &mine[local * stride + 1]);
   }
   const std::vector<double> all = world_.gather(mine);

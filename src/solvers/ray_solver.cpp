@@ -23,13 +23,7 @@ class RaySolver final : public Solver {
     graph.add({"output", {"unknowns"}, {}, at_once([this] { finish_iteration(); })});
   }
 
-  [[nodiscard]] std::vector<int> cells() const override {
-    std::vector<int> mine;
-    for (int cell = 0; cell < domain_.mesh->cell_count(); ++cell) {
-      if (domain_.owners[cell] == domain_.world.rank()) mine.push_back(cell);
-    }
-    return mine;
-  }
+  [[nodiscard]] std::vector<int> cells() const override { return domain_.own_cells; }
 
   std::vector<CellMoments> moments(Part part) override {
     std::vector<CellMoments> mine;

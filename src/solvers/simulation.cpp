@@ -1,10 +1,10 @@
 #include "fermiflux/solvers/simulation.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <stdexcept>
 #include <utility>
 
-#include "fermiflux/mesh/partition.hpp"
+#include "fermiflux/runtime/machine.hpp"
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/observer.hpp"
@@ -20,12 +20,11 @@ std::unique_ptr<Solver> make_solver(const Domain& domain) {
   return is_implicit(domain.problem.solver) ? make_implicit_solver(domain) : make_march(domain);
 }
 
-/// The cells of a range in the order in which their records pass through rank 0.
-std::vector<int> by_owner(const std::vector<int>& owners, int first_cell, int count) {
-  std::vector<int> cells(count);
-  std::iota(cells.begin(), cells.end(), first_cell);
-  std::stable_sort(cells.begin(), cells.end(), [&](int a, int b) { return owners[a] < owners[b]; });
-  return cells;
+/// This rank's cells of a range, as numbers that a Communicator carries.
+std::vector<double> own_cells_among(const Domain& domain, int first_cell, int count) {
+  const std::vector<int>& cells = domain.own_cells;
+  return {std::lower_bound(cells.begin(), cells.end(), first_cell),
+          std::lower_bound(cells.begin(), cells.end(), first_cell + count)};
 }
 
 void archive_header(Archive numbers, Solver& solver) {
@@ -35,21 +34,16 @@ void archive_header(Archive numbers, Solver& solver) {
 
 }  // namespace
 
-Domain::Domain(const Plan& planned, const Communicator& ranks, const Execution& how)
-    : plan(planned),
-      world(ranks),
-      execution(how),
-      shells(plan.model ? plan.model->space.shells : make_energy_shells(problem, plan.range)),
-      mesh(plan.extent.mesh ? plan.extent.mesh : std::make_shared<Mesh>(make_mesh(problem))) {
-  if (world.is_root()) owners = partition_mesh(*mesh, world.size());
-  world.broadcast(owners);
-}
-
 Simulation::Simulation(const Plan& plan, const Communicator& world, const Execution& execution)
     : domain_(std::make_unique<Domain>(plan, world, execution)),
       solver_(make_solver(*domain_)),
       observer_(std::make_unique<Observer>(*domain_, solver_->cells())),
       extremes_(std::make_unique<Extremes>()) {
+  if (domain_->forgets_whole_mesh()) {
+    solver_->forget_whole_mesh();
+    domain_->forget_whole_mesh();
+    return_free_memory();
+  }
   on_output({});
   if (plan.problem.solver.mode == Mode::transient) note_extremes(*extremes_);
 }
@@ -70,7 +64,14 @@ void Simulation::on_output(std::function<void(const DueOutput&)> write) {
 
 void Simulation::step() { solver_->step(); }
 const Progress& Simulation::progress() const { return solver_->progress; }
-const Mesh& Simulation::mesh() const { return *domain_->mesh; }
+int Simulation::cell_count() const { return static_cast<int>(domain_->plan.extent.cells); }
+bool Simulation::has_whole_mesh() const { return !domain_->forgets_whole_mesh(); }
+
+const Mesh& Simulation::mesh() const {
+  if (!has_whole_mesh()) throw std::logic_error("this rank has kept only its part of the mesh");
+  return *domain_->mesh;
+}
+
 std::string Simulation::task_graph_dot() const { return solver_->graph.dot(); }
 TaskTimes Simulation::task_times() const { return solver_->graph.times(); }
 double Simulation::halo_bytes() const { return solver_->halo_bytes(); }
@@ -120,37 +121,34 @@ std::size_t Simulation::record_length() const { return solver_->record_length();
 
 std::vector<double> Simulation::save_records(int first_cell, int count) {
   const Communicator& world = domain_->world;
-  const std::vector<int> cells = by_owner(domain_->owners, first_cell, count);
+  const std::size_t length = record_length();
+  const std::vector<double> my_cells = own_cells_among(*domain_, first_cell, count);
   std::vector<double> mine;
-  mine.reserve(count * record_length());
+  mine.reserve(my_cells.size() * length);
   Archive numbers = Archive::saving_to(mine);
-  for (const int cell : cells) {
-    if (domain_->owners[cell] == world.rank()) solver_->archive_cell(numbers, cell);
-  }
+  for (const double cell : my_cells) solver_->archive_cell(numbers, static_cast<int>(cell));
   if (world.size() == 1) return mine;
+  const std::vector<double> cells = world.gather(my_cells);
   const std::vector<double> gathered = world.gather(mine);
   std::vector<double> records(gathered.size());
-  for (std::size_t i = 0; i < gathered.size() / record_length(); ++i) {
-    std::copy_n(&gathered[i * record_length()], record_length(),
-                &records[(cells[i] - first_cell) * record_length()]);
-  }
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    std::copy_n(&gathered[i * length], length, &records[(static_cast<int>(cells[i]) - first_cell) * length]);
   return records;
 }
 
 void Simulation::restore_records(int first_cell, int count, const std::vector<double>& records) {
   const Communicator& world = domain_->world;
+  const std::size_t length = record_length();
+  const std::vector<double> my_cells = own_cells_among(*domain_, first_cell, count);
   std::vector<double> ordered;
-  std::vector<int> my_cells;
-  for (const int cell : by_owner(domain_->owners, first_cell, count)) {
-    if (domain_->owners[cell] == world.rank()) my_cells.push_back(cell);
-    if (!world.is_root()) continue;
-    const double* record = &records[(cell - first_cell) * record_length()];
-    ordered.insert(ordered.end(), record, record + record_length());
+  for (const double cell : world.gather(my_cells)) {
+    const double* record = &records[(static_cast<int>(cell) - first_cell) * length];
+    ordered.insert(ordered.end(), record, record + length);
   }
-  const std::vector<double> mine = world.scatter(ordered, my_cells.size() * record_length());
+  const std::vector<double> mine = world.scatter(ordered, my_cells.size() * length);
   Archive numbers = Archive::restoring_from(mine);
-  for (const int cell : my_cells) solver_->archive_cell(numbers, cell);
-  if (first_cell + count == mesh().cell_count()) solver_->finish_restoring();
+  for (const double cell : my_cells) solver_->archive_cell(numbers, static_cast<int>(cell));
+  if (first_cell + count == cell_count()) solver_->finish_restoring();
 }
 
 }  // namespace fermiflux

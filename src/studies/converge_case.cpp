@@ -30,7 +30,9 @@ class GridRefinement {
         plan_(plan),
         study_(study),
         base_(study.plan(solved_closely(with_spans_on_edges(plan)))),
-        scales_(plan) {}
+        scales_(plan) {
+    if (study.world.size() > 1) base_.extent.mesh.clear();
+  }
 
   std::optional<GridErrors> execute() {
     const Case& problem = plan_.problem;

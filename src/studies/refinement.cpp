@@ -38,8 +38,7 @@ Plan finer_plan(const Plan& plan, const Round& round, const Study& study) {
   if (mesh > least) {
     const double ratio =
         std::clamp(std::sqrt(mesh), 1.3, std::array{4.0, 2.0, 1.6}[problem.mesh.dimension - 1]);
-    problem = with_finer_mesh(problem, plan.extent.mesh ? *plan.extent.mesh : make_mesh(problem),
-                              round.fields, ratio);
+    problem = with_finer_mesh(problem, *plan.extent.mesh.of(problem), round.fields, ratio);
     if (plan.extent.cells == 1) problem.solver.cfl /= ratio;
   }
   MomentumOptions& momentum = problem.momentum;

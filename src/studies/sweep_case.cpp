@@ -38,7 +38,9 @@ class ParameterSweep {
         study_(study),
         saved_method_(saved_method()),
         first_valid_(find_first_valid()),
-        errors_(study, [this] { return must_stop(); }) {}
+        errors_(study, [this] { return must_stop(); }) {
+    first_valid_.plan.extent.mesh.clear();
+  }
 
   std::vector<Status> execute() {
     catch_signals();

@@ -46,8 +46,9 @@ TEST_CASE("A periodic grid has the faces of the same box") {
     Case box = box_of(gray(3, 1e-12), {3, 2}, {cells, 4});
     box.mesh.periodic[0] = true;
     box.walls = {{"rest", {}, 0}};
-    const Extent extent = measure_extent(periodic_channel({cells, 4}, Shape::quadrilateral, 0, 0));
-    const Mesh& mesh = *extent.mesh;
+    const Case channel = periodic_channel({cells, 4}, Shape::quadrilateral, 0, 0);
+    const Extent extent = measure_extent(channel);
+    const Mesh mesh = extent.mesh.take(channel);
     CHECK(mesh.faces.size() == make_mesh(box).faces.size());
     CHECK(extent.crossing == Approx(measure_extent(box).crossing));
     CHECK(extent.width == Approx(2));

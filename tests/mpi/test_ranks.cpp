@@ -32,7 +32,7 @@ TEST_CASE("Ranks agree where they split a contact and meet at a periodic seam") 
   const Case problem = for_steps(30, sample_sheet(5, 3));
   const Communicator world = Communicator::world();
   Simulation simulation(make_plan(problem, world.size()), world);
-  const std::vector<int> owners = partition_mesh(simulation.mesh(), world.size());
+  const std::vector<int> owners = partition_mesh(make_mesh(problem), world.size());
   CHECK(std::set<int>(owners.begin(), owners.begin() + 5).size() > 1);
   CHECK(owners[0] != owners[4]);
   check_against_one_rank("seam", problem, finish(simulation));

@@ -56,12 +56,12 @@ struct Checkpoint {
 };
 
 inline Checkpoint save(Simulation& simulation) {
-  return {simulation.save_header(), simulation.save_records(0, simulation.mesh().cell_count())};
+  return {simulation.save_header(), simulation.save_records(0, simulation.cell_count())};
 }
 
 inline void restore(Simulation& simulation, const Checkpoint& saved) {
   simulation.restore_header(saved.header);
-  simulation.restore_records(0, simulation.mesh().cell_count(), saved.records);
+  simulation.restore_records(0, simulation.cell_count(), saved.records);
 }
 
 /// Every result by its kind, as a departure from the reference.

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fermiflux/core/errors.hpp"
-#include "fermiflux/mesh/mesh.hpp"
+#include "fermiflux/mesh/mesh_cache.hpp"
 
 namespace fermiflux {
 
@@ -26,8 +26,8 @@ struct Extent {
   std::array<bool, 3> is_obstructed{};
   std::vector<double> contact_areas;
   std::vector<Warning> warnings;
-  /// That of a file, which had to be built to be measured. Null for a box.
-  std::shared_ptr<const Mesh> mesh;
+  /// That of a file, which had to be built to be measured. Empty for a box.
+  MeshCache mesh;
 };
 
 /// Does not build the cells of a box. Throws InputError if the boundaries or the probes do not fit the mesh.

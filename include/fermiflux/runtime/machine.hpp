@@ -20,6 +20,9 @@ ControlGroupLimits control_group_limits(const std::filesystem::path& root = "/")
 /// Bytes of physical memory, or the control group's limit if that is less.
 double host_memory();
 
+/// Hands back to the system what the allocator keeps of freed memory.
+void return_free_memory();
+
 struct DeviceMemory {
   double bytes;  ///< Of this rank's GPU.
   int devices;   ///< How many GPUs this rank sees.

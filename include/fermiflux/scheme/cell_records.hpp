@@ -1,6 +1,5 @@
 #pragma once
 
-#include <unordered_map>
 #include <vector>
 
 #include "fermiflux/core/archive.hpp"
@@ -27,9 +26,14 @@ class CellRecords {
  private:
   void archive_row(Archive& numbers, PackRows& rows, int cell);
 
+  struct FacePlace {
+    enum Kind { none, interior, boundary } kind = none;
+    int place = 0;  ///< Among this rank's faces of that kind.
+  };
+
   const Discretisation& discretisation_;
   std::size_t most_sides_ = 0;
-  std::unordered_map<int, int> face_places_;
+  std::vector<FacePlace> face_places_;  ///< most_sides_ for each owned cell.
   std::vector<Pack> row_;
   std::vector<ClosureVector> cell_multipliers_, face_multipliers_, boundary_multipliers_;
   std::vector<BoundaryFlux> boundary_fluxes_;

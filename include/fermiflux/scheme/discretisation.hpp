@@ -30,7 +30,13 @@ struct Discretisation {
 
   [[nodiscard]] const EnergyShells& shells() const { return model->space.shells; }
   [[nodiscard]] IndexRange owned() const { return {0, part.owned}; }
-  [[nodiscard]] int region_of(int global_cell) const { return model->region_at(mesh.centres[global_cell]); }
+  // With one region, these two need no mesh.
+  [[nodiscard]] int region_of(int global_cell) const {
+    return model->regions.size() == 1 ? 0 : model->region_at(mesh.centres[global_cell]);
+  }
+  [[nodiscard]] int region_beside(int global_face, int side) const {
+    return model->regions.size() == 1 ? 0 : region_of(mesh.faces[global_face].cells[side]);
+  }
   [[nodiscard]] PackRows allocate(const std::string& label, std::size_t rows) const {
     return allocate_rows(label, rows, grid.space.row_length);
   }
@@ -38,7 +44,7 @@ struct Discretisation {
   [[nodiscard]] PackRows to_rows(const std::string& label, const std::vector<NodeValues>& tables,
                                  double padding = 0) const;
 
-  const Mesh& mesh;
+  const Mesh& mesh;  ///< On several ranks, it and Subdomain::local are emptied after the set-up.
   std::shared_ptr<const KineticModel> model;
   std::vector<Direction<double>> directions;  ///< The host's copy of those in `grid`.
   Subdomain part;

@@ -9,6 +9,7 @@ namespace fermiflux {
 /// What the solvers share that rest on DUGKS steps.
 class DugksSolver : public Solver {
  public:
+  void forget_whole_mesh() final;
   [[nodiscard]] std::vector<int> cells() const final;
   std::vector<ContactState> contacts(Part part) final;
   std::vector<WallSample> walls(Part part) final;
@@ -27,12 +28,23 @@ class DugksSolver : public Solver {
   /// Throws NumericalError if a closure has failed. Collective.
   void require_no_failure() const;
 
+  /// Of one of this rank's cells.
+  [[nodiscard]] int local_number(int cell) const;
+
   const Domain& domain_;
-  const Discretisation discretisation_;
+  Discretisation discretisation_;
   Dugks dugks_;
   std::vector<ContactState> drives_;  ///< At the present time.
 
  private:
+  struct WallFace {
+    int place;  ///< Among this rank's boundary faces.
+    int cell;   ///< Local.
+    WallSample sample;
+  };
+  std::vector<WallFace> wall_faces_;  ///< By global number, so that sums do not depend on the tiles.
+  void list_wall_faces();
+
   virtual Exchange exchange(Part part) = 0;
   /// When restoring, also fits the state to the end and the tolerance that the case has now.
   virtual void archive_progress(Archive& numbers) = 0;
@@ -42,6 +54,7 @@ class DugksSolver : public Solver {
   CellRecords records_;
 };
 
+/// Collective.
 Failure describe(const ClosureFailure& failure, const Domain& domain, const std::vector<Departure>& emitted);
 
 }  // namespace fermiflux

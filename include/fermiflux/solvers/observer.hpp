@@ -33,8 +33,8 @@ class Observer {
   /// Adds that, and the reference unless the result is an amplitude.
   [[nodiscard]] LocalState completed(LocalState state, const Vector3& position, Part part) const;
 
+  const Domain& domain_;
   const Case& problem_;
-  const Mesh& mesh_;
   const EnergyShells& shells_;
   Communicator world_;
   std::vector<int> cells_;

@@ -51,6 +51,10 @@ class Simulation {
   void step();
 
   [[nodiscard]] const Progress& progress() const;
+  [[nodiscard]] int cell_count() const;
+  /// One of several ranks usually keeps only its own part.
+  [[nodiscard]] bool has_whole_mesh() const;
+  /// Throws std::logic_error unless has_whole_mesh().
   [[nodiscard]] const Mesh& mesh() const;
   [[nodiscard]] std::string task_graph_dot() const;
   /// Internal, for benchmarks: where the time of the steps went, and the bytes that this rank sends in each.
@@ -59,7 +63,7 @@ class Simulation {
 
   /// The same on every rank.
   Readings readings(Part part = Part::real);
-  /// Of every cell of mesh() on rank 0; empty on the others.
+  /// Of every cell of the mesh on rank 0; empty on the others.
   std::vector<LocalState> fields(Part part = Part::real);
   /// About the present state, such as an f that reaches the ends of the energy window.
   std::vector<Warning> warnings();
@@ -73,7 +77,7 @@ class Simulation {
   /// of this case's contacts, and with all that was set up.
   void start_over(const Case& driven);
 
-  // A checkpoint is a short header and one record for each cell of mesh(). Neither depends on the ranks,
+  // A checkpoint is a short header and one record for each cell of the mesh. Neither depends on the ranks,
   // the blocks or the back end. Save and restore the header first, and then the records in order.
 
   /// Throws NumericalError rather than save a failed state.
@@ -89,7 +93,7 @@ class Simulation {
  private:
   void note_extremes(Extremes& seen);
 
-  std::unique_ptr<const Domain> domain_;
+  std::unique_ptr<Domain> domain_;
   std::unique_ptr<Solver> solver_;
   std::unique_ptr<const Observer> observer_;
   std::unique_ptr<Extremes> extremes_;  ///< Of a transient so far.

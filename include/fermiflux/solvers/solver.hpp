@@ -28,6 +28,9 @@ class Solver {
 
   virtual void step() { graph.run(); }
 
+  /// Frees what has the size of the whole mesh. The domain does the same next.
+  virtual void forget_whole_mesh() {}
+
   /// The global numbers of this rank's cells, in the order of moments().
   [[nodiscard]] virtual std::vector<int> cells() const = 0;
   /// Of the present state. Throws NumericalError if that has failed.

@@ -84,7 +84,7 @@ std::vector<double> values_in(const std::vector<LocalState>& cells, const LocalQ
 
 }  // namespace
 
-FieldsFile::FieldsFile(const fs::path& data, const fs::path& xdmf, const Case& problem, const Mesh& mesh,
+FieldsFile::FieldsFile(const fs::path& data, const fs::path& xdmf, const Case& problem, const Mesh* mesh,
                        std::int64_t last_step)
     : problem_(problem), mesh_(mesh), data_(data), xdmf_(xdmf) {
   if (!fs::exists(data)) return;
@@ -112,13 +112,25 @@ void FieldsFile::find_snapshots(std::int64_t last_step) {
   }
 }
 
-hdf5::Object FieldsFile::create(const fs::path& path) const {
+void FieldsFile::with_mesh(const std::function<void(const Mesh&)>& use) {
+  std::optional<Mesh> built;
+  const Mesh& mesh = mesh_ != nullptr ? *mesh_ : built.emplace(make_mesh(problem_));
+  mesh_sizes_ = xdmf::sizes_of(mesh);
+  use(mesh);
+}
+
+const MeshSizes& FieldsFile::mesh_sizes() {
+  if (!mesh_sizes_) with_mesh([](const Mesh&) {});
+  return mesh_sizes_.value();
+}
+
+hdf5::Object FieldsFile::create(const fs::path& path) {
   hdf5::Object file = hdf5::Object::create_file(path);
   file.set_number("format_version", fields_version);
   file.set_text("program_version", FERMIFLUX_VERSION);
   file.set_text("title", problem_.title);
   file.set_text("input", to_toml(problem_));
-  write_mesh(file.create_group("mesh"), mesh_, problem_);
+  with_mesh([&](const Mesh& mesh) { write_mesh(file.create_group("mesh"), mesh, problem_); });
   file.create_group("snapshots").close();
   return file;
 }
@@ -135,7 +147,7 @@ void FieldsFile::write_snapshot(const hdf5::Object& file, std::size_t index, con
 }
 
 /// Opens the hidden copy, and gives it the snapshots that it lacks. H5Ocopy would crash on a full disk.
-hdf5::Object FieldsFile::catch_up(const fs::path& path, std::optional<std::size_t> present) const {
+hdf5::Object FieldsFile::catch_up(const fs::path& path, std::optional<std::size_t> present) {
   hdf5::Object file = present ? hdf5::Object::open_file(path, true) : create(path);
   if (std::size_t index = present.value_or(0); index < snapshots_.size()) {
     const hdf5::Object visible = hdf5::Object::open_file(data_.path());
@@ -143,7 +155,7 @@ hdf5::Object FieldsFile::catch_up(const fs::path& path, std::optional<std::size_
       write_snapshot(file, index, snapshots_[index], [&](const LocalQuantity& quantity) {
         return visible.open(snapshot_path(index))
             .open(quantity.name)
-            .read_rows<double>(0, mesh_.volumes.size());
+            .read_rows<double>(0, mesh_sizes().cells);
       });
     }
   }
@@ -168,7 +180,7 @@ void FieldsFile::describe() {
     std::string text = present ? "" : xdmf::header(fields_version, unit);
     for (std::size_t index = present.value_or(0); index < snapshots_.size(); ++index) {
       text += xdmf::grid(data_.path().filename().string(), snapshot_path(index),
-                         shown_time(snapshots_[index]), mesh_, field_quantities(problem_));
+                         shown_time(snapshots_[index]), mesh_sizes(), field_quantities(problem_));
     }
     text += xdmf::footer;
     const OpenFile file(path, present ? O_WRONLY : O_WRONLY | O_CREAT | O_TRUNC);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fermiflux/runtime/machine.hpp"
+
 namespace fermiflux {
 namespace {
 
@@ -13,7 +15,7 @@ constexpr const char* fields_name = "fields.h5";
 constexpr const char* history_name = "history.csv";
 
 RecordShape record_shape(const Simulation& simulation) {
-  return {simulation.mesh().volumes.size(), simulation.record_length()};
+  return {static_cast<std::size_t>(simulation.cell_count()), simulation.record_length()};
 }
 
 bool have_same_probes(const Case& one, const Case& other) {
@@ -75,8 +77,8 @@ void RunFiles::begin(const Simulation& simulation) {
     // These two may still refuse a restart, so they come before its first change.
     const std::int64_t step = simulation.progress().steps;
     history_.emplace(directory_->file(history_name), problem_, step);
-    fields_.emplace(directory_->file(fields_name), directory_->file(xdmf_name), problem_, simulation.mesh(),
-                    step);
+    fields_.emplace(directory_->file(fields_name), directory_->file(xdmf_name), problem_,
+                    simulation.has_whole_mesh() ? &simulation.mesh() : nullptr, step);
 
     fs::remove(directory_->file(summary_name));
     directory_->remove_leftovers();
@@ -96,6 +98,8 @@ void RunFiles::record(Simulation& simulation, const DueOutput& due) {
     if (due.history) history_->append(simulation.progress(), readings);
     if (due.snapshot) fields_->append(simulation.progress(), cells);
   });
+  cells.clear();
+  if (due.snapshot && world_.is_root() && world_.size() > 1) return_free_memory();
 }
 
 void RunFiles::write_checkpoint(Simulation& simulation) {

@@ -34,6 +34,11 @@ std::vector<int> topology(const Mesh& mesh) {
   return list;
 }
 
+MeshSizes sizes_of(const Mesh& mesh) {
+  const std::size_t cells = mesh.volumes.size();
+  return {cells, mesh.points.size(), mesh.cell_points.size() + cells * shape_code(mesh.shapes.at(0)).size()};
+}
+
 std::string header(int format_version, std::string_view time_unit) {
   return fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
 <Xdmf Version="3.0">
@@ -45,18 +50,17 @@ std::string header(int format_version, std::string_view time_unit) {
                      format_version, time_unit);
 }
 
-std::string grid(const std::string& data_file, const std::string& group, double time, const Mesh& mesh,
+std::string grid(const std::string& data_file, const std::string& group, double time, const MeshSizes& mesh,
                  const std::vector<LocalQuantity>& quantities) {
-  const std::size_t cells = mesh.volumes.size();
-  const std::size_t topology_length = mesh.cell_points.size() + cells * shape_code(mesh.shapes.at(0)).size();
+  const std::size_t cells = mesh.cells;
   std::string text =
       fmt::format(R"(      <Grid Name="device" GridType="Uniform">
         <Time Value="{}"/>
         <Topology TopologyType="Mixed" NumberOfElements="{}">{}</Topology>
         <Geometry GeometryType="XYZ">{}</Geometry>
 )",
-                  time, cells, data_item(data_file + ":/mesh/topology", "Int", 4, topology_length, 1),
-                  data_item(data_file + ":/mesh/points", "Float", 8, mesh.points.size(), 3));
+                  time, cells, data_item(data_file + ":/mesh/topology", "Int", 4, mesh.topology, 1),
+                  data_item(data_file + ":/mesh/points", "Float", 8, mesh.points, 3));
   for (const LocalQuantity& quantity : quantities) {
     const std::string source = fmt::format("{}:{}/{}", data_file, group, quantity.name);
     text +=
