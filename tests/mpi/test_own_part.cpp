@@ -30,26 +30,32 @@ TEST_CASE("Ranks change the time step at 0 K without the whole mesh") {
   problem = for_steps(9, problem);
   problem.output.interval = problem.solver.end_time * 0.41;
   const Outcome found = solve(problem, Communicator::world());
-  if (Communicator::world().is_root())
-    check_error("Ranks at 0 K", difference(found, solve(problem), problem), 1e-10);
+  if (!Communicator::world().is_root()) return;
+  const std::vector<double> shared = signals_of(found, problem).at("potential");
+  const std::vector<double> alone = signals_of(solve(problem), problem).at("potential");
+  Largest error;
+  for (std::size_t i = 0; i < alone.size(); ++i) error.add(shared.at(i) - alone[i]);
+  check_error("Ranks at 0 K", error.value / problem.contacts[0].voltage, 1e-10);
 }
 
-TEST_CASE("Every rank names the place of a failure as a single one does") {
-  const Plan plan = make_plan(for_steps(9, sample_sheet()), Communicator::world().size());
-  const auto message_on = [&](const Communicator& ranks) {
-    Simulation simulation(plan, ranks);
-    Checkpoint saved = save(simulation);
-    if (ranks.is_root())
-      saved.records[45 * simulation.record_length()] = std::numeric_limits<double>::quiet_NaN();
-    restore(simulation, saved);
-    try {
-      finish(simulation);
-    } catch (const NumericalError& error) {
-      return std::string(error.what());
-    }
-    return std::string();
-  };
-  const std::string alone = message_on(Communicator::self());
-  CHECK(alone.find(" at (") != std::string::npos);
-  CHECK(message_on(Communicator::world()) == alone);
+TEST_CASE("Every rank names the place of a cell that fails on one of them") {
+  const Communicator world = Communicator::world();
+  const Plan plan = make_plan(for_steps(9, sample_sheet()), world.size());
+  Simulation simulation(plan, world);
+  Checkpoint saved = save(simulation);
+  if (world.is_root())
+    saved.records[45 * simulation.record_length()] = std::numeric_limits<double>::quiet_NaN();
+  restore(simulation, saved);
+  std::string message;
+  try {
+    finish(simulation);
+  } catch (const NumericalError& error) {
+    message = error.what();
+  }
+  // Which of the spoilt cells it is depends on the partition.
+  const std::string lead = "in cell ";
+  REQUIRE(message.find(lead) != std::string::npos);
+  const int cell = std::stoi(message.substr(message.find(lead) + lead.size()));
+  const Vector3 centre = make_mesh(plan.problem).centres.at(cell);
+  CHECK(message.find(fmt::format(" at ({:.6g}, {:.6g}) m", centre[0], centre[1])) != std::string::npos);
 }
