@@ -24,7 +24,7 @@ if(FERMIFLUX_SANITIZE)
   set(selection "~[slow]~[.]" $<$<VERSION_GREATER_EQUAL:${Catch2_VERSION},3>:--allow-running-no-tests>)
 endif()
 
-set(folders_with_kernels core rays scheme)
+set(folders_with_kernels core rays scheme solvers)
 set(libraries_io HDF5::HDF5 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 set(libraries_rays fermiflux::solvers)
 set(libraries_scheme fermiflux::solvers)

@@ -152,6 +152,10 @@ Mesh make_box_mesh(const Case& problem) {
   mesh.slope_order = problem.solver.limiter == Limiter::none ? problem.solver.slope_order : 2;
   for (int axis = 0; axis < box.dimension; ++axis)
     mesh.periods[axis] = box.periodic[axis] ? box.size[axis] : 0;
+  std::size_t faces = 0;
+  const std::size_t cells = static_cast<std::size_t>(box.cells[0]) * box.cells[1] * box.cells[2];
+  for (int axis = 0; axis < box.dimension; ++axis) faces += cells + cells / box.cells[axis];
+  mesh.faces.reserve(faces);
   for_each_index(box.cells, [&](const Index3& index) {
     Vector3& centre = mesh.centres.emplace_back();
     double& volume = mesh.volumes.emplace_back(1);
@@ -161,7 +165,6 @@ Mesh make_box_mesh(const Case& problem) {
     }
     for (int axis = 0; axis < box.dimension; ++axis) add_faces(box, boundaries, index, axis, mesh);
   });
-  mesh.faces.shrink_to_fit();
   mesh.link_cells_to_faces();
   add_points(box, mesh);
   return mesh;

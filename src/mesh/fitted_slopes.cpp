@@ -107,6 +107,7 @@ int choose_slope_rings(const Mesh& mesh, int cell, double most_gain) {
 }
 
 std::vector<SlopeStencil> fit_slopes(const Mesh& mesh, int cell) {
+  if (mesh.slope_rings[cell] == 0) return std::vector<SlopeStencil>(mesh.dimension);
   const auto [others, steps, weights, rank] = fit_to(mesh, cell, mesh.slope_rings[cell]);
   std::vector<SlopeStencil> stencils(mesh.dimension);
   for (int axis = 0; axis < mesh.dimension; ++axis) {

@@ -6,49 +6,67 @@
 #include <cmath>
 #include <numeric>
 #include <set>
+#include <tuple>
 
 namespace fermiflux {
 namespace {
 
-/// The axis along which a patch is the most cells long.
-int longest_axis(const Mesh& mesh, const std::vector<int>& cells) {
-  int best_axis = 0;
-  double best_length = -1;
-  for (int axis = 0; axis < mesh.dimension; ++axis) {
-    double low = infinity;
-    double high = -infinity;
-    double inverse_widths = 0;
-    for (const int cell : cells) {
-      low = std::min(low, mesh.centres[cell][axis]);
-      high = std::max(high, mesh.centres[cell][axis]);
-      for (const FaceSide& side : mesh.sides_of(cell)) {
-        const Face& face = mesh.faces[side.face];
-        inverse_widths += face.area * std::abs(face.normal[axis]) / mesh.volumes[cell];
-      }
-    }
-    const double length = (high - low) * inverse_widths;
-    if (length > best_length) best_axis = axis, best_length = length;
+struct PlacedCell {
+  Vector3 centre;
+  std::array<float, 3> inverse_widths;
+  int cell;
+};
+using PlacedCells = std::vector<PlacedCell>::iterator;
+
+PlacedCell placed(const Mesh& mesh, int cell) {
+  PlacedCell found{mesh.centres[cell], {}, cell};
+  for (const FaceSide& side : mesh.sides_of(cell)) {
+    const Face& face = mesh.faces[side.face];
+    const auto scale = static_cast<float>(face.area / mesh.volumes[cell]);
+    for (int axis = 0; axis < 3; ++axis)
+      found.inverse_widths[axis] += scale * static_cast<float>(std::abs(face.normal[axis]));
   }
-  return best_axis;
+  return found;
 }
 
-/// Sorts the cells along their longest axis and says where to cut.
-int bisect(const Mesh& mesh, std::vector<int>& cells, int low_parts, int parts) {
-  const int axis = longest_axis(mesh, cells);
-  const auto position = [&](int cell) { return mesh.centres[cell][axis]; };
-  const auto before = [&](int a, int b) { return position(a) < position(b); };
-  std::sort(cells.begin(), cells.end(),
-            [&](int a, int b) { return before(a, b) || (!before(b, a) && a < b); });
-  const auto size = static_cast<int>(cells.size());
-  const auto exact = static_cast<int>(static_cast<std::int64_t>(size) * low_parts / parts);
+/// The axis along which a patch is the most cells long.
+int longest_axis(PlacedCells first, PlacedCells last) {
+  Vector3 low = first->centre;
+  Vector3 high = low;
+  Vector3 inverse_widths{};
+  for (; first != last; ++first) {
+    for (int axis = 0; axis < 3; ++axis) {
+      low[axis] = std::min(low[axis], first->centre[axis]);
+      high[axis] = std::max(high[axis], first->centre[axis]);
+      inverse_widths[axis] += first->inverse_widths[axis];
+    }
+  }
+  const auto length = [&](int axis) { return (high[axis] - low[axis]) * inverse_widths[axis]; };
+  int best = 0;
+  for (const int axis : {1, 2}) best = length(axis) > (1 + 1e-6) * length(best) ? axis : best;
+  return best;
+}
+
+/// Moves the cells that lie low along their longest axis to the front, and says where they end.
+PlacedCells bisect(PlacedCells first, PlacedCells last, int low_parts, int parts) {
+  const int axis = longest_axis(first, last);
+  const std::int64_t size = last - first;
+  const std::int64_t exact = size * low_parts / parts;
+  std::nth_element(first, first + exact, last, [axis](const PlacedCell& a, const PlacedCell& b) {
+    return std::tie(a.centre[axis], a.cell) < std::tie(b.centre[axis], b.cell);
+  });
   // A cut between two planes of cells keeps the patches flat-sided, if it costs little balance.
-  const auto [first, last] = std::equal_range(cells.begin(), cells.end(), cells[exact], before);
-  const auto below = static_cast<int>(first - cells.begin());
-  const auto above = static_cast<int>(last - cells.begin());
-  const int flat = exact - below <= above - exact ? below : above;
+  const double plane = first[exact].centre[axis];
+  const std::int64_t below =
+      std::partition(first, first + exact, [&](const PlacedCell& at) { return at.centre[axis] < plane; }) -
+      first;
+  const std::int64_t above =
+      std::partition(first + exact, last, [&](const PlacedCell& at) { return at.centre[axis] == plane; }) -
+      first;
+  const std::int64_t flat = exact - below <= above - exact ? below : above;
   const bool fair =
       10 * std::abs(flat - exact) <= exact && flat >= low_parts && size - flat >= parts - low_parts;
-  return fair ? flat : exact;
+  return first + (fair ? flat : exact);
 }
 
 /// A graph as METIS takes it: symmetric, and without loops or repeats.
@@ -91,22 +109,26 @@ std::vector<int> partition_with_metis(const Mesh& mesh, int ranks) {
 
 }  // namespace
 
-std::vector<std::vector<int>> cut_into_patches(const Mesh& mesh, std::vector<int> cells, int count) {
+std::vector<std::vector<int>> cut_into_patches(const Mesh& mesh, const std::vector<int>& cells, int count) {
+  std::vector<PlacedCell> all;
+  all.reserve(cells.size());
+  for (const int cell : cells) all.push_back(placed(mesh, cell));
   std::vector<std::vector<int>> patches;
   count = std::min(count, static_cast<int>(cells.size()));
-  std::vector<std::pair<std::vector<int>, int>> uncut;
-  if (count > 0) uncut.emplace_back(std::move(cells), count);
+  std::vector<std::tuple<PlacedCells, PlacedCells, int>> uncut;
+  if (count > 0) uncut.emplace_back(all.begin(), all.end(), count);
   while (!uncut.empty()) {
-    auto [patch, parts] = std::move(uncut.back());
+    const auto [first, last, parts] = uncut.back();
     uncut.pop_back();
     if (parts == 1) {
+      std::vector<int>& patch = patches.emplace_back(last - first);
+      std::transform(first, last, patch.begin(), [](const PlacedCell& at) { return at.cell; });
       std::sort(patch.begin(), patch.end());
-      patches.push_back(std::move(patch));
       continue;
     }
-    const int cut = bisect(mesh, patch, parts / 2, parts);
-    uncut.emplace_back(std::vector<int>(patch.begin() + cut, patch.end()), parts - parts / 2);
-    uncut.emplace_back(std::vector<int>(patch.begin(), patch.begin() + cut), parts / 2);
+    const auto cut = bisect(first, last, parts / 2, parts);
+    uncut.emplace_back(cut, last, parts - parts / 2);
+    uncut.emplace_back(first, cut, parts / 2);
   }
   return patches;
 }

@@ -66,6 +66,8 @@ std::vector<int> SlopeStencils::support(int cell) const {
 std::vector<int> SlopeStencils::users(int cell) const {
   std::vector<int> cells = mesh_.around(cell, 1);
   std::size_t nearer = cells.size();
+  const auto has_no_slopes = [&](int other) { return !mesh_.is_box && mesh_.slope_rings[other] == 0; };
+  cells.erase(std::remove_if(cells.begin(), cells.end(), has_no_slopes), cells.end());
   for (int axis = 0; mesh_.slope_order == 3 && axis < mesh_.dimension; ++axis) {
     for (const StencilTerm& next : neighbours_along(cell, axis)) {
       for (const StencilTerm& last : neighbours_along(next.cell, axis)) {
@@ -87,6 +89,7 @@ std::vector<int> SlopeStencils::reach(int cell) const {
   cells.push_back(cell);
   for (const FaceSide& side : mesh_.sides_of(cell)) {
     if (mesh_.beyond(side) == no_cell) continue;
+    cells.push_back(mesh_.beyond(side));
     const std::vector<int> further = support(mesh_.beyond(side));
     cells.insert(cells.end(), further.begin(), further.end());
   }

@@ -35,6 +35,10 @@ void add_block(Patches::const_iterator first, Patches::const_iterator last, bool
 }
 
 void find_neighbours(const SlopeStencils& stencils, Subdomain& part) {
+  if (part.blocks.size() == 1) {
+    part.blocks[0].neighbours = {0};
+    return;
+  }
   for (Block& block : part.blocks) {
     std::set<int> neighbours;
     for (int cell = block.cells.begin; cell < block.cells.end; ++cell) {
@@ -76,8 +80,9 @@ Subdomain make_subdomain(const Mesh& mesh, const SlopeStencils& stencils, const 
   std::vector<bool> reads_ghosts(mesh.cell_count());
   std::map<int, Traffic> traffic;
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {
-    if (owners[cell] != wishes.rank) continue;
-    mine.push_back(cell);
+    if (owners[cell] == wishes.rank) mine.push_back(cell);
+  }
+  for (const int cell : mine.size() < owners.size() ? mine : std::vector<int>()) {
     note_readers(mesh, stencils, owners, cell, traffic);
     for (const int other : stencils.reach(cell)) {
       if (owners[other] == wishes.rank) continue;

@@ -89,7 +89,37 @@ class Walk {
   std::vector<int> visits_;
 };
 
+/// Line by line, which suits caches best.
+std::vector<int> along_box(const Mesh& mesh, const Subdomain& part, const Vector3& heading) {
+  std::vector<int> cells = part.owned_in_order;
+  bool is_reversed = false;
+  for (int axis = mesh.dimension - 1; axis >= 0; --axis) {
+    if ((heading[axis] < 0) == is_reversed) continue;
+    is_reversed = !is_reversed;
+    for (auto first = cells.begin(); first != cells.end();) {
+      const Vector3& start = mesh.centres[part.cells[*first]];
+      const auto last = std::find_if(first, cells.end(), [&](int cell) {
+        const Vector3& centre = mesh.centres[part.cells[cell]];
+        return !std::equal(start.begin() + axis + 1, start.end(), centre.begin() + axis + 1);
+      });
+      std::reverse(first, last);
+      first = last;
+    }
+  }
+  return cells;
+}
+
 }  // namespace
+
+std::vector<int> upwind_order(const Mesh& mesh, const Subdomain& part, const std::vector<Vector3>& headings) {
+  if (!mesh.is_box) return Walk(mesh, part, headings).visits();
+  std::vector<int> visits;
+  for (const Vector3& heading : headings) {
+    const std::vector<int> cells = along_box(mesh, part, heading);
+    visits.insert(visits.end(), cells.begin(), cells.end());
+  }
+  return visits;
+}
 
 bool is_across(const Face& face, const std::array<bool, 3>& axes) {
   return (axes[0] && face.normal[0] != 0) || (axes[1] && face.normal[1] != 0) ||
@@ -97,12 +127,12 @@ bool is_across(const Face& face, const std::array<bool, 3>& axes) {
 }
 
 std::vector<std::vector<int>> upwind_levels(const Mesh& mesh, const Subdomain& part,
-                                            const std::vector<Vector3>& headings,
+                                            const std::vector<int>& order,
                                             const std::array<bool, 3>& ignored_axes) {
   std::vector<int> level_after(part.cells.size());  // 0 until a cell has a level.
   std::vector<std::vector<int>> levels;
-  for (const int cell : Walk(mesh, part, headings).visits()) {
-    int level = level_after[cell];
+  for (const int cell : order) {
+    int level = level_after[cell] > 0 ? level_after[cell] + 1 : 0;
     for (const FaceSide& side : mesh.sides_of(part.cells[cell])) {
       if (mesh.beyond(side) == no_cell || is_across(mesh.faces[side.face], ignored_axes)) continue;
       level = std::max(level, level_after[part.local[mesh.beyond(side)]]);

@@ -1,5 +1,6 @@
 #include "fermiflux/physics/low_rank_collisions.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
@@ -33,14 +34,6 @@ void solve_for_tests(const std::function<double(int, int)>& entry, std::vector<N
   for (std::size_t k = 0; k < columns.size(); ++k) tests[k % rank][k / rank] = columns[k].real();
 }
 
-/// Eq. (4).
-double drive_source(const MomentumNode& node, const DriveGradient& drive) {
-  double sum = 0;
-  for (int axis = 0; axis < 3; ++axis)
-    sum -= node.velocity[axis] * node.window * (drive.chemical[axis] + drive.thermal[axis] * node.energy);
-  return sum;
-}
-
 /// The weights of one term's conservation laws: states x rate, or at a boundary those of eq. (17).
 NodeValues closure_weights(const MomentumSpace& space, const CollisionTerm& term, const FaceClosure& face) {
   const NodeValues thermal =
@@ -61,7 +54,46 @@ NodeValues closure_weights(const MomentumSpace& space, const CollisionTerm& term
   });
 }
 
+void add_multiple(NodeValues& to, double factor, const NodeValues& term) {
+  for (std::size_t n = 0; n < to.size(); ++n) to[n] += factor * term[n];
+}
+
+/// Orthonormal under the weights.
+std::vector<NodeValues> invariants_of(const MomentumSpace& space, const CollisionTerm& term,
+                                      const NodeValues& weights) {
+  std::vector<NodeValues> basis;
+  for (const NodeFunction& invariant : term.invariants)
+    extend_basis(basis, space.tabulate(invariant), weights, dependence_tolerance);
+  return basis;
+}
+
+bool conserves(const MomentumSpace& space, const CollisionTerm& term, const NodeValues& function) {
+  const NodeValues weights = times(closure_weights(space, term, {}), space.tabulate(&MomentumNode::window));
+  std::vector<NodeValues> basis = invariants_of(space, term, weights);
+  return !extend_basis(basis, function, weights, 1e-20);
+}
+
 }  // namespace
+
+double drive_source(const MomentumNode& node, const DriveGradient& drive) {
+  double sum = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    sum -= node.velocity[axis] * node.window * (drive.chemical[axis] + drive.thermal[axis] * node.energy);
+  return sum;
+}
+
+NodeValues collision_integral(const MomentumSpace& space, const Collisions& collisions, const NodeValues& f) {
+  const NodeValues window = space.tabulate(&MomentumNode::window);
+  NodeValues total(f.size());
+  for (const CollisionTerm& term : collisions) {
+    const NodeValues weights = closure_weights(space, term, {});
+    NodeValues excess = f;
+    for (const NodeValues& invariant : invariants_of(space, term, times(weights, window)))
+      add_multiple(excess, -sum_of(times(weights, invariant), f), times(window, invariant));
+    add_multiple(total, -1, times(space.tabulate(term.rate), excess));
+  }
+  return total;
+}
 
 LowRankMap implicit_collisions(const MomentumSpace& space, const Collisions& collisions,
                                const DriveGradient& drive, double duration, const FaceClosure& face) {
@@ -77,18 +109,56 @@ LowRankMap implicit_collisions(const MomentumSpace& space, const Collisions& col
     const NodeValues gain = times(map.diagonal, space.tabulate([&](const MomentumNode& node) {
       return duration * term.rate(node) * node.window;
     }));
-    std::vector<NodeValues> invariants;
-    for (const NodeFunction& invariant : term.invariants) {
-      if (!extend_basis(invariants, space.tabulate(invariant), times(weights, window), dependence_tolerance))
-        continue;
-      map.shapes.push_back(face.reflected(times(gain, invariants.back())));
-      map.tests.push_back(times(weights, invariants.back()));
+    for (const NodeValues& invariant : invariants_of(space, term, times(weights, window))) {
+      map.shapes.push_back(face.reflected(times(gain, invariant)));
+      map.tests.push_back(times(weights, invariant));
     }
   }
   // With orthonormal invariants, conservation says that each amplitude is its test of f.
   solve_for_tests([&](int i, int j) { return (i == j ? 1 : 0) - sum_of(map.tests[i], map.shapes[j]); },
                   map.tests);
   return map;
+}
+
+LowRankMap conserving(LowRankMap map, const MomentumSpace& space, const Collisions& collisions) {
+  const NodeValues states = space.tabulate(&MomentumNode::states);
+  NodeValues collided = space.tabulate(&MomentumNode::window);
+  add_multiple(collided, -1, times(map.diagonal, collided));
+  std::vector<NodeValues> conserved;
+  for (const CollisionTerm& owner : collisions) {
+    for (const NodeFunction& invariant : owner.invariants) {
+      const NodeValues function = space.tabulate(invariant);
+      const auto keeps_it = [&](const CollisionTerm& term) { return conserves(space, term, function); };
+      if (!std::all_of(collisions.begin(), collisions.end(), keeps_it) ||
+          !extend_basis(conserved, function, times(states, collided), dependence_tolerance))
+        continue;
+      // What the map loses of this sum, as a test of the known part, is given back as an equilibrium.
+      const NodeValues sum = times(states, conserved.back());
+      NodeValues lost = sum;
+      for (std::size_t n = 0; n < lost.size(); ++n) lost[n] *= (1 - map.diagonal[n]) / map.diagonal[n];
+      for (std::size_t k = 0; k < map.shapes.size(); ++k)
+        add_multiple(lost, -sum_of(sum, map.shapes[k]), map.tests[k]);
+      map.shapes.push_back(times(collided, conserved.back()));
+      map.tests.push_back(lost);
+    }
+  }
+  return map;
+}
+
+LowRankMap of_least_rank(const LowRankMap& map) {
+  LowRankMap least{map.diagonal, map.source, {}, {}};
+  for (std::size_t k = 0; k < map.shapes.size(); ++k) {
+    NodeValues rest = map.shapes[k];
+    for (std::size_t j = 0; j < least.shapes.size(); ++j) {
+      const double share = sum_of(least.shapes[j], rest) / sum_of(least.shapes[j], least.shapes[j]);
+      add_multiple(rest, -share, least.shapes[j]);
+      add_multiple(least.tests[j], share, map.tests[k]);
+    }
+    if (sum_of(rest, rest) <= 1e-28 * sum_of(map.shapes[k], map.shapes[k])) continue;
+    least.shapes.push_back(rest);
+    least.tests.push_back(map.tests[k]);
+  }
+  return least;
 }
 
 std::vector<NodeValues> multiplier_tests(const MomentumSpace& space,

@@ -46,22 +46,25 @@ void CellRecords::upload_to(State& state) const {
 void CellRecords::archive_row(Archive& numbers, PackRows& rows, int cell) {
   const PhaseSpace& space = discretisation_.grid.space;
   Pack* const on_device = rows.data() + cell * rows.extent(1);
-  double* const values = doubles(row_.data());
-  if (!numbers.is_restoring()) copy_to_host(values, on_device, row_.size() * sizeof(Pack));
-  // On a product grid, padding repeats the last direction.
-  const int padded = discretisation_.model->product ? space.groups * backend::group_width : 0;
+  constexpr bool is_apart = backend::on_gpu || backend::guards_memory;
+  double* const values = doubles(is_apart ? row_.data() : on_device);
+  if (is_apart && !numbers.is_restoring()) copy_to_host(values, on_device, row_.size() * sizeof(Pack));
+  // In Callaway's kernels, padding repeats the last direction.
+  const int padded = discretisation_.is_low_rank() ? 0 : space.groups * backend::group_width;
+  const int run = space.energies == 1 ? space.directions : backend::group_width;
   for (int e = 0; e < space.energies; ++e) {
-    for (int d = 0; d < space.directions; ++d) numbers(values[space.offset(d, e)]);
-    for (int d = space.directions; d < padded; ++d)
+    for (int d = 0; d < space.directions; d += run)
+      numbers.all_of(&values[space.offset(d, e)], std::min(run, space.directions - d));
+    for (int d = space.directions; numbers.is_restoring() && d < padded; ++d)
       values[space.offset(d, e)] = values[space.offset(d - 1, e)];
   }
-  if (numbers.is_restoring()) copy_to_device(on_device, values, row_.size() * sizeof(Pack));
+  if (is_apart && numbers.is_restoring()) copy_to_device(on_device, values, row_.size() * sizeof(Pack));
 }
 
 void CellRecords::archive(Archive& numbers, State& state, int local_cell) {
   archive_row(numbers, state.bar_plus, local_cell);
   archive_row(numbers, state.tilde, local_cell);
-  for (double& value : cell_multipliers_[local_cell].at) numbers(value);
+  numbers.all_of(cell_multipliers_[local_cell].at, ClosureVector::size);
   for (std::size_t k = 0; k < most_sides_; ++k) {
     ClosureVector no_multipliers;
     BoundaryFlux no_flux;
@@ -71,7 +74,7 @@ void CellRecords::archive(Archive& numbers, State& state, int local_cell) {
                                  : kind == FacePlace::interior ? face_multipliers_[place]
                                                                : no_multipliers;
     BoundaryFlux& flux = on_boundary ? boundary_fluxes_[place] : no_flux;
-    for (double& value : multipliers.at) numbers(value);
+    numbers.all_of(multipliers.at, ClosureVector::size);
     numbers(flux.particles, flux.energy);
   }
 }

@@ -23,10 +23,10 @@ bool are_equal(const Equilibrium& a, const Equilibrium& b) {
          std::equal(std::begin(a.drift), std::end(a.drift), std::begin(b.drift));
 }
 
-State allocate_state(const Discretisation& discretisation, std::size_t contacts) {
+State allocate_state(const Discretisation& discretisation, std::size_t contacts, std::size_t spare_rows) {
   const std::size_t cells = discretisation.part.owned;
   const std::size_t on_boundary = discretisation.boundary_index.global_faces.size();
-  return {discretisation.allocate("f-bar-plus", discretisation.part.cells.size()),
+  return {discretisation.allocate("f-bar-plus", discretisation.part.cells.size() + spare_rows),
           discretisation.allocate("f-tilde", cells),
           {"cell multipliers", cells},
           {"face multipliers", discretisation.interior_index.global_faces.size()},
@@ -62,19 +62,19 @@ Exchange combined(double a, Exchange first, double b, const Exchange& second) {
 }
 
 Dugks::Dugks(const Case& problem, const Discretisation& discretisation, const Communicator& world,
-             double longest_step)
-    : state(allocate_state(discretisation, problem.contacts.size())),
+             double longest_step, std::size_t spare_rows)
+    : state(allocate_state(discretisation, problem.contacts.size(), spare_rows)),
       contacts(problem, discretisation, world),
       discretisation_(discretisation),
       world_(world),
-      operators_((discretisation.model->product ? make_callaway_operators : make_low_rank_operators)(
+      operators_((discretisation.is_low_rank() ? make_low_rank_operators : make_callaway_operators)(
           discretisation, to_gradient(discretisation.shells(), problem.drive), longest_step)),
       halo_(discretisation.part, world, state.bar_plus),
       previewed_("previewed fluxes", state.boundary_fluxes.size()),
       wall_moments_("wall moments", previewed_.size()) {
   set_time_step(longest_step);
   add_fluxes(streaming_);
-  add_cell_tasks(streaming_, [this](int block) { operators_->finish_fluxes(state, block, streamed_); });
+  add_cell_tasks(streaming_, [this](int block) { operators_->finish_fluxes(state, block); });
 }
 
 void Dugks::set_time_step(double time_step) {
@@ -97,8 +97,7 @@ void Dugks::start(const std::vector<Equilibrium>& initial) {
   collide(state.tilde);
 }
 
-void Dugks::stream(PackRows& next_f_tilde, FloatingContacts floating) {
-  streamed_ = next_f_tilde;
+void Dugks::stream(FloatingContacts floating) {
   floating_ = floating;
   streaming_.run();
 }

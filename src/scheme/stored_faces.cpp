@@ -2,7 +2,31 @@
 
 #include <algorithm>
 
+#include "fermiflux/scheme/row_passes.hpp"
+
 namespace fermiflux {
+
+/// One thread for each face.
+struct UpwindFanKernel {
+  PhaseGrid grid;
+  UpwindValues source;
+  IndexRange faces;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const ScratchPacks none;
+    for_batch(team, faces.begin, faces.end, [&](int face) {
+      for_fans(team, {0, grid.space.groups}, [&](auto fan) FERMIFLUX_INLINE_LAMBDA {
+        Pack values[decltype(fan)::length] = {};
+        source.find(grid, none, face, fan, values);
+      });
+    });
+  }
+};
+
+void fill_in_fans(const PhaseGrid& grid, const UpwindValues& source, const IndexRange& faces) {
+  launch(in_batches("upwind values", faces.end - faces.begin, grid.team_size),
+         UpwindFanKernel{grid, source, faces});
+}
 
 StoredFaces::StoredFaces(const Discretisation& discretisation, const std::vector<int>& global_faces)
     : f(discretisation.allocate("f at faces", global_faces.size())) {

@@ -120,10 +120,15 @@ class TilingBuilder {
     const auto [x, y, z] = face.offsets[side.side];
     const double over_source = face.area / mesh_.volumes[face.cells[side.side]];
     const double over_target = face.area / mesh_.volumes[mesh_.beyond(side)];
-    const auto [entry, is_new] =
-        known_shapes_.try_emplace({nx, ny, nz, x, y, z, sign, over_source, over_target}, count_of(shapes_));
-    if (is_new) shapes_.push_back({{nx, ny, nz}, {x, y, z}, -1e-9 * sign, over_source, over_target});
-    return entry->second;
+    const std::array<double, 9> key{nx, ny, nz, x, y, z, sign, over_source, over_target};
+    // On a box, the last face that pointed this way mostly had the same.
+    const int facing = side_of_box({nx, ny, nz});
+    auto& [last_key, last_shape] = last_shapes_[facing];
+    if (key == last_key) return last_shape;
+    const auto [entry, is_new] = known_shapes_.try_emplace(key, count_of(shapes_));
+    if (is_new) shapes_.push_back({{nx, ny, nz}, {x, y, z}, -1e-9 * sign, over_source, over_target, facing});
+    last_key = key;
+    return last_shape = entry->second;
   }
 
   void add_balance(int cell) {
@@ -157,7 +162,7 @@ class TilingBuilder {
       const int face = local_faces_[side.face];
       if (source.is_in_tile || contains(tile, other)) {
         outlets_.push_back(
-            {shape_of(side), contains(tile, other) ? other : no_cell, face >= first_face ? face : -1});
+            {shape_of(side), contains(tile, other) ? other : no_cell, face >= first_face ? face : ~face});
       }
     }
     source.outlets.end = count_of(outlets_);
@@ -172,6 +177,7 @@ class TilingBuilder {
   std::vector<int> local_faces_;
   std::vector<bool> sloped_;
   std::map<std::array<double, 9>, int> known_shapes_;
+  std::array<std::pair<std::array<double, 9>, int>, 6> last_shapes_{};
   int most_faces_ = 0;
   std::vector<IndexRange> tiles_, waves_;
   std::vector<Source> sources_;

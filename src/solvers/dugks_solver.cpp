@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "fermiflux/solvers/excitation.hpp"
+#include "fermiflux/solvers/implicit/upwind_plan.hpp"
 #include "fermiflux/solvers/saturation.hpp"
 #include "fermiflux/solvers/validity.hpp"
 
@@ -41,7 +42,8 @@ DugksSolver::DugksSolver(const Domain& domain, double time_step)
     : domain_(domain),
       discretisation_(domain.problem, *domain.mesh, model_of(domain), domain.owners, domain.world.rank(),
                       domain.execution.blocks, domain.execution.team_size),
-      dugks_(domain.problem, discretisation_, domain.world, domain.plan.time_step),
+      dugks_(domain.problem, discretisation_, domain.world, domain.plan.time_step,
+             domain.plan.implicit.takes_one_step ? spare_rows_of_sweep(domain, discretisation_) : 0),
       drives_(contact_drives(domain.problem, 0)),
       records_(discretisation_) {
   std::vector<Equilibrium> initial;
@@ -111,11 +113,10 @@ std::vector<WallSample> DugksSolver::walls(Part part) {
 std::vector<Warning> DugksSolver::warnings() {
   const std::vector<int>& cut_ends = domain_.shells.cut_ends;
   if (cut_ends.empty()) return {};
-  store_state();
   const PhaseSpace& space = discretisation_.grid.space;
   const Array<double> on_device("largest departures", space.energies);
   launch_over("largest departures", std::int64_t{discretisation_.part.owned} * space.energies,
-              LargestDepartureKernel{space, dugks_.state.bar_plus, on_device});
+              LargestDepartureKernel{space, stored_state().bar_plus, on_device});
   std::vector<double> largest = to_host(on_device);
   domain_.world.max(largest);
   double at_ends = 0;
@@ -130,10 +131,8 @@ std::vector<Warning> DugksSolver::warnings() {
 }
 
 void DugksSolver::archive(Archive& numbers) {
-  if (!numbers.is_restoring()) {
-    require_no_failure();
-    store_state();
-  }
+  if (!numbers.is_restoring()) require_no_failure();
+  archived_ = stored_state();
   double time_step = dugks_.time_step();
   numbers(time_step);
   dugks_.set_time_step(time_step);
@@ -144,7 +143,7 @@ void DugksSolver::archive(Archive& numbers) {
 }
 
 void DugksSolver::archive_cell(Archive& numbers, int cell) {
-  records_.archive(numbers, dugks_.state, local_number(cell));
+  records_.archive(numbers, archived_, local_number(cell));
 }
 
 void DugksSolver::require_no_failure() const {

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fermiflux/core/backend.hpp"
 #include "fermiflux/runtime/machine.hpp"
+#include "fermiflux/solvers/conserved.hpp"
+#include "fermiflux/solvers/implicit/line_average.hpp"
 
 namespace fermiflux {
 namespace {
@@ -12,69 +15,129 @@ namespace {
 constexpr double bytes_per_entry = 14;
 
 /// As many as slow_modes() yields at most.
-double most_modes(const Case& problem, const EnergyShells& shells) {
+struct ModeCounts {
+  double all, sloped;
+};
+
+ModeCounts most_modes(const Case& problem, const EnergyShells& shells, bool has_flat_fluxes) {
   const int axes = direction_options(problem).active_axes;
   const int shapes = shells.nodes.size() > 1 ? 2 : 1;
   const bool is_fluid = shells.thermal_sum([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0;
-  return shapes * (1 + axes) +
-         (is_fluid ? std::min(5, problem.mesh.dimension * axes - problem.mesh.dimension / 2 * 2) : 0);
+  const int stresses = std::min(5, problem.mesh.dimension * axes - problem.mesh.dimension / 2 * 2);
+  const double all = shapes * (1 + axes) + (is_fluid ? stresses : 0);
+  return {all, has_flat_fluxes ? shapes + (is_fluid ? axes : 0) : all};
 }
 
 /// Nested dissection: the widest separator is dense, and each further level adds as much in 2D, and less in
 /// 3D.
-double factor_entries(const Extent& extent, double modes, int cells_per_patch) {
+double factor_entries(const Extent& extent, const ModeCounts& modes, int cells_per_patch) {
   const std::array<double, 3>& counts = extent.counts;
   const double side = std::pow(cells_per_patch, 1.0 / extent.dimension);
-  const double unknowns = counts[0] * counts[1] * counts[2] / cells_per_patch * modes *
-                          (cells_per_patch > 1 ? 1 + extent.dimension : 1);
+  const double in_patch = modes.all + (cells_per_patch > 1 ? extent.dimension * modes.sloped : 0);
+  const double unknowns = counts[0] * counts[1] * counts[2] / cells_per_patch * in_patch;
   // The stencil reaches two cells, or one patch.
-  const double thickness = modes * (cells_per_patch > 1 ? 1 + extent.dimension : extent.stencil_depth);
+  const double thickness = in_patch * (cells_per_patch > 1 ? 1 : extent.stencil_depth);
   const double across = std::max(1.0, counts[0] / side);
   const double along = std::max(1.0, counts[1] / side);
   return unknowns * thickness * across * (4 + 12 * std::log2(along / across + (across > 1 ? 1 : 0)));
 }
 
-int choose_patch(const Extent& extent, const EnergyShells& shells, double modes, int parts) {
+double free_path_in_cells(const Extent& extent, const EnergyShells& shells) {
+  return shells.thermal_sum([](const EnergyNode<double>& node) { return node.speed; }) /
+         shells.thermal_sum(total_rate) / extent.widest_cell;
+}
+
+int choose_patch(const Plan& plan, const EnergyShells& shells, const ModeCounts& modes,
+                 const ImplicitPlan& implicit) {
+  const Extent& extent = plan.extent;
   const auto cells_in = [&](int side) {
     return static_cast<int>(std::lround(std::pow(side, extent.dimension)));
   };
   const auto entries = [&](int side) { return factor_entries(extent, modes, cells_in(side)); };
-  // The sweep sees to what is finer than two mean free paths, so patches up to that size cost few iterations.
-  const double free_path = shells.thermal_sum([](const EnergyNode<double>& node) { return node.speed; }) /
-                           shells.thermal_sum(total_rate);
-  int side = static_cast<int>(std::clamp(2 * free_path / extent.widest_cell, 1.0, 4.0));
-  constexpr double cheap = 4e6;
-  if (entries(1) < cheap || entries(side) > entries(1)) side = 1;
+  // The sweep sees to what is finer than a few mean free paths, so patches up to that size cost few
+  // iterations.
+  const double free_path = free_path_in_cells(extent, shells);
+  int side = static_cast<int>(std::clamp(2 * free_path, 1.0, 4.0));
+  // They grow until the factors cost no more than the rest of an iteration.
+  const double cheap = 2 * std::max(3e5, static_cast<double>(plan.unknowns));
+  while (implicit.is_lean && entries(side) > cheap && side + 1 <= 4 * free_path) ++side;
+  if (entries(1) < (implicit.is_lean ? 1e6 : 4e6) || entries(side) > entries(1)) side = 1;
   // Larger ones are a last resort. In 3D the factors run out of time before they run out of memory.
   const double affordable =
-      std::min(host_memory() / 4 / bytes_per_entry, extent.dimension == 3 ? 8e7 : 8e8) / parts;
+      std::min(host_memory() / 4 / bytes_per_entry, extent.dimension == 3 ? 8e7 : 8e8) / implicit.parts;
   while (entries(side) > affordable) ++side;
   return cells_in(side);
 }
 
+bool is_near_equilibrium(const ThermalRange& range, const EnergyShells& shells) {
+  const double shift = range.highest_potential - range.lowest_potential +
+                       3 * (range.hottest - range.coldest) + range.fastest_drift * shells.momentum_unit;
+  return shells.linear || (!range.reference.is_raised() && shift < 0.3 * range.coldest);
+}
+
+/// See OneStepPreconditioner.
+bool suits_one_step(const Plan& plan, const EnergyShells& shells) {
+  const double stiffness =
+      plan.time_step * (shells.thermal_mean(total_rate) + shells.mean_cyclotron_frequency());
+  return is_near_equilibrium(plan.range, shells) && stiffness < 1 && !keeps_particles(plan.problem) &&
+         (!plan.model || plan.model->regions.size() == 1);
+}
+
 }  // namespace
+
+void widen_sweep(ImplicitPlan& implicit, const Plan& plan, const EnergyShells& shells, int ranks) {
+  constexpr double wanted = 1.3e4;  // Cells times directions and strips of energies.
+  const double dimension = plan.extent.dimension;
+  const double cells = static_cast<double>(plan.extent.cells) / ranks;
+  // A piece with so many cells along each axis has `dimension` times as many levels.
+  const auto side_for = [&](double nodes) { return nodes * cells / (dimension * wanted); };
+  double side = side_for(plan.directions * std::ceil(plan.energies / 4.0));
+  if (const double rotation = shells.mean_cyclotron_frequency(); rotation > 0) {
+    const int rings = plan.directions / plan.problem.momentum.azimuthal.value() * plan.energies;
+    side = side_for(8.0 * rings);
+    implicit.splits_rings = std::pow(side, dimension) < cells && rotation < shells.thermal_mean(total_rate);
+    if (implicit.splits_rings) side = side_for(plan.directions / 2.0 * plan.energies);
+  }
+  side = std::max({side, 8.0, 4 * free_path_in_cells(plan.extent, shells)});
+  implicit.sweep_pieces = std::max(1, static_cast<int>(std::lround(cells / std::pow(side, dimension))));
+}
 
 ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, int ranks) {
   const Case& problem = plan.problem;
   ImplicitPlan implicit;
   implicit.parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
 
-  // A pass follows one reflection, and an electron makes about one for each width that it flies.
+  // A pass follows one reflection, and an electron makes about one for each width that it flies. What rough
+  // walls send back is smooth, and left to the coarse correction.
   const double knudsen = largest_knudsen_number(plan.knudsen);
-  const bool reflects = !problem.walls.empty() || ranks > 1;
+  const auto is_periodic = [&](int axis) {
+    return problem.mesh.periodic[axis] && !uniform_axes(problem)[axis];
+  };
+  const auto reflects_beams = [&](const Wall& wall) {
+    return wall.specularity > 0 || is_periodic(0) || is_periodic(1) || is_periodic(2);
+  };
+  const bool reflects = std::any_of(problem.walls.begin(), problem.walls.end(), reflects_beams) || ranks > 1;
   implicit.sweep_passes = reflects && knudsen > 0.15 ? static_cast<int>(std::min(4.0, 2.5 + knudsen)) : 1;
 
   if (problem.drive.magnetic_field.value_or(0) != 0)
     implicit.sweep_passes = std::max(implicit.sweep_passes, 2);
 
+  if (backend::on_gpu) widen_sweep(implicit, plan, shells, ranks);
+
   constexpr double history_bytes = 2e9;
   const double vector_bytes = 8.0 * implicit.parts * static_cast<double>(plan.unknowns) / ranks;
-  implicit.history = static_cast<int>(std::clamp<double>(history_bytes / vector_bytes, least_history, 60));
+  implicit.history = static_cast<int>(std::clamp<double>(history_bytes / vector_bytes, 6, 60));
 
-  implicit.modes = most_modes(problem, shells);
-  implicit.cells_per_patch = choose_patch(plan.extent, shells, implicit.modes, implicit.parts);
-  implicit.factor_bytes = bytes_per_entry * implicit.parts *
-                          factor_entries(plan.extent, implicit.modes, implicit.cells_per_patch);
+  implicit.takes_one_step = suits_one_step(plan, shells);
+  implicit.is_lean =
+      is_near_equilibrium(plan.range, shells) && free_path_in_cells(plan.extent, shells) >= 0.5;
+  implicit.quick_history =
+      is_near_equilibrium(plan.range, shells) ? (vector_bytes < 1e9 ? 2 : 1) : implicit.history;
+  const ModeCounts modes = most_modes(problem, shells, implicit.is_lean);
+  implicit.modes = modes.all;
+  implicit.cells_per_patch = choose_patch(plan, shells, modes, implicit);
+  implicit.factor_bytes =
+      bytes_per_entry * implicit.parts * factor_entries(plan.extent, modes, implicit.cells_per_patch);
   return implicit;
 }
 

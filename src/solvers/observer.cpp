@@ -30,6 +30,23 @@ void add_state(double weight, const LocalState& state, double* numbers) {
   for_each_number(state, [&](double value) { *numbers++ += weight * value; });
 }
 
+CellMoments weighted_sum(const std::vector<CellMoments>& moments,
+                         const std::vector<std::pair<int, double>>& weights) {
+  CellMoments sum;
+  for (const auto& [cell, weight] : weights) {
+    const CellMoments& term = moments[cell];
+    sum.local.chemical += weight * term.local.chemical;
+    sum.local.thermal += weight * term.local.thermal;
+    sum.particles += weight * term.particles;
+    for (int axis = 0; axis < 3; ++axis) {
+      sum.local.drift[axis] += weight * term.local.drift[axis];
+      sum.particle_flux[axis] += weight * term.particle_flux[axis];
+      sum.energy_flux[axis] += weight * term.energy_flux[axis];
+    }
+  }
+  return sum;
+}
+
 }  // namespace
 
 Observer::Observer(const Domain& domain, std::vector<int> cells)
@@ -102,8 +119,12 @@ Readings Observer::readings(const std::vector<CellMoments>& moments,
                             const std::vector<ContactState>& contacts, Part part) const {
   std::vector<double> sums(averages_.size() * state_length);
   for (std::size_t a = 0; a < averages_.size(); ++a) {
-    for (const auto& [cell, weight] : averages_[a])
-      add_state(weight, departure_in(moments[cell]), &sums[a * state_length]);
+    double* sum = &sums[a * state_length];
+    if (shells_.linear) {
+      add_state(1, departure_in(weighted_sum(moments, averages_[a])), sum);
+    } else {
+      for (const auto& [cell, weight] : averages_[a]) add_state(weight, departure_in(moments[cell]), sum);
+    }
   }
   world_.sum(sums);
   Readings readings;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fermiflux/physics/collision_weights.hpp"
+#include "fermiflux/runtime/distributed_lu.hpp"
 #include "fermiflux/scheme/phase_space.hpp"
 
 namespace fermiflux {
@@ -24,7 +25,7 @@ struct ShareOfMesh {
 void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share, double row) {
   const auto [dimension, cells, owned, ghosts, on_boundary] = share;
   const double face_rows =
-      plan.model || plan.problem.drive.magnetic_field.value_or(0) != 0 ? dimension * owned + on_boundary : 0;
+      on_boundary + (plan.problem.drive.magnetic_field.value_or(0) != 0 ? dimension * owned : 0);
   double tables = owned * (200 + dimension * 200);
   // A slanted face has a stencil, a shape and, at a boundary, a rule of its own.
   if (plan.problem.mesh_file) tables += owned * 1000 * (dimension - 1) + on_boundary * 250 * plan.directions;
@@ -32,23 +33,33 @@ void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share
   // Ghost rows, and as many in the halo's outbox.
   memory.arrays += row * (2 * (owned + ghosts) + face_rows) + face_moments + tables;
   memory.staging += row * 2 * ghosts + tables;
-  constexpr double program = 60e6;
+  constexpr double program = 45e6;
   memory.host += program + cells * (350 + 140 * dimension) + owned * (500 + dimension * 200);
-  constexpr double gathered_output = 40e6;
-  if (plan.ranks > 1) memory.root += gathered_output;
+  constexpr double gathered_for_each_cell = 250;
+  if (plan.ranks > 1) memory.root += cells * gathered_for_each_cell;
 }
 
-void count_implicit(RankMemory& memory, const ImplicitPlan& implicit, const ShareOfMesh& share, double row) {
-  const double rows = row * implicit.parts;
-  const double overlaps = share.owned * 32 * implicit.history;
+void count_implicit(RankMemory& memory, const Plan& plan, const ImplicitPlan& implicit,
+                    const ShareOfMesh& share, double row) {
+  // The residual lies in the scheme's f-tilde, and with one step the sweep lies in its f-bar-plus.
+  const int borrowed = implicit.takes_one_step ? 2 : 1;
+  const int last_stable = plan.problem.solver.response == Response::nonlinear ? 1 : 0;
+  const double vectors =
+      implicit.parts * (3 + implicit.history + (implicit.sweep_pieces > 1 ? 1 : 0)) - borrowed + last_stable;
+  const double overlaps = share.owned * 32 * implicit.history / std::max(1.0, 128 * sizeof(Pack) / row);
   const double modes = implicit.modes;
-  // The sweep has a halo of its own.
-  memory.arrays +=
-      rows * (share.owned * (5 + implicit.history) + 2 * share.ghosts) + overlaps + share.owned * 1000;
-  memory.staging += rows * 2 * share.ghosts + overlaps;
-  // Every rank holds the patches and the whole coarse vector, and assembles its own rows of the matrix.
-  memory.host += share.cells * (64 + 8 * implicit.parts * modes) + share.owned * (1000 + 24 * modes * modes);
-  memory.root += implicit.factor_bytes;
+  // The sweep has a halo of its own, and a row for each wall face.
+  const double outside = row * implicit.parts * (2 * share.ghosts + share.on_boundary);
+  memory.arrays += row * share.owned * vectors + outside + overlaps + share.owned * 600;
+  memory.staging += outside + overlaps;
+  // During the set-up every rank holds the patches, and assembles its own rows of the matrix.
+  memory.host += share.cells * 64 + share.owned * (400 + 24 * modes * modes);
+  if (plan.ranks > 1 && DistributedLu::shares_factors()) {
+    constexpr double imbalance = 1.5;
+    memory.host += imbalance * implicit.factor_bytes / plan.ranks;
+  } else {
+    memory.root += implicit.factor_bytes;
+  }
 }
 
 }  // namespace
@@ -60,7 +71,7 @@ RankMemory rank_memory(const Plan& plan, const ImplicitPlan& implicit) {
   const ShareOfMesh share(plan);
   RankMemory memory;
   count_scheme(memory, plan, share, row);
-  if (implicit.parts > 0) count_implicit(memory, implicit, share, row);
+  if (implicit.parts > 0) count_implicit(memory, plan, implicit, share, row);
   // At a boundary a row and a table of equilibria, and in a cell one table for each face.
   const double table = 8.0 * plan.energies * (3 + backend::max_series_order);
   memory.team_scratch = std::max(row + table, 2 * share.dimension * table);

@@ -48,7 +48,7 @@ TEST_CASE("Cells of any shape and orientation are closed and fill the device") {
         if (cell.tag % 3 == 0) cell = mirrored(cell);
       }
     });
-    CHECK(measure_extent(mixed).mesh->cell_points == mesh.cell_points);
+    CHECK(measure_extent(mixed).mesh.of(mixed)->cell_points == mesh.cell_points);
     CHECK(verdict_on(mixed).empty());
     Largest gap;
     for (int cell = 0; cell < mesh.cell_count(); ++cell) {
@@ -103,7 +103,8 @@ TEST_CASE("A sweep meets each cell after those upwind, for every heading") {
   const Subdomain part =
       make_subdomain(mesh, SlopeStencils(mesh), std::vector<int>(mesh.cell_count()), {0, 16, 1, 1});
   const std::vector<Vector3> headings{{1, 0.1, 0}, {0.6, 0.8, 0}, {-0.2, 1, 0}};
-  const std::vector<std::vector<int>> levels = upwind_levels(mesh, part, headings, {});
+  const std::vector<std::vector<int>> levels =
+      upwind_levels(mesh, part, upwind_order(mesh, part, headings), {});
   for (const Vector3& heading : headings) {
     std::vector<bool> done(mesh.cell_count());
     const auto is_known = [&](const FaceSide& side) {

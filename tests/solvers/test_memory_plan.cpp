@@ -1,3 +1,4 @@
+#include "fermiflux/runtime/distributed_lu.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
 #include "support/catch.hpp"
@@ -24,7 +25,7 @@ Machine gpu_node(double host_bytes, double gpu_bytes, int ranks = 1, int gpus = 
 
 }  // namespace
 
-TEST_CASE("The coarse factors count once, on the node of rank 0") {
+TEST_CASE("The coarse factors count once, and on the hosts") {
   const Plan plan = make_plan(viscous_sheet(320, 1, 32), 8);
   CHECK(describe_shortage(plan, Machine{16e9, 8}).empty());
   CHECK_THAT(describe_shortage(plan, Machine{2e9, 8}), ContainsSubstring("on this machine, which has 2 GB"));
@@ -34,15 +35,17 @@ TEST_CASE("The coarse factors count once, on the node of rank 0") {
   const auto growth = [&](const Machine& node) {
     return node_memory(doubled, node).host - node_memory(plan, node).host;
   };
-  CHECK(growth({0, 8, true}) == Approx(plan.implicit.factor_bytes));
-  CHECK(growth({0, 4, false}) == 0);
-  CHECK(growth(gpu_node(0, 0, 8, 4)) == Approx(plan.implicit.factor_bytes));
+  const bool are_shared = DistributedLu::shares_factors();
+  const double all = (are_shared ? 1.5 : 1) * plan.implicit.factor_bytes;  // Ranks get unequal shares.
+  CHECK(growth({0, 8, true}) == Approx(all));
+  CHECK(growth({0, 4, false}) == Approx(are_shared ? all / 2 : 0));
+  CHECK(growth(gpu_node(0, 0, 8, 4)) == Approx(all));
   CHECK(node_memory(doubled, gpu_node(0, 0)).gpu == node_memory(plan, gpu_node(0, 0)).gpu);
 }
 
 TEST_CASE("Ranks that share a node shorten their history to fit") {
   Plan plan = make_plan(viscous_sheet(320, 16, 16), 8);
-  plan.implicit.factor_bytes = 5e9;  // The plan's own follow the memory of the machine that runs this.
+  plan.implicit.factor_bytes = 3e9;  // The plan's own follow the memory of the machine that runs this.
   const Machine node{20e9, 8};
   CHECK(affordable_history(plan, {1e12, 8}) == plan.implicit.history);
   CHECK(affordable_history(plan, {1e9, 8}) == least_history);
@@ -81,4 +84,12 @@ TEST_CASE("Scratch that outgrows a GPU's shared memory is counted") {
   const double row = 8.0 * 200 * 4096;
   CHECK(per_team(200, 4096) > row);
   CHECK(per_team(200, 4096) < 1.1 * row);
+}
+
+TEST_CASE("The paper's largest grid is solved implicitly within 20 GB") {
+  Plan plan = make_plan(viscous_sheet(80, 80, 400));
+  REQUIRE(plan.unknowns == 409'600'000);
+  const Machine node{20e9, 1};
+  plan.implicit.history = affordable_history(plan, node);
+  CHECK(describe_shortage(plan, node).empty());
 }

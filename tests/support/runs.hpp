@@ -100,7 +100,7 @@ inline double difference(const Outcome& found, const Outcome& expected, const Ca
       error.add(signals.at(kind)[i] - values[i]);
       signal.add(values[i]);
     }
-    worst.add(error.value / signal.value);
+    if (error.value != 0) worst.add(error.value / signal.value);
   }
   return worst.value;
 }

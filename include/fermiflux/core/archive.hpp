@@ -17,6 +17,14 @@ class Archive {
     (pass(numbers), ...);
   }
 
+  void all_of(double* values, std::size_t count) {
+    if (is_restoring()) {
+      for (std::size_t i = 0; i < count; ++i) pass(values[i]);
+    } else {
+      target_->insert(target_->end(), values, values + count);
+    }
+  }
+
  private:
   Archive(std::vector<double>* target, const std::vector<double>* saved) : target_(target), saved_(saved) {}
 

@@ -20,6 +20,9 @@ template <class Data>
 using DeviceView = Kokkos::View<Data, Kokkos::LayoutRight>;
 #endif
 
+/// Huge pages are faster to get and to look up. Where the system has none, this does nothing.
+void ask_for_huge_pages(void* start, std::size_t bytes);
+
 /// A DeviceView that is not initialised. The guard misses any View that does not come from here.
 template <class View, class... Extents>
 View allocate_view([[maybe_unused]] const std::string& label, Extents... extents) {
@@ -30,7 +33,9 @@ View allocate_view([[maybe_unused]] const std::string& label, Extents... extents
                                                                       extents...),
           memory};
 #else
-  return View(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+  View view(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+  ask_for_huge_pages(view.data(), view.size() * sizeof(typename View::value_type));
+  return view;
 #endif
 }
 
@@ -39,8 +44,7 @@ using PackRows = DeviceView<Pack**>;
 
 using Bytes = DeviceView<char*>;
 
-/// Zeroed.
-Bytes allocate_bytes(const std::string& label, std::size_t count);
+Bytes allocate_bytes(const std::string& label, std::size_t count, bool zeroed);
 void copy_to_device(void* device, const void* host, std::size_t bytes);
 void copy_to_host(void* host, const void* device, std::size_t bytes);
 
@@ -50,7 +54,8 @@ template <class T>
 class Array {
  public:
   Array() = default;
-  Array(const std::string& label, std::size_t count) : bytes_(allocate_bytes(label, count * sizeof(T))) {}
+  Array(const std::string& label, std::size_t count, bool zeroed = true)
+      : bytes_(allocate_bytes(label, count * sizeof(T), zeroed)) {}
 
   KOKKOS_FORCEINLINE_FUNCTION T& operator()(std::size_t index) const {
     return *reinterpret_cast<T*>(&bytes_(index * sizeof(T)));
@@ -71,7 +76,7 @@ void upload(Array<T>& array, const std::vector<T>& values) {
 
 template <class T>
 Array<T> to_device(const std::string& label, const std::vector<T>& values) {
-  Array<T> array(label, values.size());
+  Array<T> array(label, values.size(), false);
   upload(array, values);
   return array;
 }
@@ -83,10 +88,10 @@ std::vector<T> to_host(const Array<T>& array) {
   return values;
 }
 
-/// Zeroed rows, on huge pages where the system has them: a tile touches many distant rows at once.
+/// Zeroed.
 PackRows allocate_rows(const std::string& label, std::size_t rows, std::size_t columns);
 
-void clear(PackRows& rows);
+void clear(PackRows& rows, std::size_t first_row = 0);
 
 /// Host memory that is never paged out, so that a GPU copies to and from it directly. Not initialised.
 std::shared_ptr<double> allocate_pinned(std::size_t count);

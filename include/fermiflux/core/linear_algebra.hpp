@@ -33,6 +33,12 @@ struct SparseMatrix {
   int constraints = 0;  ///< The last so many rows take no shift.
   std::vector<int> rows, columns;
   std::vector<double> values;
+
+  void add(int row, int column, double value) {
+    rows.push_back(row);
+    columns.push_back(column);
+    values.push_back(value);
+  }
 };
 
 /// The factors of matrix + i x imaginary_shift x identity.

@@ -149,6 +149,20 @@ void launch(const Launch& shape, const Kernel& kernel) {
   Kokkos::parallel_for(shape.label, policy_for(std::max(team_size, 1)), kernel);
 }
 
+/// Rows too short for a team go to its threads, this many for each team.
+inline constexpr int batch_length = 32;
+
+inline Launch in_batches(const char* label, int items, int team_size) {
+  return {label, (items + batch_length - 1) / batch_length, batch_length, team_size};
+}
+
+/// Spreads a team's batch of the items over its threads.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_batch(const Team& team, int begin, int end, const Body& body) {
+  const int first = begin + batch_length * team.league_rank();
+  for_items(team, first, first + batch_length < end ? first + batch_length : end, body);
+}
+
 /// For kernels whose items are independent.
 template <class Kernel>
 void launch_over(const char* label, std::int64_t items, const Kernel& kernel) {

@@ -22,6 +22,19 @@ struct FaceClosure {
 LowRankMap implicit_collisions(const MomentumSpace& space, const Collisions& collisions,
                                const DriveGradient& drive, double duration, const FaceClosure& face = {});
 
+/// Q of eq. (7), summed over the terms.
+NodeValues collision_integral(const MomentumSpace& space, const Collisions& collisions, const NodeValues& f);
+
+/// Eq. (4).
+double drive_source(const MomentumNode& node, const DriveGradient& drive);
+
+/// In a cell, where the fluxes alone may change what every term conserves. Stiff collisions would else
+/// magnify the rounding of the map.
+LowRankMap conserving(LowRankMap map, const MomentumSpace& space, const Collisions& collisions);
+
+/// The same map with independent shapes. On one shell, terms share most of theirs.
+LowRankMap of_least_rank(const LowRankMap& map);
+
 /// Tests that give the multiple of each function in the equilibrium that has the same sums of them as f. One
 /// that is zero everywhere gets none.
 std::vector<NodeValues> multiplier_tests(const MomentumSpace& space,

@@ -52,6 +52,11 @@ struct Equilibrium {
 struct DriveGradient {
   double chemical[3] = {};
   double thermal[3] = {};
+
+  [[nodiscard]] bool is_zero() const {
+    return chemical[0] == 0 && chemical[1] == 0 && chemical[2] == 0 && thermal[0] == 0 && thermal[1] == 0 &&
+           thermal[2] == 0;
+  }
 };
 
 /// Eq. (20): sums over the departure of f in one cell, per volume, with energies in the units of EnergyNode.

@@ -29,6 +29,11 @@ struct Discretisation {
                  const std::vector<int>& owners, int rank, int blocks, int team_size);
 
   [[nodiscard]] const EnergyShells& shells() const { return model->space.shells; }
+  /// Callaway's own kernels run along the energies, so a single shell is faster by eq. (18).
+  [[nodiscard]] bool is_low_rank() const {
+    return !model->product || (grid.space.energies == 1 && shells().linear &&
+                               shells().reference.temperature == 0 && grid.momentum.ring_length == 0);
+  }
   [[nodiscard]] IndexRange owned() const { return {0, part.owned}; }
   // With one region, these two need no mesh.
   [[nodiscard]] int region_of(int global_cell) const {

@@ -34,9 +34,10 @@ enum class FloatingContacts { settled, held };
 /// The order of a DUGKS step: it applies the operators to the state, as tasks.
 class Dugks {
  public:
-  /// Refers to the discretisation. `longest_step` is what the CFL number allows.
+  /// Refers to the discretisation. `longest_step` is what the CFL number allows. State::bar_plus
+  /// gets `spare_rows` after its ghosts, for whoever borrows it between steps.
   Dugks(const Case& problem, const Discretisation& discretisation, const Communicator& world,
-        double longest_step);
+        double longest_step, std::size_t spare_rows = 0);
   Dugks(const Dugks&) = delete;
   Dugks& operator=(const Dugks&) = delete;
 
@@ -57,8 +58,8 @@ class Dugks {
 
   // The same step in two halves, as a map from one f-tilde to the next.
   void collide(const PackRows& f_tilde) { operators_->collide(state, f_tilde); }
-  /// Spoils the state.
-  void stream(PackRows& next_f_tilde, FloatingContacts floating = FloatingContacts::settled);
+  /// Leaves the result in State::tilde.
+  void stream(FloatingContacts floating = FloatingContacts::settled);
 
   std::vector<CellMoments> measure() { return operators_->measure(state); }
   /// Whether steps also take the moments of f at the walls.
@@ -94,9 +95,8 @@ class Dugks {
   Array<BoundaryFlux> previewed_;
   Array<WallMoments> wall_moments_;
   std::vector<Equilibrium> emitted_on_device_ = to_host(state.emitted);  ///< What State::emitted holds.
-  // The tasks of stream(), and its arguments.
+  // The tasks of stream(), and its argument.
   TaskGraph streaming_;
-  PackRows streamed_;
   FloatingContacts floating_ = FloatingContacts::settled;
 };
 

@@ -12,14 +12,16 @@ KOKKOS_FORCEINLINE_FUNCTION T f_bar_plus(T f_tilde, T change) {
   return f_tilde + 1.5 * change;
 }
 
+/// Less (1 - kept) x f-tilde, so that the fluxes leave the residual of eq. (21).
 template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T f_tilde_plus(T f_tilde, T change) {
-  return f_tilde + 2 * change;
+KOKKOS_FORCEINLINE_FUNCTION T f_tilde_plus(T f_tilde, T change, double kept) {
+  return kept * f_tilde + 2 * change;
 }
 
 template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T f_itself(T bar_plus, T tilde_plus) {
-  return 2 * bar_plus - tilde_plus;
+KOKKOS_FORCEINLINE_FUNCTION T f_itself(T bar_plus, T tilde_plus, double kept) {
+  const double share = 1 / (4 - 3 * kept);
+  return (1 + share * kept) * bar_plus - share * tilde_plus;
 }
 
 /// Eq. (9): a value that is linear in space, seen from `distance` upstream.

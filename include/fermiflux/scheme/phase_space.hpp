@@ -72,6 +72,10 @@ struct Strip {
   }
 };
 
+/// Where there is one energy, the strips run along the directions instead: `Length` groups from this one on.
+template <int Length>
+struct Fan : Strip<Length> {};
+
 /// The values of a strip within a row.
 struct StripView {
   Pack* first;
@@ -119,6 +123,16 @@ KOKKOS_FORCEINLINE_FUNCTION void for_long_strips(int group, int lane, IndexRange
       body(Strip<length>{group, lane, energies.begin});
   }
   for_strips(group, lane, energies, body);
+}
+
+/// One thread covers these groups of a row of one energy with its lanes.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_fans(const Team& team, const IndexRange& groups, const Body& body) {
+  across_lanes(team, backend::lane_count, [&](int lane) FERMIFLUX_INLINE_LAMBDA {
+    for_strips(0, lane, groups, [&](auto run) FERMIFLUX_INLINE_LAMBDA {
+      body(Fan<decltype(run)::length>{{run.energy, lane, 0}});
+    });
+  });
 }
 
 /// One thread covers a chunk with its lanes.

@@ -7,13 +7,35 @@
 
 namespace fermiflux {
 
+// The direction and the speed of the j-th values of a strip or a fan.
+
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION const Direction<Pack>& direction_of(const PhaseGrid& grid,
+                                                                const Strip<Length>& strip, int /*j*/) {
+  return grid.momentum.directions.packed(strip.directions());
+}
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION const Direction<Pack>& direction_of(const PhaseGrid& grid, const Fan<Length>& fan,
+                                                                int j) {
+  return grid.momentum.directions.packed(fan.directions() + j * backend::lane_count);
+}
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION double speed_of(const PhaseGrid& grid, const Strip<Length>& strip, int j) {
+  return grid.momentum.energies.single(strip.energy + j).speed;
+}
+template <int Length>
+KOKKOS_FORCEINLINE_FUNCTION double speed_of(const PhaseGrid& grid, const Fan<Length>& /*fan*/, int /*j*/) {
+  return grid.momentum.energies.single(0).speed;
+}
+
 /// Eq. (9): f-bar-plus of a strip, as a linear function within a cell, moved along its characteristics by
 /// half a step.
 template <int Axes, int Length>
 class Profile {
  public:
+  template <class StripOrFan>
   KOKKOS_FORCEINLINE_FUNCTION Profile(const PhaseGrid& grid, const PackRows& bar_plus, int cell,
-                                      const Strip<Length>& strip, double time_step) {
+                                      const StripOrFan& strip, double time_step) {
     const Tiling& tiling = grid.tiling;
     const StripView own = values_of(bar_plus, cell, grid.space, strip);
     // A stencil's first weight stays outside the sum, where it multiplies a scalar and not every value.
@@ -28,14 +50,12 @@ class Profile {
         for (int j = 0; j < Length; ++j) sum[j] += term.weight * (own[j] - other[j]);
       }
     };
-    Pack travel[Axes];
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < Axes; ++axis) {
       const Stencil* stencils = &tiling.stencils((static_cast<std::size_t>(cell) * Axes + axis) *
                                                  (tiling.slopes == Slopes::central ? 1 : 2));
       Pack slope[Length];
       apply(stencils[0], slope);
-      const Pack heading = grid.momentum.directions.packed(strip.directions()).s[axis];
       if (tiling.slopes == Slopes::limited) {
         Pack other[Length];
         apply(stencils[1], other);
@@ -44,21 +64,24 @@ class Profile {
       } else if (tiling.slopes == Slopes::bent) {
         Pack bend[Length];
         apply(stencils[1], bend);
-        const Pack forwards = heading > 0 ? broadcast(stencils[1].scale) : broadcast(-stencils[1].scale);
+        const Pack forwards = broadcast(stencils[1].scale);
         FERMIFLUX_UNROLL
-        for (int j = 0; j < Length; ++j) slope[j] += forwards * bend[j];
+        for (int j = 0; j < Length; ++j)
+          slope[j] += (direction_of(grid, strip, j).s[axis] > 0 ? forwards : -forwards) * bend[j];
       }
       scales_[axis] = stencils[0].scale;
-      travel[axis] = (time_step / 2 * scales_[axis]) * heading;
       FERMIFLUX_UNROLL
       for (int j = 0; j < Length; ++j) slopes_[axis][j] = slope[j];
     }
     FERMIFLUX_UNROLL
     for (int j = 0; j < Length; ++j) {
-      Pack along_path = travel[0] * slopes_[0][j];
+      const auto travel = [&](int axis) FERMIFLUX_INLINE_LAMBDA {
+        return (time_step / 2 * scales_[axis]) * direction_of(grid, strip, j).s[axis];
+      };
+      Pack along_path = travel(0) * slopes_[0][j];
       FERMIFLUX_UNROLL
-      for (int axis = 1; axis < Axes; ++axis) along_path += travel[axis] * slopes_[axis][j];
-      centre_[j] = upstream(own[j], along_path, grid.momentum.energies.single(strip.energy + j).speed);
+      for (int axis = 1; axis < Axes; ++axis) along_path += travel(axis) * slopes_[axis][j];
+      centre_[j] = upstream(own[j], along_path, speed_of(grid, strip, j));
     }
   }
 
@@ -81,10 +104,18 @@ class Profile {
   double scales_[Axes];
 };
 
+/// Calls the body with the mesh's dimension as a constant.
+template <class Body>
+void with_dimension(const PhaseGrid& grid, const Body& body) {
+  if (grid.tiling.dimension == 1) body(std::integral_constant<int, 1>{});
+  if (grid.tiling.dimension == 2) body(std::integral_constant<int, 2>{});
+  if (grid.tiling.dimension == 3) body(std::integral_constant<int, 3>{});
+}
+
 /// f-bar at one face. The mesh's dimension as a constant keeps the profile in registers.
-template <int Length>
+template <class StripOrFan, int Length>
 KOKKOS_FORCEINLINE_FUNCTION void reconstruct(const PhaseGrid& grid, const PackRows& bar_plus, int cell,
-                                             const Strip<Length>& strip, double time_step,
+                                             const StripOrFan& strip, double time_step,
                                              const double (&offset)[3], Pack (&f_bar)[Length]) {
   if (grid.tiling.dimension == 1) {
     Profile<1, Length>(grid, bar_plus, cell, strip, time_step).evaluate(offset, f_bar);
@@ -104,19 +135,16 @@ KOKKOS_FORCEINLINE_FUNCTION Pack courant_of(const PhaseGrid& grid, int cell_face
                         shape.source_area_over_volume, time_step);
 }
 
-/// `f` comes as the sum over a cell's faces of the Courant factor times f there. It and `after` receive
-/// `before` less that outflow.
-template <int Length>
-KOKKOS_FORCEINLINE_FUNCTION void take_outflow(const PhaseGrid& grid, int cell, const Strip<Length>& strip,
-                                              const PackRows& before, Pack (&f)[Length],
-                                              const PackRows& after) {
-  const StripView from = values_of(before, cell, grid.space, strip);
-  const StripView to = values_of(after, cell, grid.space, strip);
+/// `f` comes as the sum over a cell's faces of the Courant factor times f there. It and `tilde` receive what
+/// that outflow leaves of `tilde`.
+template <class StripOrFan, int Length>
+KOKKOS_FORCEINLINE_FUNCTION void take_outflow(const PhaseGrid& grid, int cell, const StripOrFan& strip,
+                                              const PackRows& tilde, Pack (&f)[Length]) {
+  const StripView stored = values_of(tilde, cell, grid.space, strip);
   FERMIFLUX_UNROLL
-  for (int j = 0; j < Length; ++j)
-    f[j] = after_outflow(from[j], grid.momentum.energies.single(strip.energy + j).speed, f[j]);
+  for (int j = 0; j < Length; ++j) f[j] = after_outflow(stored[j], speed_of(grid, strip, j), f[j]);
   FERMIFLUX_UNROLL
-  for (int j = 0; j < Length; ++j) to[j] = f[j];
+  for (int j = 0; j < Length; ++j) stored[j] = f[j];
 }
 
 }  // namespace fermiflux

@@ -12,10 +12,16 @@ void combine(PackRows& to, double a, const PackRows& first, double b, const Pack
 
 inline void copy_rows(PackRows& to, const PackRows& from, int rows) { combine(to, 1, from, 0, from, rows); }
 
-/// For each row of f, its sum with each row of `tests`. They pass through `buffer`, which sets their count.
-std::vector<double> project(const PackRows& f, const PackRows& tests, Array<double>& buffer, int team_size);
+/// Copies the first rows to a later place.
+void repeat_rows(PackRows& f, int rows, int place);
 
-/// Adds to each row of f the rows of `shapes` with these amplitudes.
-void add_shapes(PackRows& f, const PackRows& shapes, const Array<double>& amplitudes, int team_size);
+/// For each row of f, its sum with each row of `tests`. The size of `sums` sets the count of rows.
+void project(const PackRows& f, const PackRows& tests, Array<double>& sums, int team_size);
+
+enum class Former { kept, replaced };
+
+/// Adds to each row of f, from `first_row` on, the rows of `shapes` with these amplitudes.
+void add_shapes(PackRows& f, const PackRows& shapes, const Array<double>& amplitudes, int team_size,
+                Former former = Former::kept, int first_row = 0);
 
 }  // namespace fermiflux

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fermiflux/scheme/reconstruction.hpp"
+#include "fermiflux/scheme/state.hpp"
 #include "fermiflux/scheme/stored_faces.hpp"
 
 namespace fermiflux {
@@ -35,26 +36,34 @@ struct UpwindValues : RowSource {
   Array<FaceEnds> faces;
   double time_step;
 
-  template <int Length>
+  template <class StripOrFan, int Length>
   KOKKOS_FORCEINLINE_FUNCTION void find(const PhaseGrid& grid, const ScratchPacks& /*scratch*/, int face,
-                                        const Strip<Length>& strip, Pack (&f_bar)[Length]) const {
+                                        const StripOrFan& strip, Pack (&f_bar)[Length]) const {
     const FaceEnds& ends = faces(face);
-    const Pack cosine = dot(grid.momentum.directions.packed(strip.directions()).s, ends.normal);
-    const Pack from_first = cosine > (ends.cells[1] == no_cell ? -2 : 0) ? broadcast(1) : Pack{};
-    for (int side = 0; side < 2; ++side) {
-      const Pack share = side == 0 ? from_first : 1 - from_first;
-      if (lanes_above(share, 0) == 0) continue;
+    const double least = ends.cells[1] == no_cell ? -2 : 0;
+    Pack cosines[Length];
+    unsigned any = 0, all = all_lanes;
+    FERMIFLUX_UNROLL
+    for (int j = 0; j < Length; ++j) {
+      cosines[j] = dot(direction_of(grid, strip, j).s, ends.normal);
+      any |= lanes_above(cosines[j], least);
+      all &= lanes_above(cosines[j], least);
+    }
+    for (int side = any != 0 ? 0 : 1; side < (all == all_lanes ? 1 : 2); ++side) {
       Pack values[Length];
       reconstruct(grid, bar_plus, ends.cells[side], strip, time_step, ends.offsets[side], values);
-      for (int j = 0; j < Length; ++j) f_bar[j] += share * values[j];
+      FERMIFLUX_UNROLL
+      for (int j = 0; j < Length; ++j)
+        f_bar[j] = side == 0 ? values[j] : cosines[j] > least ? f_bar[j] : values[j];
     }
-    for (int j = 0; j < Length; ++j) values_of(rows, face, grid.space, strip)[j] = f_bar[j];
+    const StripView stored = values_of(rows, face, grid.space, strip);
+    for (int j = 0; j < Length; ++j) stored[j] = f_bar[j];
   }
 };
 
 /// The source of f-tilde in cells, by eq. (12) from f at the interior faces.
 struct AfterStoredFlux : RowSource {
-  PackRows tilde, at_faces;
+  PackRows at_faces;
   double time_step;
 
   template <int Length>
@@ -65,7 +74,7 @@ struct AfterStoredFlux : RowSource {
       const StripView at_face = values_of(at_faces, grid.tiling.cell_faces(k).face, grid.space, strip);
       for (int j = 0; j < Length; ++j) f[j] += courant * at_face[j];
     }
-    take_outflow(grid, cell, strip, tilde, f, rows);
+    take_outflow(grid, cell, strip, rows, f);
   }
 };
 
@@ -101,15 +110,35 @@ void fill_rows(const PhaseGrid& grid, const Source& source, const IndexRange& ro
   launch(grid.over_rows("fill rows", rows, scratch), FillKernel<Source>{grid, source, rows.begin, scratch});
 }
 
+/// The same for upwind values where there is one energy.
+void fill_in_fans(const PhaseGrid& grid, const UpwindValues& source, const IndexRange& faces);
+
 // A row sink takes the value before the collisions, and the change that they make.
 
 /// The two arrays of a State, from f-tilde.
 struct CellStates {
   PackRows bar_plus, tilde;
+  double kept;
+
+  explicit CellStates(const State& state) : bar_plus(state.bar_plus), tilde(state.tilde), kept(state.kept) {}
 
   KOKKOS_FORCEINLINE_FUNCTION void store(int cell, int column, Pack f_tilde, Pack change) const {
     bar_plus(cell, column) = f_bar_plus(f_tilde, change);
-    tilde(cell, column) = f_tilde_plus(f_tilde, change);
+    tilde(cell, column) = f_tilde_plus(f_tilde, change, kept);
+  }
+
+  template <int Length, class Values>
+  KOKKOS_FORCEINLINE_FUNCTION void store(int cell, const PhaseSpace& space, const Strip<Length>& strip,
+                                         const Values& f_tilde, const Pack (&changes)[Length]) const {
+    const StripView to_bar_plus = values_of(bar_plus, cell, space, strip);
+    const StripView to_tilde = values_of(tilde, cell, space, strip);
+    const double share = kept;
+    FERMIFLUX_UNROLL
+    for (int j = 0; j < Length; ++j) {
+      const Pack f = f_tilde[j];
+      to_bar_plus[j] = f_bar_plus(f, changes[j]);
+      to_tilde[j] = f_tilde_plus(f, changes[j], share);
+    }
   }
 };
 

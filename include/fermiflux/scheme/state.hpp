@@ -45,6 +45,7 @@ struct State {
   Array<Equilibrium> emitted;  ///< By each contact, at the middle of the step.
   FailureLog failures;
   double drive = 1;  ///< What the uniform drive is multiplied by.
+  double kept = 1;   ///< See f_tilde_plus. A step in time keeps all.
   /// For each boundary face. It is empty, and costs a step nothing, unless the walls are being watched.
   Array<WallMoments> wall_moments{};
 };

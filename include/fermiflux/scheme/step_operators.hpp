@@ -32,8 +32,8 @@ class StepOperators {
                                 Array<BoundaryFlux>& fluxes) = 0;
   /// Eqs. (9), (11), (15) and (12) at boundary faces.
   virtual void cross_boundary(State& state, int block) = 0;
-  /// What is left of eq. (12).
-  virtual void finish_fluxes(State& state, int block, PackRows& next_f_tilde) = 0;
+  /// What is left of eq. (12). State::tilde is then the next f-tilde.
+  virtual void finish_fluxes(State& state, int block) = 0;
   /// finish_fluxes and collide in one pass.
   virtual void finish_step(State& state, int block) = 0;
 
@@ -46,10 +46,10 @@ inline double starting_share(double stiffness) { return 1 / (1 + stiffness * sti
 
 // Both refer to the discretisation. `longest_step` sets the stiffness of the boundary.
 
-/// For a product grid.
+/// For a product grid, at any bias and in a field.
 std::unique_ptr<StepOperators> make_callaway_operators(const Discretisation& discretisation,
                                                        const DriveGradient& drive, double longest_step);
-/// For linear response of any nodes and collision terms.
+/// For linear response of any nodes and collision terms, laid out as one shell.
 std::unique_ptr<StepOperators> make_low_rank_operators(const Discretisation& discretisation,
                                                        const DriveGradient& drive, double longest_step);
 

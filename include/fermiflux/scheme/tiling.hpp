@@ -23,7 +23,7 @@ struct Outlet {
   static constexpr int most = 6;  ///< For one source.
   int shape = 0;
   int target = no_cell;  ///< The cell beyond, if it is in the tile.
-  int face = -1;         ///< If this tile gathers its moments.
+  int face = 0;          ///< Complemented, and so negative, unless this tile gathers its moments.
 };
 
 /// Outlets share these; a uniform box has two for each axis.
@@ -35,7 +35,14 @@ struct OutletShape {
   double least_cosine = 0;
   double source_area_over_volume = 0;
   double target_area_over_volume = 0;
+  int side_of_box = 0;
 };
+
+/// Twice the axis of a box's face, plus 1 if its outward normal points along that.
+inline int side_of_box(const Vector3& normal) {
+  const int axis = normal[0] != 0 ? 0 : normal[1] != 0 ? 1 : 2;
+  return 2 * axis + (normal[axis] > 0 ? 1 : 0);
+}
 
 /// An interior face as a term in a cell's balance.
 struct CellFace {

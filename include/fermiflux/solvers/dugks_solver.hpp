@@ -48,10 +48,11 @@ class DugksSolver : public Solver {
   virtual Exchange exchange(Part part) = 0;
   /// When restoring, also fits the state to the end and the tolerance that the case has now.
   virtual void archive_progress(Archive& numbers) = 0;
-  /// For a solver that keeps f outside the scheme's state: copies it there.
-  virtual void store_state() {}
+  /// With the two arrays that a checkpoint holds. It shares their memory.
+  virtual State stored_state() { return dugks_.state; }
 
   CellRecords records_;
+  State archived_;  ///< What archive() has opened.
 };
 
 /// Collective.

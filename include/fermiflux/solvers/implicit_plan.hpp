@@ -13,7 +13,10 @@ inline bool is_implicit(const SolverOptions& solver) {
 }
 
 /// The fewest iterates that the history holds, however short the memory.
-inline constexpr int least_history = 6;
+inline constexpr int least_history = 1;
+
+/// Cuts the sweep of a small problem into enough parts to fill a GPU, as far as that costs few iterations.
+void widen_sweep(ImplicitPlan& implicit, const Plan& plan, const EnergyShells& shells, int ranks);
 
 /// Sizes the implicit solver.
 ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, int ranks);

@@ -27,12 +27,18 @@ double largest_knudsen_number(const std::vector<KnudsenNumbers>& bands);
 
 /// Internal: the sizes of the implicit solver's parts.
 struct ImplicitPlan {
-  int parts = 0;  ///< 1 for a steady state, 2 for a harmonic one, and 0 when marching.
+  int parts = 0;                ///< 1 for a steady state, 2 for a harmonic one, and 0 when marching.
+  bool takes_one_step = false;  ///< In each iteration, and not two.
   int sweep_passes = 1;
+  int sweep_pieces = 1;       ///< Of a rank's mesh, which are swept at once.
+  bool splits_rings = false;  ///< In a field, so are sectors of the azimuth.
   int history = 0;
+  int quick_history = 0;  ///< What suffices while the iteration converges fast.
   int cells_per_patch = 1;
+  /// Near equilibrium, on cells thinner than two mean free paths, the coarse matrix can do with fewer slopes.
+  bool is_lean = false;
   double modes = 0;         ///< Slow modes of a cell, at most.
-  double factor_bytes = 0;  ///< Of the coarse matrix and its factors, which rank 0 holds.
+  double factor_bytes = 0;  ///< Of the coarse matrix and its factors, on all ranks together.
 };
 
 /// What a case will cost, found without allocating anything large.

@@ -8,7 +8,7 @@ namespace fermiflux {
 struct RankMemory {
   double arrays = 0;        ///< What the kernels use: on the GPU, if there is one.
   double host = 0;          ///< The program, the whole mesh and the work that no kernel does.
-  double root = 0;          ///< More on the host of rank 0 alone: the coarse factors, and output.
+  double root = 0;          ///< More on the host of rank 0 alone: output, and factors that are not shared.
   double staging = 0;       ///< More on the host of a GPU: copies on their way to or from it.
   double team_scratch = 0;  ///< For each team that runs at once.
   int gpu_team_lanes = 0;   ///< GPU threads in such a team.

@@ -26,7 +26,7 @@ bool have_same_probes(const Case& one, const Case& other) {
 /// Rank 0 holds one range of records at a time, however large the state.
 template <typename Action>
 void for_each_range(const RecordShape& shape, const Action& action) {
-  constexpr std::size_t values_per_range = std::size_t{1} << 21U;
+  constexpr std::size_t values_per_range = std::size_t{1} << 16U;  // They stay in the cache.
   const std::size_t cells = std::max<std::size_t>(1, values_per_range / shape.length);
   for (std::size_t first = 0; first < shape.cells; first += cells) {
     action(static_cast<int>(first), static_cast<int>(std::min(cells, shape.cells - first)));

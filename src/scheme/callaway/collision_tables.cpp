@@ -29,10 +29,9 @@ namespace {
 
 void add_rotation(const MomentumGrid& grid, const DriveGradient& drive, const ShellWeights& weights,
                   CollisionTables& collisions) {
-  constexpr int width = backend::pack_width;
   const int count = grid.angles.azimuthal;
   std::vector<RotatedWeight> rotated;
-  std::vector<Pack> blocks;
+  std::vector<double> shares;
   for (std::size_t e = 0; e < weights.size(); ++e) {
     const EnergyNode<double>& node = grid.shells.nodes[e];
     const std::complex<double> turn(0, weights[e].rotation_angle);
@@ -46,15 +45,11 @@ void add_rotation(const MomentumGrid& grid, const DriveGradient& drive, const Sh
     collisions.forcing.at[ClosureVector::mc_drift + 1] += forced.imag();
 
     const std::vector<double> coefficients = rotation_coefficients(count, weights[e].rotation_angle);
-    for (int back = 0; back < count; back += width) {
-      for (int from = 0; from < width; ++from) {
-        double* block = doubles(&blocks.emplace_back());
-        for (int to = 0; to < width; ++to) block[to] = coefficients[(count + back + to - from) % count];
-      }
-    }
+    shares.insert(shares.end(), coefficients.end() - backend::group_width, coefficients.end());
+    shares.insert(shares.end(), coefficients.begin(), coefficients.end());
   }
   collisions.rotated_weights = to_device("rotated weights", rotated);
-  collisions.rotation = to_device("rotation", blocks);
+  collisions.rotation = to_device("rotation", shares);
 }
 
 }  // namespace

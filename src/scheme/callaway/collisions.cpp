@@ -35,16 +35,14 @@ KOKKOS_INLINE_FUNCTION void close_site(const Team& team, const MomentumTables& g
 
 /// One thread for each site.
 struct ClosureKernel {
-  static constexpr int batch = 32;
   MomentumTables grid;
   CollisionTables collisions;
   ClosureSites sites;
   IndexRange range;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const int first = range.begin + batch * team.league_rank();
     const int parts = backend::gpu_layout ? sites.parts : 1;
-    for_items(team, first, first + batch < range.end ? first + batch : range.end, [&](int site) {
+    for_batch(team, range.begin, range.end, [&](int site) {
       ClosureVector known;
       for (int i = 0; i < ClosureVector::size; ++i) {
         double mine = 0;
@@ -62,8 +60,7 @@ struct ClosureKernel {
 
 void solve_closures(const PhaseGrid& grid, const CollisionTables& collisions, ClosureSites& sites,
                     const IndexRange& range) {
-  constexpr int batch = ClosureKernel::batch;
-  launch({"solve closures", (range.end - range.begin + batch - 1) / batch, batch, grid.team_size},
+  launch(in_batches("solve closures", range.end - range.begin, grid.team_size),
          ClosureKernel{grid.momentum, collisions, sites, range});
 }
 
@@ -119,16 +116,9 @@ struct RelaxKernel {
       constexpr int length = decltype(strip)::length;
       prefetch_strip(values_of(f_tilde, next_cell, grid.space, strip).first, strip);
       const StripView before = values_of(f_tilde, cell, grid.space, strip);
-      const StripView bar_plus = values_of(sink.bar_plus, cell, grid.space, strip);
-      const StripView tilde = values_of(sink.tilde, cell, grid.space, strip);
       Pack changes[length] = {};
       equilibrium.find_changes(collisions, strip, before, changes);
-      FERMIFLUX_UNROLL
-      for (int j = 0; j < length; ++j) {
-        const Pack f = before[j];
-        bar_plus[j] = f_bar_plus(f, changes[j]);
-        tilde[j] = f_tilde_plus(f, changes[j]);
-      }
+      sink.store(cell, grid.space, strip, before, changes);
     });
   }
 };

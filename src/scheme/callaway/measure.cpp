@@ -45,7 +45,7 @@ struct MeasureKernel {
       Pack by_speed{}, by_speed_and_energy{}, by_momentum{};
       for (int j = 0; j < length; ++j) {
         const EnergyNode<double>& node = grid.momentum.energies.single(strip.energy + j);
-        f[j] = f_itself(bar_plus[j], tilde[j]);
+        f[j] = f_itself(bar_plus[j], tilde[j], state.kept);
         const Pack count = node.states * direction.weight * f[j];
         particles += count;
         by_speed += node.speed * count;
@@ -99,7 +99,7 @@ struct MeasureKernel {
 
 std::vector<CellMoments> measure_cells(const PhaseGrid& grid, const CollisionTables& thermometer,
                                        State& state) {
-  const Array<CellMoments> moments("cell moments", state.tilde.extent(0));
+  const Array<CellMoments> moments("cell moments", state.tilde.extent(0), false);
   launch(grid.over_rows("measure cells", {0, moments.size()}),
          MeasureKernel{grid, thermometer, state, moments});
   return to_host(moments);

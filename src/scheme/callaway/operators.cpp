@@ -77,8 +77,7 @@ class CallawayOperators : public StepOperators {
 
  protected:
   [[nodiscard]] CollisionTables driven(CollisionTables tables, const State& state) const {
-    const bool has_drive = dot(drive_.chemical, drive_.chemical) + dot(drive_.thermal, drive_.thermal) > 0;
-    tables.drive_strength = has_drive ? state.drive : 0;
+    tables.drive_strength = drive_.is_zero() ? 0 : state.drive;
     return tables;
   }
   ClosureSites cell_sites(State& state) {
@@ -130,21 +129,21 @@ class FieldFreeOperators final : public CallawayOperators {
                        state.failures,         face_tolerance, grid_.space.teams_per_tile()};
     solve_closures(grid_, driven(at_faces_, state), sites, faces_of(block));
   }
-  void finish_fluxes(State& state, int block, PackRows& next_f_tilde) override {
-    fill_rows(grid_, after_flux(state, next_f_tilde), cells_of(block));
+  void finish_fluxes(State& state, int block) override {
+    fill_rows(grid_, after_flux(state), cells_of(block));
   }
   void finish_step(State& state, int block) override {
-    collide_from(state, after_flux(state, state.tilde), cells_of(block));
+    collide_from(state, after_flux(state), cells_of(block));
   }
 
  private:
-  AfterEquilibriumFlux after_flux(const State& state, PackRows& next) const {
-    return {{next}, state.tilde, at_faces_, state.face_multipliers, face_tolerance, time_step_};
+  AfterEquilibriumFlux after_flux(State& state) const {
+    return {{state.tilde}, at_faces_, state.face_multipliers, face_tolerance, time_step_};
   }
   template <class Source>
   void collide_from(State& state, const Source& source, const IndexRange& cells) {
     ClosureSites sites = cell_sites(state);
-    collide_cells(grid_, driven(in_cells_, state), source, sites, {state.bar_plus, state.tilde}, cells);
+    collide_cells(grid_, driven(in_cells_, state), source, sites, CellStates(state), cells);
   }
 
   Array<ClosureVector> face_moments_{
@@ -164,7 +163,7 @@ class MagneticOperators final : public CallawayOperators {
   }
   void transport(State& state, int block) override {
     ClosureSites sites{state.face_multipliers, face_moments_, inside_.cells, state.failures, face_tolerance};
-    close_rows(grid_, driven(at_faces_, state), upwind(state, inside_), sites, faces_of(block));
+    close_upwind(state, inside_, sites, faces_of(block));
   }
   void close_faces(State& state, int block) override {
     relax_and_rotate(grid_, driven(at_faces_, state), inside_.f, state.face_multipliers,
@@ -180,28 +179,31 @@ class MagneticOperators final : public CallawayOperators {
     ClosureSites sites{boundary_multipliers_, boundary_moments_, on_boundary_.cells, state.failures,
                        face_tolerance};
     const CollisionTables collisions = driven(at_faces_, state);
-    close_rows(grid_, collisions, upwind(state, on_boundary_), sites, faces);
+    close_upwind(state, on_boundary_, sites, faces);
     relax_and_rotate(grid_, collisions, on_boundary_.f, boundary_multipliers_, RotationAlone{on_boundary_.f},
                      faces);
   }
-  void finish_fluxes(State& state, int block, PackRows& next_f_tilde) override {
-    fill_rows(grid_, AfterStoredFlux{{next_f_tilde}, state.tilde, inside_.f, time_step_}, cells_of(block));
+  void finish_fluxes(State& state, int block) override {
+    fill_rows(grid_, AfterStoredFlux{{state.tilde}, inside_.f, time_step_}, cells_of(block));
   }
   void finish_step(State& state, int block) override {
-    collide_from(state, AfterStoredFlux{{state.tilde}, state.tilde, inside_.f, time_step_}, cells_of(block));
+    collide_from(state, AfterStoredFlux{{state.tilde}, inside_.f, time_step_}, cells_of(block));
   }
 
  private:
-  UpwindValues upwind(const State& state, StoredFaces& faces) const {
-    return {{faces.f}, state.bar_plus, faces.ends, time_step_};
+  void close_upwind(const State& state, StoredFaces& stored, ClosureSites& sites,
+                    const IndexRange& faces) const {
+    const UpwindValues upwind{{stored.f}, state.bar_plus, stored.ends, time_step_};
+    if (grid_.space.energies > 1) return close_rows(grid_, driven(at_faces_, state), upwind, sites, faces);
+    fill_in_fans(grid_, upwind, faces);
+    close_rows(grid_, driven(at_faces_, state), StoredRows{{stored.f}}, sites, faces);
   }
   template <class Source>
   void collide_from(State& state, const Source& source, const IndexRange& cells) {
     ClosureSites sites = cell_sites(state);
     const CollisionTables collisions = driven(in_cells_, state);
     close_rows(grid_, collisions, source, sites, cells);
-    relax_and_rotate(grid_, collisions, source.rows, sites.multipliers,
-                     CellStates{state.bar_plus, state.tilde}, cells);
+    relax_and_rotate(grid_, collisions, source.rows, sites.multipliers, CellStates(state), cells);
   }
 
   StoredFaces inside_{discretisation_, discretisation_.interior_index.global_faces};

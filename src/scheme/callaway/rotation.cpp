@@ -4,6 +4,16 @@
 
 namespace fermiflux {
 
+KOKKOS_FORCEINLINE_FUNCTION Pack load_unaligned(const double* first) {
+#if FERMIFLUX_PACK_WIDTH == 1
+  return *first;
+#else
+  Pack pack;
+  __builtin_memcpy(&pack, first, sizeof pack);
+  return pack;
+#endif
+}
+
 /// One team for each row.
 template <class Sink>
 struct RotationKernel {
@@ -30,10 +40,17 @@ struct RotationKernel {
         values_of(collided, 0, grid.space, strip)[j] = before[j] + changes[j];
     });
     synchronise(team);
-    for_strips(team, grid.space, [&](auto strip) FERMIFLUX_INLINE_LAMBDA {
-      for (int e = strip.energy; e < strip.energy + decltype(strip)::length; ++e)
-        store(row, grid.space.column(strip.group, e, strip.lane), collided,
-              rotation_of(collided, strip.directions(), e));
+    const int ring_groups =
+        collisions.rotation.size() > 0 ? grid.momentum.ring_length / backend::group_width : grid.space.groups;
+    const int rings = grid.space.groups / ring_groups;
+    for_items(team, 0, grid.space.energies * rings, [&](int item) FERMIFLUX_INLINE_LAMBDA {
+      const int energy = rings == 1 ? item : item / rings;
+      const IndexRange ring{(item - energy * rings) * ring_groups, (item - energy * rings + 1) * ring_groups};
+      across_lanes(team, backend::lane_count, [&](int lane) FERMIFLUX_INLINE_LAMBDA {
+        int group = ring.begin;
+        for (; group + 4 <= ring.end; group += 4) rotate(row, collided, ring, Strip<4>{group, lane, energy});
+        for (; group < ring.end; ++group) rotate(row, collided, ring, Strip<1>{group, lane, energy});
+      });
     });
   }
 
@@ -46,27 +63,33 @@ struct RotationKernel {
     }
   }
 
-  /// (R - 1) f.
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Pack rotation_of(const ScratchPacks& f, int pack,
-                                                             int energy) const {
-    if (collisions.rotation.size() == 0) return Pack{};
-    constexpr int width = backend::pack_width;
-    const int ring_packs = grid.momentum.ring_length / width;
-    int distance = pack % ring_packs;
-    const int first = pack - distance;
-    Pack sums[width] = {};
-    for (int other = first; other < first + ring_packs; ++other) {
-      const double* values =
-          doubles(&f(0, grid.space.column(other / backend::lane_count, energy, other % backend::lane_count)));
-      const Pack* block =
-          &collisions.rotation((static_cast<std::size_t>(energy) * ring_packs + distance) * width);
+  /// Finds (R - 1) f for `Count` groups in a row, which share each load of the coefficients.
+  template <int Count>
+  KOKKOS_FORCEINLINE_FUNCTION void rotate(int row, const ScratchPacks& f, const IndexRange& ring,
+                                          const Strip<Count>& first) const {
+    constexpr int width = backend::group_width;
+    const int ring_groups = ring.end - ring.begin;
+    Pack sums[Count][2] = {};
+    for (int back = 0; back < ring_groups && collisions.rotation.size() > 0; ++back) {
+      const double* coefficients = &collisions.rotation(
+          static_cast<std::size_t>(first.energy * (ring_groups + 1) + back + 1) * width + first.lane);
+      const double* values[Count];
       FERMIFLUX_UNROLL
-      for (int i = 0; i < width; ++i) sums[i] += block[i] * values[i];
-      distance = (distance == 0 ? ring_packs : distance) - 1;
+      for (int j = 0; j < Count; ++j) {
+        const int group = first.group + j - back;
+        values[j] = doubles(
+            &f(0, grid.space.column(group < ring.begin ? group + ring_groups : group, first.energy, 0)));
+      }
+      FERMIFLUX_UNROLL
+      for (int i = 0; i < width; ++i) {
+        const Pack shares = load_unaligned(coefficients - i);
+        FERMIFLUX_UNROLL
+        for (int j = 0; j < Count; ++j) sums[j][i % 2] += shares * values[j][i];
+      }
     }
     FERMIFLUX_UNROLL
-    for (int i = 1; i < width; ++i) sums[0] += sums[i];
-    return sums[0];
+    for (int j = 0; j < Count; ++j)
+      store(row, grid.space.column(first.group + j, first.energy, first.lane), f, sums[j][0] + sums[j][1]);
   }
 };
 

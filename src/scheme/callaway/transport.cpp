@@ -120,13 +120,10 @@ void transport_uncollided(const PhaseGrid& grid, const CollisionTables& at_faces
                           State& state, Array<ClosureVector>& face_moments, const IndexRange& tiles) {
   const Launch shape{"transport", (tiles.end - tiles.begin) * grid.space.teams_per_tile(),
                      backend::tile_cells, grid.team_size};
-  const auto run = [&](auto axes) {
+  with_dimension(grid, [&](auto axes) {
     launch(shape, TransportKernel<decltype(axes)::value>{grid, at_faces, state.bar_plus, state.tilde,
                                                          face_moments, time_step, tiles.begin});
-  };
-  if (grid.tiling.dimension == 1) run(std::integral_constant<int, 1>{});
-  if (grid.tiling.dimension == 2) run(std::integral_constant<int, 2>{});
-  if (grid.tiling.dimension == 3) run(std::integral_constant<int, 3>{});
+  });
 }
 
 }  // namespace fermiflux

@@ -48,15 +48,22 @@ std::optional<ReducedBox> reduced_box_of(const Domain& domain, const KineticMode
 }
 
 /// A preconditioner need not be stable in time. In 3D, narrower stencils cost a few iterations, but take a
-/// third of the colours and far less fill.
+/// third of the colours and far less fill. A lean matrix needs no slopes at all.
 std::shared_ptr<const Mesh> stepped_mesh(const Domain& domain, const std::optional<ReducedBox>& box) {
   if (box) return std::make_shared<Mesh>(make_mesh(box->problem()));
-  if (domain.mesh->is_box || domain.mesh->dimension < 3) return domain.mesh;
+  const bool is_flat = domain.plan.implicit.is_lean;
+  if (domain.mesh->is_box || (domain.mesh->dimension < 3 && !is_flat)) return domain.mesh;
   auto mesh = std::make_shared<Mesh>(*domain.mesh);
   constexpr double most_gain = 1;
   for (int cell = 0; cell < mesh->cell_count(); ++cell)
-    mesh->slope_rings[cell] = choose_slope_rings(*mesh, cell, most_gain);
+    mesh->slope_rings[cell] = is_flat ? 0 : choose_slope_rings(*mesh, cell, most_gain);
   return mesh;
+}
+
+CoarseNumbering numbering_of(const std::vector<SlowMode>& modes, bool has_flat_fluxes) {
+  const auto is_sloped = [&](const SlowMode& mode) { return mode.is_conserved() || !has_flat_fluxes; };
+  return {static_cast<int>(modes.size()),
+          static_cast<int>(std::count_if(modes.begin(), modes.end(), is_sloped))};
 }
 
 class GalerkinAssembly {
@@ -77,12 +84,22 @@ class GalerkinAssembly {
         linear_(problem_, coarse_, world_, domain.plan.time_step),
         basis_(coarse_, slow_modes(*coarse_.model, mesh_->dimension), domain.plan.extent.length, 1e-3),
         modes_(basis_.size()),
+        numbering_(numbering_of(basis_.modes(), domain.plan.implicit.is_lean)),
+        amplitudes_(basis_.allocate()),
         f_(coarse_.allocate("modes", coarse_.part.owned)),
+        represented_(mesh_->cell_count()),
         matrix_{basis_.modes(),
+                numbering_,
                 std::vector<std::vector<CoarseMatrix::Block>>(patches.count()),
-                std::vector<double>(part_.owned * modes_ * modes_),
+                {},
+                std::vector<int>(part_.owned),
                 {}} {
-    linear_.state.drive = 0;
+    linear_.state.drive = linear_.state.kept = 0;
+    for (const int local : part_.owned_in_order) represented_[stand_in(part_.cells[local])].push_back(local);
+    const auto by_patch = [&](int a, int b) {
+      return patches.of_cell[part_.cells[a]] < patches.of_cell[part_.cells[b]];
+    };
+    for (std::vector<int>& cells : represented_) std::stable_sort(cells.begin(), cells.end(), by_patch);
     int place = 0;
     for (const int face : coarse_.boundary_index.global_faces) boundary_places_[face] = place++;
   }
@@ -108,13 +125,13 @@ class GalerkinAssembly {
   [[nodiscard]] int stand_in(int cell) const { return reduced_box_ ? reduced_box_->stand_in(cell) : cell; }
 
   Response respond_to(const std::vector<double>& amplitudes) {
-    clear(f_);
-    basis_.add(amplitudes, f_);
+    upload(amplitudes_, amplitudes);
+    basis_.add(amplitudes_, f_, Former::replaced);
     linear_.collide(f_);
-    linear_.stream(f_);
-    Response response{basis_.project(f_), linear_.last_exchange().fluxes};
-    for (std::size_t i = 0; i < amplitudes.size(); ++i)
-      response.amplitudes[i] = amplitudes[i] - response.amplitudes[i];
+    linear_.stream();
+    basis_.project(linear_.state.tilde, amplitudes_);
+    Response response{to_host(amplitudes_), to_host(linear_.state.boundary_fluxes)};
+    for (double& amplitude : response.amplitudes) amplitude = -amplitude;
     return response;
   }
 
@@ -142,20 +159,18 @@ class GalerkinAssembly {
     });
   }
 
-  [[nodiscard]] int index_of(int cell, int function, std::size_t mode) const {
-    return static_cast<int>((patches_.function_starts[patches_.of_cell[cell]] + function) * modes_ + mode);
+  [[nodiscard]] int index_of(int cell, int function, int mode) const {
+    return numbering_.first(patches_, patches_.of_cell[cell]) + numbering_.offset(function) + mode;
   }
   [[nodiscard]] int index_of_floating(std::size_t k) const {
-    return static_cast<int>(patches_.function_starts.back() * modes_ + k);
+    return numbering_.first(patches_, patches_.count()) + static_cast<int>(k);
   }
   [[nodiscard]] double share_of_patch(int cell) const {
     return domain_.mesh->volumes[cell] / patches_.volumes[patches_.of_cell[cell]];
   }
 
   void add_to_border(int row, int column, double value) {
-    if (value != 0)
-      matrix_.border.insert(matrix_.border.end(),
-                            {static_cast<double>(row), static_cast<double>(column), value});
+    if (value != 0) matrix_.border.add(row, column, value);
   }
 
   /// Cells of one colour are too far apart to reach the same cell.
@@ -169,39 +184,74 @@ class GalerkinAssembly {
       responses.push_back(respond_to(amplitudes));
     }
 
-    for (const int local : part_.owned_in_order) {
-      const int cell = part_.cells[local];
-      const std::vector<int>& reach = reaches[stand_in(cell)];
+    std::vector<double> coupling(modes_ * modes_);
+    for (int stand_in = 0; stand_in < mesh_->cell_count(); ++stand_in) {
+      const std::vector<int>& cells = represented_[stand_in];
+      const std::vector<int>& reach = reaches[stand_in];
       const auto found =
           std::find_if(reach.begin(), reach.end(), [&](int other) { return colours[other] == colour; });
-      if (found == reach.end()) continue;
-      const int source = reduced_box_ ? reduced_box_->real_neighbour(cell, *found) : *found;
-      add_coupling(cell, source, responses);
-      if (is_at_contact(cell)) add_flows(cell, source, responses);
-      for (std::size_t mode = 0; source == cell && mode < modes_; ++mode)
-        std::copy_n(amplitudes_in(responses[mode], cell), modes_,
-                    &matrix_.cell_diagonals[(local * modes_ + mode) * modes_]);
+      if (cells.empty() || found == reach.end()) continue;
+      const int first = part_.cells[cells[0]];
+      const int offset = (reduced_box_ ? reduced_box_->real_neighbour(first, *found) : *found) - first;
+      for (std::size_t mode = 0; mode < modes_; ++mode)
+        std::copy_n(amplitudes_in(responses[mode], first), modes_, &coupling[mode * modes_]);
+      add_couplings(cells, offset, coupling);
+      if (offset == 0) add_diagonal(cells, coupling);
+      if (floating_.empty() || !is_at_contact(first)) continue;
+      for (const int local : cells) add_flows(part_.cells[local], part_.cells[local] + offset, responses);
     }
   }
 
-  /// Adds the block between two cells to the one between their patches.
-  void add_coupling(int cell, int source, const std::vector<Response>& responses) {
-    const int row_patch = patches_.of_cell[cell];
-    const int column_patch = patches_.of_cell[source];
-    const std::size_t columns = patches_.functions(column_patch) * modes_;
+  void add_diagonal(const std::vector<int>& cells, const std::vector<double>& coupling) {
+    for (const int local : cells)
+      matrix_.diagonal_of_cell[local] = static_cast<int>(matrix_.diagonals.size() / coupling.size());
+    matrix_.diagonals.insert(matrix_.diagonals.end(), coupling.begin(), coupling.end());
+  }
+
+  using Overlaps = std::array<std::array<double, Patches::most_functions>, Patches::most_functions>;
+
+  /// Each cell has this coupling to the one whose number is `offset` higher.
+  void add_couplings(const std::vector<int>& cells, int offset, const std::vector<double>& coupling) {
+    for (auto next = cells.begin(); next != cells.end();) {
+      const int row_patch = patches_.of_cell[part_.cells[*next]];
+      overlaps_.clear();
+      for (; next != cells.end() && patches_.of_cell[part_.cells[*next]] == row_patch; ++next) {
+        const int cell = part_.cells[*next];
+        Overlaps& overlaps = overlaps_with(patches_.of_cell[cell + offset]);
+        const auto shapes = patches_.values[cell + offset];
+        for (int a = 0; a < Patches::most_functions; ++a) {
+          const double test = domain_.mesh->volumes[cell] * patches_.values[cell][a];
+          for (int b = 0; b < Patches::most_functions; ++b) overlaps[a][b] += test * shapes[b];
+        }
+      }
+      for (const auto& [column_patch, overlaps] : overlaps_)
+        add_to_block(row_patch, column_patch, overlaps, coupling);
+    }
+  }
+
+  Overlaps& overlaps_with(int column_patch) {
+    for (auto& [patch, overlaps] : overlaps_) {
+      if (patch == column_patch) return overlaps;
+    }
+    return overlaps_.emplace_back(column_patch, Overlaps{}).second;
+  }
+
+  void add_to_block(int row_patch, int column_patch, const Overlaps& overlaps,
+                    const std::vector<double>& coupling) {
+    const int rows = patches_.functions(row_patch);
+    const int columns = patches_.functions(column_patch);
+    const std::size_t height = numbering_.offset(rows);
     std::vector<CoarseMatrix::Block>& row = matrix_.rows[row_patch];
     auto block = std::find_if(row.begin(), row.end(),
                               [&](const auto& other) { return other.column_patch == column_patch; });
     if (block == row.end())
-      block = row.insert(
-          block, {column_patch, std::vector<double>(patches_.functions(row_patch) * modes_ * columns)});
-    for (std::size_t n = 0; n < modes_; ++n) {
-      const double* column = amplitudes_in(responses[n], cell);
-      for (int a = 0; a < patches_.functions(row_patch); ++a) {
-        for (int b = 0; b < patches_.functions(column_patch); ++b) {
-          const double factor = share_of_patch(cell) * patches_.values[cell][a] * patches_.values[source][b];
-          for (std::size_t m = 0; m < modes_; ++m)
-            block->values[(a * modes_ + m) * columns + b * modes_ + n] += factor * column[m];
+      block = row.insert(block, {column_patch, std::vector<double>(height * numbering_.offset(columns))});
+    for (int a = 0; a < rows; ++a) {
+      for (int b = 0; b < columns; ++b) {
+        const double factor = overlaps[a][b] / patches_.volumes[row_patch];
+        for (int n = 0; n < numbering_.modes_of(b); ++n) {
+          double* column = &block->values[(numbering_.offset(b) + n) * height + numbering_.offset(a)];
+          for (int m = 0; m < numbering_.modes_of(a); ++m) column[m] += factor * coupling[n * modes_ + m];
         }
       }
     }
@@ -209,9 +259,10 @@ class GalerkinAssembly {
 
   void add_flows(int cell, int source, const std::vector<Response>& responses) {
     for (std::size_t k = 0; k < floating_.size(); ++k) {
-      for (std::size_t mode = 0; mode < modes_; ++mode) {
+      for (int mode = 0; mode < numbering_.modes; ++mode) {
         const double flow = flow_from(responses[mode], cell, floating_[k]);
-        for (int b = 0; b < patches_.functions(patches_.of_cell[source]); ++b)
+        for (int b = 0; b < patches_.functions(patches_.of_cell[source]) && mode < numbering_.modes_of(b);
+             ++b)
           add_to_border(index_of_floating(k), index_of(source, b, mode), flow * patches_.values[source][b]);
       }
     }
@@ -229,7 +280,7 @@ class GalerkinAssembly {
       const int cell = part_.cells[local];
       if (!is_at_contact(cell)) continue;
       for (int a = 0; a < patches_.functions(patches_.of_cell[cell]); ++a) {
-        for (std::size_t mode = 0; mode < modes_; ++mode) {
+        for (int mode = 0; mode < numbering_.modes_of(a); ++mode) {
           add_to_border(
               index_of(cell, a, mode), index_of_floating(k),
               share_of_patch(cell) * patches_.values[cell][a] * amplitudes_in(response, cell)[mode]);
@@ -253,8 +304,12 @@ class GalerkinAssembly {
   Dugks linear_;
   ModeBasis basis_;
   std::size_t modes_;
+  CoarseNumbering numbering_;
+  Array<double> amplitudes_;
   PackRows f_;
+  std::vector<std::vector<int>> represented_;  ///< The owned cells that each stepped one stands for.
   CoarseMatrix matrix_;
+  std::vector<std::pair<int, Overlaps>> overlaps_;  ///< Of one patch with some others.
   std::unordered_map<int, int> boundary_places_;
 };
 

@@ -34,14 +34,16 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
     for (ContactState& drive : drives) drive = at_middle[p] * drive;
     dugks_.drive_contacts(drives);
     dugks_.state.drive = at_start[p];
+    // The step then takes place in r, and leaves G(x) - x cos(phase).
+    dugks_.state.tilde = r.part[p];
+    dugks_.state.kept = 2 * std::pow(std::sin(phase_ / 2), 2);
     dugks_.collide(x.part[p]);
     if (observation != nullptr) observation->moments[p] = dugks_.measure();
     dugks_.state.drive = at_middle[p];
     dugks_.watch_walls(observation != nullptr);
-    dugks_.stream(r.part[p], floating);
+    dugks_.stream(floating);
     if (observation != nullptr) observation->exchanges[p] = dugks_.last_exchange();
     dugks_.watch_walls(false);
-    combine(r.part[p], 1, r.part[p], -std::cos(phase_), x.part[p], space_.rows());
     if (x.parts == 2)
       combine(r.part[p], 1, r.part[p], (p == 0 ? 1 : -1) * std::sin(phase_), x.part[1 - p], space_.rows());
   }

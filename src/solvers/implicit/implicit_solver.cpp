@@ -1,8 +1,10 @@
 // Steady and harmonic states of the DUGKS: its residual, its preconditioner and the iteration, put together.
+#include <algorithm>
 #include <cmath>
 
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/dugks_solver.hpp"
+#include "fermiflux/solvers/implicit/one_step.hpp"
 #include "fermiflux/solvers/implicit/two_level.hpp"
 #include "fermiflux/solvers/iteration/fixed_point.hpp"
 #include "fermiflux/solvers/saturation.hpp"
@@ -21,7 +23,7 @@ struct DugksSolution final : Solution {
 IterationLimits limits_of(const Plan& plan) {
   const SolverOptions& solver = plan.problem.solver;
   return {solver.tolerance, thermoelectric_tolerance(plan.problem, plan.range.reference), solver.max_steps,
-          plan.implicit.history};
+          plan.implicit.history, plan.implicit.quick_history};
 }
 
 /// A step of this solver is one iteration.
@@ -40,6 +42,7 @@ class ImplicitSolver final : public DugksSolver {
       iteration_.continuation.emplace(equation_.space(), x(), std::llround(2 * plan.extent.counts.back()),
                                       longest_march_);
     }
+    if (x().parts == 1) iteration_.needs_more = [this] { return has_unbalanced_currents(); };
     iteration_.add_tasks(graph);
     graph.add({"output", {}, {"iterate"}, at_once([this] {
                  if (iteration_.is_marching()) require_hope();
@@ -81,13 +84,29 @@ class ImplicitSolver final : public DugksSolver {
     iteration_.resume();
   }
 
-  void finish_restoring() override {
-    DugksSolver::finish_restoring();
-    copy_rows(second_array(), dugks_.state.tilde, rows_);
-    copy_rows(x().part[0], dugks_.state.bar_plus, rows_);
+ private:
+  std::unique_ptr<Preconditioner> make_preconditioner() {
+    if (!domain_.plan.implicit.takes_one_step)
+      return std::make_unique<TwoLevelPreconditioner>(domain_, discretisation_, equation_, dugks_,
+                                                      line_average_);
+    return std::make_unique<OneStepPreconditioner>(domain_, discretisation_, equation_.space(),
+                                                   dugks_.contacts.floating(), equation_.phase(),
+                                                   line_average_, dugks_.state.bar_plus);
   }
 
- private:
+  /// In a long diffusive device the current is a small difference of large fluxes, so it converges after f.
+  bool has_unbalanced_currents() {
+    if (!equation_.has_observed()) return false;
+    double sum = 0;
+    double largest = 0;
+    for (const ContactState& contact : contacts(Part::real)) {
+      sum += contact.flow.current;
+      largest = std::max(largest, std::abs(contact.flow.current));
+    }
+    const bool has_current = std::abs(sum) < 0.1 * largest;  // In an open circuit, all of it is error.
+    return has_current && std::abs(sum) > 5 * domain_.problem.solver.tolerance * largest;
+  }
+
   /// Marching is the last resort, and some cases have no steady state to march to.
   void require_hope() const {
     const Plan& plan = domain_.plan;
@@ -112,10 +131,11 @@ class ImplicitSolver final : public DugksSolver {
     if (numbers.is_restoring()) iteration_.resume();
   }
 
-  /// Between iterations the scheme's two arrays are free, and hold what a checkpoint needs.
-  void store_state() override {
-    copy_rows(dugks_.state.bar_plus, x().part[0], rows_);
-    copy_rows(dugks_.state.tilde, second_array(), rows_);
+  State stored_state() override {
+    State state = dugks_.state;
+    state.bar_plus = x().part[0];
+    state.tilde = second_array();
+    return state;
   }
   PackRows& second_array() {
     return iteration_.continuation ? iteration_.continuation->last_stable.part[0] : x().part[x().parts - 1];
@@ -130,8 +150,9 @@ class ImplicitSolver final : public DugksSolver {
   int rows_ = discretisation_.part.owned;
   DugksResidual equation_{domain_, discretisation_, dugks_, drives_};
   LineAverage line_average_{domain_, discretisation_};
-  TwoLevelPreconditioner preconditioner_{domain_, discretisation_, equation_, dugks_, line_average_};
-  FixedPointIteration iteration_{equation_, preconditioner_, limits_of(domain_.plan), progress};
+  std::unique_ptr<Preconditioner> preconditioner_ = make_preconditioner();
+  FixedPointIteration iteration_{equation_, *preconditioner_, limits_of(domain_.plan), progress,
+                                 dugks_.state.tilde};
 };
 
 }  // namespace

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "fermiflux/scheme/row_algebra.hpp"
-
 namespace fermiflux {
 namespace {
 
@@ -36,8 +34,8 @@ std::vector<SlowMode> slow_modes(const KineticModel& model, int mesh_dimension) 
   const int axes = model.space.active_axes;
   const bool is_fluid = model.is_fluid();
   std::vector<SlowMode> modes{{Kind::density}, {Kind::energy}};
+  for (int axis = 0; is_fluid && axis < axes; ++axis) modes.push_back({Kind::momentum, axis});
   for (int axis = 0; axis < axes; ++axis) {
-    if (is_fluid) modes.push_back({Kind::momentum, axis});
     modes.push_back({Kind::current, axis});
     modes.push_back({Kind::heat_current, axis});
   }
@@ -52,7 +50,7 @@ std::vector<SlowMode> slow_modes(const KineticModel& model, int mesh_dimension) 
 
 ModeBasis::ModeBasis(const Discretisation& discretisation, const std::vector<SlowMode>& wanted, double length,
                      double dependence_tolerance)
-    : team_size_(discretisation.grid.team_size) {
+    : cells_(discretisation.part.owned), team_size_(discretisation.grid.team_size) {
   const KineticModel& model = *discretisation.model;
   const std::vector<MomentumNode>& nodes = model.space.nodes;
   const double states = discretisation.shells().thermal_states();
@@ -69,18 +67,17 @@ ModeBasis::ModeBasis(const Discretisation& discretisation, const std::vector<Slo
     for (std::size_t n = 0; n < nodes.size(); ++n)
       shapes[m][n] *= nodes[n].window, tests[m][n] *= nodes[n].states / states;
   }
+  shapes_on_host_ = shapes;
   shapes_ = discretisation.to_rows("mode shapes", shapes);
   tests_ = discretisation.to_rows("mode tests", tests);
-  amplitudes_ = Array<double>("mode amplitudes", discretisation.part.owned * modes_.size());
 }
 
-std::vector<double> ModeBasis::project(const PackRows& f) {
-  return fermiflux::project(f, tests_, amplitudes_, team_size_);
+void ModeBasis::project(const PackRows& f, Array<double>& amplitudes) const {
+  fermiflux::project(f, tests_, amplitudes, team_size_);
 }
 
-void ModeBasis::add(const std::vector<double>& amplitudes, PackRows& f) {
-  upload(amplitudes_, amplitudes);
-  add_shapes(f, shapes_, amplitudes_, team_size_);
+void ModeBasis::add(const Array<double>& amplitudes, PackRows& f, Former former) const {
+  add_shapes(f, shapes_, amplitudes, team_size_, former);
 }
 
 }  // namespace fermiflux

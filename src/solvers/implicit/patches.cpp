@@ -1,6 +1,8 @@
 #include "fermiflux/solvers/implicit/patches.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numeric>
 
 #include "fermiflux/mesh/partition.hpp"
@@ -30,22 +32,43 @@ bool add_function(const Mesh& mesh, const std::vector<int>& cells, double volume
   return is_new;
 }
 
-}  // namespace
+/// In rows and columns, so that symmetry empties half of the coarse matrix.
+std::vector<std::vector<int>> cut_box(const Box& box, int cells_per_patch) {
+  const double side = std::pow(cells_per_patch, 1.0 / box.dimension);
+  std::array<std::vector<int>, 3> offsets;  // What the index along each axis adds to a patch's number.
+  int count = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::int64_t cells = box.cells[axis];
+    const std::int64_t parts = std::max(1L, std::lround(static_cast<double>(cells) / side));
+    for (int i = 0; i < cells; ++i)
+      offsets[axis].push_back(count * static_cast<int>((2 * i + 1) * parts / (2 * cells)));
+    count *= static_cast<int>(parts);
+  }
+  std::vector<std::vector<int>> members(count);
+  int cell = 0;
+  for (const int z : offsets[2]) {
+    for (const int y : offsets[1]) {
+      for (const int x : offsets[0]) members[x + y + z].push_back(cell++);
+    }
+  }
+  return members;
+}
 
-Patches make_patches(const Mesh& mesh, int cells_per_patch) {
+std::vector<std::vector<int>> members_of_patches(const Case& problem, const Mesh& mesh, int cells_per_patch) {
+  if (mesh.is_box) return cut_box(problem.mesh, cells_per_patch);
   std::vector<int> all(mesh.cell_count());
   std::iota(all.begin(), all.end(), 0);
-  std::vector<std::vector<int>> members;
-  if (cells_per_patch == 1) {
-    for (const int cell : all) members.push_back({cell});
-  } else {
-    members = cut_into_patches(mesh, all, (mesh.cell_count() + cells_per_patch - 1) / cells_per_patch);
-  }
+  return cut_into_patches(mesh, all, (mesh.cell_count() + cells_per_patch - 1) / cells_per_patch);
+}
+
+}  // namespace
+
+Patches make_patches(const Case& problem, const Mesh& mesh, int cells_per_patch) {
   Patches patches;
-  patches.of_cell.resize(all.size());
-  patches.values.assign(all.size(), {1, 0, 0, 0});
+  patches.of_cell.resize(mesh.cell_count());
+  patches.values.assign(mesh.cell_count(), {1, 0, 0, 0});
   patches.function_starts.push_back(0);
-  for (const std::vector<int>& cells : members) {
+  for (const std::vector<int>& cells : members_of_patches(problem, mesh, cells_per_patch)) {
     double volume = 0;
     for (const int cell : cells) {
       patches.of_cell[cell] = patches.count();

@@ -29,19 +29,31 @@ struct Ring {
   }
 };
 
-/// One team for each ring. Its threads share the cells of a level.
+/// One team for each ring, or sector of it, and each piece of the mesh. Its threads share the cells of a
+/// level, and each lane follows the one before it by one level.
 template <int Parts>
 struct RotatingSweepKernel : SweepData {
+  int sector_length;
+  int sectors_at_once;  ///< In a ring.
+  int first_sector;
+
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const Ring ring(grid, time_step, team.league_rank());
-    for (int step = 0; step < ring.length; step += backend::pack_width) {
-      const int pack = ring.direction(step) / backend::pack_width;
-      const Strip<1> strip{pack / backend::lane_count, pack % backend::lane_count, ring.energy};
-      const int before = grid.space.offset(ring.direction(step - 1), ring.energy);
-      const IndexRange levels = plan.levels(strip.group);
-      for (int level = levels.begin; level < levels.end; ++level) {
-        for_items(team, plan.level_starts(level), plan.level_starts(level + 1), [&](int item) {
-          in_one_lane(team, [&] { solve(plan.cells(item), ring, strip, before); });
+    const int piece = team.league_rank() % plan.pieces;
+    const int sector = first_sector + 2 * (team.league_rank() / plan.pieces % sectors_at_once);
+    const Ring ring(grid, time_step, team.league_rank() / plan.pieces / sectors_at_once);
+    for (int step = sector * sector_length; step < (sector + 1) * sector_length;
+         step += backend::group_width) {
+      const int group = ring.direction(step) / backend::group_width;
+      const IndexRange levels = plan.levels(piece * grid.space.groups + group);
+      for (int leader = levels.begin; leader < levels.end + backend::lane_count - 1; ++leader) {
+        across_lanes(team, backend::lane_count, [&](int delay) {
+          const int level = leader - delay;
+          if (level < levels.begin || level >= levels.end) return;
+          const Strip<1> strip{group, ring.direction(step + delay) % backend::lane_count, ring.energy};
+          const int before = grid.space.offset(ring.direction(step + delay - 1), ring.energy);
+          for (int item = plan.level_starts(level) + team.team_rank(); item < plan.level_starts(level + 1);
+               item += team.team_size())
+            solve(plan.cells(item), ring, strip, before);
         });
         synchronise(team);
       }
@@ -54,7 +66,7 @@ struct RotatingSweepKernel : SweepData {
     const double speed = grid.momentum.energies.single(ring.energy).speed;
     const Pack loss = ring.scattered + ring.passed_on + speed * balance.outflow;
     const double shift = phase * (1 + ring.scattered / 2);
-    const Pack scale = 1 / (loss * loss + shift * shift);
+    const Pack scale = reciprocal(loss * loss + shift * shift);
     const Pack inverse[2] = {loss * scale, -shift * scale};
     Pack values[Parts];
     double last[2] = {};
@@ -106,12 +118,17 @@ int ring_count(const PhaseGrid& grid) {
 
 }  // namespace
 
-void sweep_round_rings(SweepData& data) {
-  const Launch shape{"rotating sweep", ring_count(data.grid), data.plan.first_wall_row, data.grid.team_size};
-  if (data.solution.parts == 1) {
-    launch(shape, RotatingSweepKernel<1>{data});
-  } else {
-    launch(shape, RotatingSweepKernel<2>{data});
+void sweep_round_rings(SweepData& data, bool in_sectors) {
+  const int ring_length = data.grid.momentum.ring_length;
+  const int groups = ring_length / backend::group_width;
+  if (groups % 2 != 0) in_sectors = false;
+  const int length = in_sectors ? backend::group_width : ring_length;
+  const int at_once = in_sectors ? groups / 2 : 1;
+  const Launch shape{"rotating sweep", ring_count(data.grid) * at_once * data.plan.pieces,
+                     data.plan.first_contact_row, data.grid.team_size};
+  for (int first = 0; first < (in_sectors ? 2 : 1); ++first) {
+    if (data.solution.parts == 1) launch(shape, RotatingSweepKernel<1>{data, length, at_once, first});
+    if (data.solution.parts == 2) launch(shape, RotatingSweepKernel<2>{data, length, at_once, first});
   }
 }
 

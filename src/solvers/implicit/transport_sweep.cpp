@@ -1,10 +1,22 @@
 #include "fermiflux/solvers/implicit/transport_sweep.hpp"
 
 #include "fermiflux/scheme/reflection.hpp"
-#include "fermiflux/solvers/implicit/line_average.hpp"
 #include "fermiflux/solvers/implicit/upwind_balance.hpp"
 
 namespace fermiflux {
+
+/// By loss + i phase.
+template <int Parts>
+KOKKOS_FORCEINLINE_FUNCTION void divide(Pack (&gain)[Parts], Pack loss, double phase) {
+  if constexpr (Parts == 1) {
+    gain[0] *= reciprocal(loss);
+  } else {
+    const Pack scale = reciprocal(loss * loss + phase * phase);
+    const Pack real = (gain[0] * loss + gain[1] * phase) * scale;
+    gain[1] = (gain[1] * loss - gain[0] * phase) * scale;
+    gain[0] = real;
+  }
+}
 
 /// One team for each piece of phase space. Its threads share the cells of a level.
 template <int Parts>
@@ -13,11 +25,12 @@ struct SweepKernel : SweepData {
   Array<int> regions;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const Chunk job = plan.jobs(team.league_rank());
-    const IndexRange levels = plan.levels(job.groups.begin);
+    const Chunk job = plan.jobs(team.league_rank()).chunk;
+    const IndexRange levels =
+        plan.levels(plan.jobs(team.league_rank()).piece * grid.space.groups + job.groups.begin);
     for (int level = levels.begin; level < levels.end; ++level) {
       for_items(team, plan.level_starts(level), plan.level_starts(level + 1), [&](int item) {
-        const int later = plan.cells(item + 3 < plan.cells.size() ? item + 3 : item);
+        const int later = plan.cells(item + 6 < plan.cells.size() ? item + 6 : item);
         for_directions(team, job, [&](int group, int lane) FERMIFLUX_INLINE_LAMBDA {
           for_strips(group, lane, job.energies, [&](auto strip) FERMIFLUX_INLINE_LAMBDA {
             for (int p = 0; p < Parts; ++p) {
@@ -44,13 +57,104 @@ struct SweepKernel : SweepData {
       Pack gain[Parts];
       for (int p = 0; p < Parts; ++p)
         gain[p] = values_of(residual.part[p], cell, grid.space, strip)[j] + speed * balance.inflow[p][j];
-      if constexpr (Parts == 1) {
-        values_of(solution.part[0], cell, grid.space, strip)[j] = gain[0] / loss;
-      } else {
-        const Pack scale = 1 / (loss * loss + phase * phase);
-        values_of(solution.part[0], cell, grid.space, strip)[j] = (gain[0] * loss + gain[1] * phase) * scale;
-        values_of(solution.part[1], cell, grid.space, strip)[j] = (gain[1] * loss - gain[0] * phase) * scale;
-      }
+      divide(gain, loss, phase);
+      for (int p = 0; p < Parts; ++p) values_of(solution.part[p], cell, grid.space, strip)[j] = gain[p];
+    }
+  }
+};
+
+/// The same on a box, where the heading tells which faces let carriers in.
+template <int Parts, int Axes>
+struct BoxSweepKernel : SweepData {
+  PackRows collisions;
+  Array<int> regions;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const Chunk job = plan.jobs(team.league_rank()).chunk;
+    const IndexRange levels =
+        plan.levels(plan.jobs(team.league_rank()).piece * grid.space.groups + job.groups.begin);
+    const bool is_mixed = plan.level_headings(levels.begin) != plan.level_headings(levels.end - 1);
+    if (is_mixed) return sweep<true, false>(team, job, levels);
+    if (grid.space.energies == 1) return sweep<false, true>(team, job, levels);
+    sweep<false, false>(team, job, levels);
+  }
+
+  /// Along one axis, per unit of speed and of the direction's component.
+  struct Inflow {
+    double of_own, of_source, of_behind;
+    std::ptrdiff_t source, behind;  ///< Where their rows start.
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION Inflow inflow_along(int axis, const UpwindFace* faces, int heading) const {
+    const std::ptrdiff_t length = grid.space.row_length;
+    const int against = heading >> axis & 1;
+    const UpwindFace in = faces[2 * axis + against];
+    const UpwindShape& entry = plan.shapes(in.shape);
+    const UpwindShape& exit = plan.shapes(faces[2 * axis + 1 - against].shape);
+    return {exit.of_own * exit.crossing[axis], -entry.of_source * entry.crossing[axis],
+            -entry.of_behind * entry.crossing[axis], length * (in.source < 0 ? plan.empty_row : in.source),
+            length * (in.behind < 0 ? plan.empty_row : in.behind)};
+  }
+
+  /// The lanes of a mixed group differ in their headings.
+  template <bool IsMixed, bool HasOneEnergy>
+  KOKKOS_FORCEINLINE_FUNCTION void sweep(const Team& team, const Chunk job, const IndexRange levels) const {
+    const std::ptrdiff_t length = grid.space.row_length;
+    const int energies = HasOneEnergy ? 1 : grid.space.energies;
+    const IndexRange own_energies = HasOneEnergy ? IndexRange{0, 1} : job.energies;
+    const Direction<Pack>* directions = grid.momentum.directions.packed.data();
+    const int last_item = plan.cells.size() - 1;
+    Pack* z[Parts];
+    const Pack* r[Parts];
+    for (int p = 0; p < Parts; ++p) z[p] = solution.part[p].data(), r[p] = residual.part[p].data();
+    for (int level = levels.begin; level < levels.end; ++level) {
+      const int heading = plan.level_headings(level);
+      for_items(team, plan.level_starts(level), plan.level_starts(level + 1),
+                [&](int item) FERMIFLUX_INLINE_LAMBDA {
+                  const std::ptrdiff_t cell = plan.cells(item);
+                  const std::ptrdiff_t later =
+                      length * plan.cells(item + 8 < last_item ? item + 8 : last_item);
+                  Inflow inflows[Axes];
+                  FERMIFLUX_UNROLL
+                  for (int axis = 0; axis < Axes; ++axis)
+                    inflows[axis] = inflow_along(axis, &plan.faces(2 * Axes * cell), heading);
+                  const Pack* lost = collisions.data() + 2 * length * regions(cell);
+                  for_directions(team, job, [&](int group, int lane) FERMIFLUX_INLINE_LAMBDA {
+                    const Direction<Pack>& direction = directions[group * backend::lane_count + lane];
+                    Pack outflow = inflows[0].of_own * direction.s[0];
+                    Pack least = outflow;  // Negative in the lanes of another heading.
+                    FERMIFLUX_UNROLL
+                    for (int axis = 1; axis < Axes; ++axis) {
+                      const Pack share = inflows[axis].of_own * direction.s[axis];
+                      outflow += share;
+                      least = share < least ? share : least;
+                    }
+                    for (int e = own_energies.begin; e < own_energies.end; ++e) {
+                      const std::ptrdiff_t column = (group * energies + e) * backend::lane_count + lane;
+                      const Pack speed = grid.momentum.energies.single(e).speed * lost[length + column];
+                      Pack gain[Parts];
+                      for (int p = 0; p < Parts; ++p) {
+                        const Pack* upwind = z[p] + column;
+                        prefetch(r[p] + column + later);
+                        prefetch(upwind + later);
+                        Pack inflow{};
+                        FERMIFLUX_UNROLL
+                        for (int axis = Axes - 1; axis >= 0; --axis) {
+                          const Inflow& in = inflows[axis];
+                          inflow += direction.s[axis] *
+                                    (in.of_behind * upwind[in.behind] + in.of_source * upwind[in.source]);
+                        }
+                        gain[p] = r[p][length * cell + column] + speed * inflow;
+                      }
+                      divide(gain, lost[column] + speed * outflow, phase);
+                      for (int p = 0; p < Parts; ++p) {
+                        Pack& own = z[p][length * cell + column];
+                        own = IsMixed ? (least < 0 ? own : gain[p]) : gain[p];
+                      }
+                    }
+                  });
+                });
+      synchronise(team);
     }
   }
 };
@@ -77,13 +181,31 @@ struct SweepWallKernel {
   }
 };
 
+namespace {
+
+template <int Parts>
+void sweep(const Launch& shape, const SweepData& data, const PackRows& collisions,
+           const Array<int>& regions) {
+  const int axes = data.plan.box_axes;
+  if (axes == 0) launch(shape, SweepKernel<Parts>{data, collisions, regions});
+  if (axes == 1) launch(shape, BoxSweepKernel<Parts, 1>{data, collisions, regions});
+  if (axes == 2) launch(shape, BoxSweepKernel<Parts, 2>{data, collisions, regions});
+  if (axes == 3) launch(shape, BoxSweepKernel<Parts, 3>{data, collisions, regions});
+}
+
+}  // namespace
+
 TransportSweep::TransportSweep(const Domain& domain, const Discretisation& discretisation,
-                               const VectorSpace& space, double phase)
-    : discretisation_(discretisation), passes_(domain.plan.implicit.sweep_passes) {
+                               const VectorSpace& space, double phase, const PackRows& borrowed)
+    : discretisation_(discretisation),
+      passes_(domain.plan.implicit.sweep_passes),
+      splits_rings_(domain.plan.implicit.splits_rings) {
   const double time_step = domain.plan.time_step;
-  const UpwindPlan plan = make_upwind_plan(discretisation, time_step, uniform_axes(domain.problem));
-  const int spare_rows = plan.first_wall_row + plan.walls.size() - space.rows();
-  data_ = {discretisation.grid, plan, {}, space.allocate("swept", spare_rows), time_step, phase};
+  const UpwindPlan plan = make_upwind_plan(domain, discretisation);
+  Amplitude solution{space.parts, {borrowed}};
+  for (int p = borrowed.size() > 0 ? 1 : 0; p < space.parts; ++p)
+    solution.part[p] = discretisation.allocate("swept", plan.empty_row + 1);
+  data_ = {discretisation.grid, plan, {}, solution, time_step, phase};
   for (int p = 0; p < space.parts; ++p)
     halos_.emplace_back(discretisation.part, domain.world, data_.solution.part[p]);
 
@@ -105,31 +227,48 @@ TransportSweep::TransportSweep(const Domain& domain, const Discretisation& discr
 }
 
 Amplitude& TransportSweep::solve(const Amplitude& residual) {
-  const PhaseGrid& grid = discretisation_.grid;
-  const bool rotates = grid.momentum.ring_length > 0;
-  Amplitude& solution = data_.solution;
   data_.residual = residual;
-  for (int pass = 0; pass < passes_; ++pass) {
-    for (int p = 0; p < solution.parts; ++p) {
-      if (pass == 0) {
-        clear(solution.part[p]);
-        continue;
-      }
-      halos_[p].exchange();
-      launch(grid.over_rows("reflect sweep", {0, data_.plan.walls.size()}),
-             SweepWallKernel{grid, discretisation_.boundary, data_.plan, solution.part[p]});
-    }
-    const Launch shape{"transport sweep", data_.plan.jobs.size(), discretisation_.part.owned, grid.team_size};
-    if (rotates) {
-      sweep_round_rings(data_);
-    } else if (solution.parts == 1) {
-      launch(shape, SweepKernel<1>{data_, collisions_, regions_});
-    } else {
-      launch(shape, SweepKernel<2>{data_, collisions_, regions_});
-    }
+  for (int p = 0; p < residual.parts; ++p)
+    clear(data_.solution.part[p], data_.plan.reads_ahead ? 0 : discretisation_.part.owned);
+  pass();
+  return finish(passes_ - 1);
+}
+
+Amplitude& TransportSweep::improve(const Amplitude& residual) {
+  data_.residual = residual;
+  return finish(passes_);
+}
+
+Amplitude& TransportSweep::finish(int passes_left) {
+  for (; passes_left > 0; --passes_left) {
+    take_in_from_outside();
+    pass();
   }
-  if (rotates) finish_rings(data_, discretisation_.part.owned);
-  return solution;
+  if (discretisation_.grid.momentum.ring_length > 0) finish_rings(data_, discretisation_.part.owned);
+  return data_.solution;
+}
+
+void TransportSweep::take_in_from_outside() {
+  const PhaseGrid& grid = discretisation_.grid;
+  for (int p = 0; p < data_.solution.parts; ++p) {
+    halos_[p].exchange();
+    if (data_.plan.pieces > 1)
+      repeat_rows(data_.solution.part[p], discretisation_.part.owned, data_.plan.first_lagged_row);
+    launch(grid.over_rows("reflect sweep", {0, data_.plan.walls.size()}),
+           SweepWallKernel{grid, discretisation_.boundary, data_.plan, data_.solution.part[p]});
+  }
+}
+
+void TransportSweep::pass() {
+  const PhaseGrid& grid = discretisation_.grid;
+  const Launch shape{"transport sweep", data_.plan.jobs.size(), discretisation_.part.owned, grid.team_size};
+  if (grid.momentum.ring_length > 0) {
+    sweep_round_rings(data_, splits_rings_);
+  } else if (data_.solution.parts == 1) {
+    sweep<1>(shape, data_, collisions_, regions_);
+  } else {
+    sweep<2>(shape, data_, collisions_, regions_);
+  }
 }
 
 }  // namespace fermiflux

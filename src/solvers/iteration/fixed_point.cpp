@@ -7,14 +7,17 @@
 namespace fermiflux {
 
 FixedPointIteration::FixedPointIteration(Residual& equation, Preconditioner& preconditioner,
-                                         const IterationLimits& limits, Progress& progress)
+                                         const IterationLimits& limits, Progress& progress,
+                                         const PackRows& work_space)
     : x(equation.space().allocate("iterate")),
       equation_(equation),
       preconditioner_(preconditioner),
       limits_(limits),
       progress_(progress),
-      anderson_(equation.space(), limits.history),
-      residual_(equation.space().allocate("residual")) {}
+      anderson_(equation.space(), limits.history, limits.quick_history),
+      residual_{x.parts, {work_space}} {
+  if (x.parts == 2) residual_.part[1] = allocate_rows("residual", work_space.extent(0), work_space.extent(1));
+}
 
 void FixedPointIteration::add_tasks(TaskGraph& graph) {
   const auto add = [&](const char* name, auto work) { graph.add({name, {}, {"iterate"}, at_once(work)}); };
@@ -50,7 +53,7 @@ void FixedPointIteration::accelerate() {
   progress_.iterations = ++progress_.steps;
   progress_.residual = 1;
   if (!image_.failure) {
-    const Anderson::Sizes sizes = anderson_.advance(x, *image_.value, residual_);
+    const Anderson::Sizes sizes = anderson_.advance(x, image_, residual_);
     has_next_ = true;
     // The correction would be the error if the preconditioner were exact. The step also counts what the
     // history knows of its faults.
@@ -102,7 +105,10 @@ void FixedPointIteration::plan_march() {
 void FixedPointIteration::update_progress() {
   constexpr int iterations_to_stall = 240;  // Without halving the residual.
   progress_.converged = progress_.residual <= limits_.tolerance;
-  const bool is_gaining = progress_.residual > limits_.aim && progress_.steps - step_of_best_ < 10;
+  const bool falls_short =
+      progress_.residual > limits_.aim ||
+      (progress_.converged && progress_.residual > 1e-3 * limits_.tolerance && needs_more && needs_more());
+  const bool is_gaining = falls_short && progress_.steps - step_of_best_ < 10;
   progress_.finished = (progress_.converged && !is_gaining) || progress_.steps >= limits_.most_steps ||
                        progress_.steps - step_of_best_ >= iterations_to_stall;
   const double done = std::log(progress_.residual);

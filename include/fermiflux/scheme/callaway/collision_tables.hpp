@@ -34,9 +34,8 @@ struct CollisionTables {
 
   // Both are empty without a magnetic field.
   Array<RotatedWeight> rotated_weights;
-  /// By energy, by how many packs back in the ring a value lies, and by its lane: its share in a pack's
-  /// change.
-  Array<Pack> rotation;
+  /// By energy, the share of a value in the change so many directions on, from minus a group to a whole ring.
+  Array<double> rotation;
 };
 
 CollisionTables make_collision_tables(const MomentumGrid& grid, const MomentumTables& tables,

@@ -21,7 +21,6 @@ struct ClosureSites {
 /// that transport_uncollided has left of eq. (12).
 struct AfterEquilibriumFlux : RowSource {
   static constexpr bool has_long_strips = true;
-  PackRows tilde;
   CollisionTables at_faces;
   Array<ClosureVector> face_multipliers;
   double tolerance, time_step;
@@ -48,7 +47,7 @@ struct AfterEquilibriumFlux : RowSource {
     for (int k = first; k < last; ++k)
       EquilibriumTable(tables, grid.momentum, k - first)
           .add_to(f, at_faces, strip, courant_of(grid, k, strip, time_step));
-    take_outflow(grid, cell, strip, tilde, f, rows);
+    take_outflow(grid, cell, strip, rows, f);
   }
 };
 

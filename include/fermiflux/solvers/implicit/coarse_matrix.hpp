@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "fermiflux/core/linear_algebra.hpp"
 #include "fermiflux/scheme/contacts.hpp"
 #include "fermiflux/solvers/domain.hpp"
 #include "fermiflux/solvers/implicit/modes.hpp"
@@ -11,17 +12,19 @@ namespace fermiflux {
 
 /// The Galerkin projection of (1 - step) on the modes, from the rows of one rank's cells.
 struct CoarseMatrix {
-  /// Between two patches: dense, by rows, each index running over functions and within them over modes.
+  /// Between the unknowns of two patches, by columns.
   struct Block {
     int column_patch = 0;
     std::vector<double> values;
   };
   std::vector<SlowMode> modes;
+  CoarseNumbering numbering;
   std::vector<std::vector<Block>> rows;  ///< Of each patch.
-  std::vector<double> cell_diagonals;    ///< modes x modes for each owned cell.
-  /// Row, column and value in turn. Each floating voltage or temperature is a further unknown, whose equation
-  /// keeps its contact's flow as it is.
-  std::vector<double> border;
+  std::vector<double> diagonals;         ///< Of cells with themselves, modes x modes by columns.
+  std::vector<int> diagonal_of_cell;     ///< For each owned cell. Cells with like surroundings share one.
+  /// Each floating voltage or temperature is a further unknown, whose equation keeps its contact's flow as it
+  /// is.
+  SparseMatrix border;
 };
 
 /// The unit of flow in the equation of a floating value: what its contact passes ballistically for a shift

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "fermiflux/scheme/discretisation.hpp"
+#include "fermiflux/scheme/row_algebra.hpp"
 
 namespace fermiflux {
 
@@ -12,7 +13,12 @@ struct SlowMode {
   Kind kind = Kind::density;
   int axis = 0;
   int second_axis = 0;  ///< Of a stress.
+
+  [[nodiscard]] bool is_conserved() const { return kind <= Kind::momentum; }
 };
+
+/// Density and energy, three fluxes along each axis, and five stresses.
+inline constexpr int most_slow_modes = 16;
 
 /// An orthonormal basis of modes on one set of nodes.
 class ModeBasis {
@@ -25,19 +31,24 @@ class ModeBasis {
   [[nodiscard]] const std::vector<SlowMode>& modes() const { return modes_; }
   [[nodiscard]] int size() const { return static_cast<int>(modes_.size()); }
 
-  /// The amplitudes in each owned cell.
-  std::vector<double> project(const PackRows& f);
+  /// Room for the amplitudes of each owned cell.
+  [[nodiscard]] Array<double> allocate() const { return {"mode amplitudes", cells_ * modes_.size()}; }
+  void project(const PackRows& f, Array<double>& amplitudes) const;
   /// Adds the modes with these amplitudes.
-  void add(const std::vector<double>& amplitudes, PackRows& f);
+  void add(const Array<double>& amplitudes, PackRows& f, Former former = Former::kept) const;
+  /// The f of each mode.
+  [[nodiscard]] const std::vector<NodeValues>& shapes() const { return shapes_on_host_; }
 
  private:
   std::vector<SlowMode> modes_;
+  std::vector<NodeValues> shapes_on_host_;
+  std::size_t cells_;
   int team_size_;
   PackRows shapes_, tests_;
-  Array<double> amplitudes_;
 };
 
-/// Angular harmonics up to the first, and the second too where collisions make a viscous fluid.
+/// Angular harmonics up to the first, and the second too where collisions make a viscous fluid. The
+/// conserved ones come first.
 std::vector<SlowMode> slow_modes(const KineticModel& model, int mesh_dimension);
 
 }  // namespace fermiflux

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "fermiflux/core/backend.hpp"
 #include "fermiflux/mesh/mesh.hpp"
 
 namespace fermiflux {
@@ -21,6 +22,25 @@ struct Patches {
   [[nodiscard]] int functions(int patch) const { return function_starts[patch + 1] - function_starts[patch]; }
 };
 
-Patches make_patches(const Mesh& mesh, int cells_per_patch);
+/// The coarse unknowns, patch by patch. Only the first few modes need have slopes: near equilibrium, on
+/// patches of a few mean free paths, the fluxes of the conserved modes may be flat.
+struct CoarseNumbering {
+  int modes = 0;
+  int sloped = 0;
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int modes_of(int function) const {
+    return function == 0 ? modes : sloped;
+  }
+  /// The place of a function's first mode among the unknowns of its patch.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int offset(int function) const {
+    return function == 0 ? 0 : modes + (function - 1) * sloped;
+  }
+  /// For the count of patches, it gives the count of unknowns.
+  [[nodiscard]] int first(const Patches& patches, int patch) const {
+    return patch * modes + (patches.function_starts[patch] - patch) * sloped;
+  }
+};
+
+Patches make_patches(const Case& problem, const Mesh& mesh, int cells_per_patch);
 
 }  // namespace fermiflux

@@ -1,38 +1,12 @@
 #pragma once
 
-#include <array>
 #include <deque>
 
-#include "fermiflux/scheme/discretisation.hpp"
 #include "fermiflux/scheme/halo.hpp"
-#include "fermiflux/solvers/domain.hpp"
+#include "fermiflux/solvers/implicit/upwind_plan.hpp"
 #include "fermiflux/solvers/iteration/residual.hpp"
 
 namespace fermiflux {
-
-struct UpwindFace {
-  double crossing[3] = {};  ///< Time step x outward area over volume.
-  int source = -1;          ///< The row that electrons come from; none where a contact absorbs them all.
-};
-
-/// The cells in the order of upwind_levels(), for each group of directions.
-struct UpwindPlan {
-  struct Wall {
-    int cell = 0;
-    int rule = 0;
-  };
-  Array<Chunk> jobs;         ///< The groups of one share their levels.
-  Array<IndexRange> levels;  ///< Of each group.
-  Array<int> level_starts, cells;
-  Array<int> face_starts;
-  Array<UpwindFace> faces;
-  Array<Wall> walls;  ///< What they reflect follows the ghost rows.
-  int first_wall_row = 0;
-};
-
-/// Nothing varies along `uniform_axes`.
-UpwindPlan make_upwind_plan(const Discretisation& discretisation, double time_step,
-                            const std::array<bool, 3>& uniform_axes);
 
 /// What the kernels of a sweep share.
 struct SweepData {
@@ -43,28 +17,41 @@ struct SweepData {
   double phase;  ///< omega x time step.
 };
 
-/// The first level of the preconditioner: (1 / tau + i omega + v . grad) z = residual, with first-order
+/// The first level of the preconditioner: (1 / tau + i omega + v . grad) z = residual, with
 /// upwind differences and nothing scattered in. It removes errors that are finer than a mean free path. Each
-/// pass after the first follows one more reflection, rank or cyclotron orbit.
+/// pass after the first follows one more reflection, rank, piece or cyclotron orbit.
 class TransportSweep {
  public:
+  /// `borrowed` may give the rows for the real part of the result, with the ghosts and the spare ones.
   TransportSweep(const Domain& domain, const Discretisation& discretisation, const VectorSpace& space,
-                 double phase);
+                 double phase, const PackRows& borrowed = {});
 
   /// The result is the sweep's own, and the next call overwrites it.
   Amplitude& solve(const Amplitude& residual);
 
+  /// The same, but what comes from walls, other ranks and contacts in the first pass is taken from the rows
+  /// that the caller has set.
+  Amplitude& improve(const Amplitude& residual);
+  Amplitude& rows() { return data_.solution; }
+  [[nodiscard]] int first_contact_row() const { return data_.plan.first_contact_row; }
+
  private:
+  void take_in_from_outside();
+  void pass();
+  Amplitude& finish(int passes_left);
+
   const Discretisation& discretisation_;
   int passes_;
+  bool splits_rings_;
   SweepData data_;
   PackRows collisions_;  ///< For each region, what a cell loses in a step and what crosses a face uncollided.
   Array<int> regions_;
   std::deque<Halo> halos_;
 };
 
-// In a magnetic field: one pass, and what follows the last.
-void sweep_round_rings(SweepData& data);
+// In a magnetic field: one pass, and what follows the last. Sectors are the groups of directions; every other
+// one is taken at once.
+void sweep_round_rings(SweepData& data, bool in_sectors);
 void finish_rings(SweepData& data, int cells);
 
 }  // namespace fermiflux

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "fermiflux/solvers/implicit/coarse_correction.hpp"
 #include "fermiflux/solvers/implicit/dugks_residual.hpp"
 #include "fermiflux/solvers/implicit/line_average.hpp"
@@ -20,15 +18,14 @@ class TwoLevelPreconditioner final : public Preconditioner {
 
  private:
   /// False, with nothing moved, if the changes are small enough to count as linear.
-  bool move_floating_values(const std::vector<double>& changes);
+  bool move_floating_values(const std::vector<Complex>& changes);
 
   const Domain& domain_;
-  const Discretisation& discretisation_;
   DugksResidual& equation_;
   Dugks& dugks_;
   LineAverage& line_average_;
+  CoarseCorrection coarse_;
   TransportSweep sweep_;
-  std::optional<CoarseCorrection> coarse_;  ///< Factorised when first needed.
 };
 
 }  // namespace fermiflux

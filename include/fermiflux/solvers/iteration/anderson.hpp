@@ -12,7 +12,11 @@ namespace fermiflux {
 /// single precision is enough.
 class Anderson {
  public:
-  Anderson(const VectorSpace& space, int depth);
+  static constexpr int most_depth = 60;
+
+  /// The history holds `quick_depth` iterates while the corrections fall fast, and otherwise grows up to
+  /// `depth`.
+  Anderson(const VectorSpace& space, int depth, int quick_depth);
 
   /// Norms.
   struct Sizes {
@@ -22,27 +26,29 @@ class Anderson {
   };
 
   /// Sets `next` to the combination of this image and the earlier ones whose correction is least.
-  Sizes advance(const Amplitude& x, const Amplitude& image, Amplitude& next);
+  Sizes advance(const Amplitude& x, const Preconditioner::Image& image, Amplitude& next);
   double norm(const Amplitude& x);
   void forget();
 
-  /// (slot x parts + part, row, column).
+  /// (slot x parts + part, place in the order of the rows, column).
   using History = DeviceView<ShortPack***>;
 
  private:
-  /// Sums of one column each over the rows of all ranks, in the order of the space.
+  /// Over the batches of all ranks.
   [[nodiscard]] std::vector<double> totals(int count) const;
   [[nodiscard]] std::vector<Complex> best_weights(const std::vector<Complex>& projections) const;
+  /// For the next differences: a new one, or else the oldest.
+  int take_slot(bool is_slow);
 
   const VectorSpace& space_;
-  int depth_;
+  int depth_, quick_depth_;
   History corrections_, images_;
-  Array<double> row_sums_;
-  /// For each slot in use, the oldest first: its overlaps with those before it and with itself.
+  Array<int> rows_;  ///< In the order of the space.
+  Array<double> batch_sums_, weights_;
+  std::deque<int> slots_;  ///< Those in use, the oldest first.
+  /// For each of them: its overlaps with those before it and with itself.
   std::deque<std::deque<Complex>> overlaps_;
-  int oldest_ = 0;
-  /// The slot after the newest holds the start of the next differences, times this. 0 if it is empty.
-  double pending_scale_ = 0;
+  double last_correction_ = 0;  ///< The newest slot holds the start of the next differences, over this.
 };
 
 }  // namespace fermiflux

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "fermiflux/runtime/task_graph.hpp"
@@ -14,14 +15,16 @@ struct IterationLimits {
   double aim = 0;  ///< Within the tolerance, the iteration goes on towards this for as long as it gains.
   std::int64_t most_steps = 0;
   int history = 0;
+  int quick_history = 0;
 };
 
 /// Eq. (22): solves R(x) = 0 by iterating a preconditioner, with Anderson's acceleration.
 class FixedPointIteration {
  public:
-  /// Refers to all but the limits, and keeps the progress up to date. x starts at zero.
+  /// Refers to all but the limits, and keeps the progress up to date. x starts at zero. `work_space` is one
+  /// part's worth, which the iteration takes over.
   FixedPointIteration(Residual& equation, Preconditioner& preconditioner, const IterationLimits& limits,
-                      Progress& progress);
+                      Progress& progress, const PackRows& work_space);
 
   /// The tasks of one iteration. They write "iterate", and throw NumericalError.
   void add_tasks(TaskGraph& graph);
@@ -38,6 +41,8 @@ class FixedPointIteration {
   [[nodiscard]] bool is_marching() const { return continuation && continuation->is_marching(); }
 
   Amplitude x;
+  /// Whether a result of x needs more iterations than the tolerance gives. They are taken while they gain.
+  std::function<bool()> needs_more;
   std::optional<Continuation> continuation;  ///< For a nonlinear equation.
 
  private:

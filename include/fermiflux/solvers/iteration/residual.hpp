@@ -30,10 +30,9 @@ struct VectorSpace {
 
   [[nodiscard]] int rows() const { return static_cast<int>(row_order.size()); }
 
-  [[nodiscard]] Amplitude allocate(const std::string& label, int spare_rows = 0) const {
+  [[nodiscard]] Amplitude allocate(const std::string& label) const {
     Amplitude amplitude{parts, {}};
-    for (int p = 0; p < parts; ++p)
-      amplitude.part[p] = allocate_rows(label, rows() + spare_rows, metric.extent(1));
+    for (int p = 0; p < parts; ++p) amplitude.part[p] = allocate_rows(label, rows(), metric.extent(1));
     return amplitude;
   }
   void copy(Amplitude& to, const Amplitude& from) const {
@@ -68,6 +67,7 @@ class Preconditioner {
     const Amplitude* value = nullptr;  ///< x plus its estimated error, until the next call.
     std::optional<Failure> failure{};
     bool has_jumped = false;  ///< The map has changed, so that earlier images say nothing of this one.
+    bool lacks_x = false;     ///< The value is the estimated error alone.
   };
 
   /// Takes R(x) in `residual`, and may overwrite it. Collective.

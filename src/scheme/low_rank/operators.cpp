@@ -1,9 +1,12 @@
-// A step in linear response for any list of nodes and any collision terms. f is stored at faces, and each
-// cell and face applies the LowRankMap of its region.
+// A step in linear response for any list of nodes and any collision terms. Each cell and face
+// applies the LowRankMap of its region.
+#include <algorithm>
+#include <array>
 #include <map>
+#include <stdexcept>
 
 #include "fermiflux/physics/low_rank_collisions.hpp"
-#include "fermiflux/scheme/low_rank_kernels.hpp"
+#include "fermiflux/scheme/low_rank/boundary_kernel.hpp"
 #include "fermiflux/scheme/row_algebra.hpp"
 #include "fermiflux/scheme/step_operators.hpp"
 
@@ -21,7 +24,7 @@ LowRankTables tabulate_maps(const Discretisation& discretisation, std::size_t co
   for (std::size_t site = 0; site < count; ++site) {
     const auto [entry, is_new] = known.try_emplace(key_of(site));
     if (is_new) {
-      const LowRankMap map = make_map(entry->first.first, entry->first.second);
+      const LowRankMap map = of_least_rank(make_map(entry->first.first, entry->first.second));
       entry->second.begin = static_cast<int>(rows.size());
       rows.insert(rows.end(), {map.diagonal, map.source});
       for (std::size_t k = 0; k < map.shapes.size(); ++k)
@@ -31,6 +34,8 @@ LowRankTables tabulate_maps(const Discretisation& discretisation, std::size_t co
     }
     sites.push_back(entry->second);
   }
+  if (largest_rank > LowRankTables::most_rank)
+    throw std::runtime_error("the collisions have more invariants than the kernels can hold");
   return {discretisation.to_rows("low-rank maps", rows), to_device("sites", sites),
           static_cast<int>(largest_rank)};
 }
@@ -46,17 +51,17 @@ Collisions between(const KineticModel& model, int first, int second) {
   return both;
 }
 
-/// Eq. (20): particles and energy, their fluxes, and the five multipliers of the local equilibrium.
+/// Eq. (20), in the order of CellMoments.
 std::vector<NodeValues> moment_tests_of(const MomentumSpace& space) {
-  std::vector<NodeValues> tests;
-  for (const int axis : {-1, 0, 1, 2}) {
-    const auto count = [axis](const MomentumNode& node) {
-      return node.states * (axis < 0 ? 1 : node.velocity[axis]);
-    };
-    tests.push_back(space.tabulate(count));
-    tests.push_back(space.tabulate([&](const MomentumNode& node) { return count(node) * node.energy; }));
+  std::vector<NodeValues> tests = multiplier_tests(space, equilibrium_basis());
+  tests.push_back(space.tabulate(&MomentumNode::states));
+  for (const bool of_energy : {false, true}) {
+    for (const int axis : {0, 1, 2}) {
+      tests.push_back(space.tabulate([=](const MomentumNode& node) {
+        return node.states * node.velocity[axis] * (of_energy ? node.energy : 1);
+      }));
+    }
   }
-  for (const NodeValues& test : multiplier_tests(space, equilibrium_basis())) tests.push_back(test);
   return tests;
 }
 
@@ -75,38 +80,62 @@ std::vector<NodeValues> equilibrium_shapes_of(const MomentumSpace& space) {
   return shapes;
 }
 
+/// Eq. (19): the f-tilde of each equilibrium shape, and of the drive.
+std::vector<NodeValues> starting_shapes(const MomentumSpace& space, const Collisions& collisions,
+                                        const DriveGradient& drive, double time_step) {
+  double mean_rate = 0;
+  for (const MomentumNode& node : space.nodes)
+    mean_rate += node.states * node.window / space.shells.thermal_states() * summed_rate(collisions, node);
+  const double duration = starting_share(time_step / 2 * mean_rate) * time_step / 2;
+  std::vector<NodeValues> shapes = equilibrium_shapes_of(space);
+  for (NodeValues& shape : shapes) {
+    const NodeValues change = collision_integral(space, collisions, shape);
+    for (std::size_t n = 0; n < shape.size(); ++n) shape[n] -= duration * change[n];
+  }
+  shapes.push_back(
+      space.tabulate([&](const MomentumNode& node) { return -duration * drive_source(node, drive); }));
+  return shapes;
+}
+
 class LowRankOperators final : public StepOperators {
  public:
   LowRankOperators(const Discretisation& discretisation, const DriveGradient& drive, double longest_step)
-      : discretisation_(discretisation), drive_(drive), longest_step_(longest_step) {}
+      : discretisation_(discretisation), drive_(drive), longest_step_(longest_step) {
+    faces_.is_uniform_box =
+        discretisation.mesh.is_box && model_.regions.size() == 1 && grid_.tiling.slopes != Slopes::limited;
+  }
 
   void set_time_step(double time_step) override {
     time_step_ = time_step;
     const Discretisation& on = discretisation_;
-    const auto region_beside = [&](int face, int side) { return on.region_beside(face, side); };
-    const auto in_bulk = [&](double duration) {
-      return [this, duration](int first, int second) {
-        return implicit_collisions(model_.space, between(model_, first, second), drive_, duration);
-      };
-    };
     in_cells_ = tabulate_maps(
         on, on.part.owned,
         [&](int cell) {
           return std::pair(on.region_of(on.part.cells[cell]), on.region_of(on.part.cells[cell]));
         },
-        in_bulk(time_step / 2));
+        [&](int region, int) {
+          const Collisions& collisions = model_.regions.at(region);
+          return conserving(implicit_collisions(model_.space, collisions, drive_, time_step / 2),
+                            model_.space, collisions);
+        });
 
     const std::vector<int>& inside = on.interior_index.global_faces;
-    at_faces_ = tabulate_maps(
+    faces_.collisions = tabulate_maps(
         on, inside.size(),
-        [&](int face) { return std::pair(region_beside(inside[face], 0), region_beside(inside[face], 1)); },
-        in_bulk(time_step / 4));
+        [&](int face) {
+          return std::pair(on.region_beside(inside[face], 0), on.region_beside(inside[face], 1));
+        },
+        [&](int first, int second) {
+          return implicit_collisions(model_.space, between(model_, first, second), drive_, time_step / 4);
+        });
+    faces_.amplitudes = {"face amplitudes", 2 * inside.size() * faces_.collisions.largest_rank};
+    faces_.time_step = time_step;
 
     const std::vector<BoundaryFace> outside = to_host(on.boundary.faces);
     at_boundary_ = tabulate_maps(
         on, outside.size(),
         [&](int face) {
-          return std::pair(region_beside(on.boundary_index.global_faces[face], 0), outside[face].rule);
+          return std::pair(on.region_beside(on.boundary_index.global_faces[face], 0), outside[face].rule);
         },
         [&](int region, int rule) {
           return boundary_map(model_.regions.at(region), on.boundary_index.rules[rule]);
@@ -114,32 +143,32 @@ class LowRankOperators final : public StepOperators {
   }
 
   void start(State& state, const std::vector<Equilibrium>& initial) override {
-    std::vector<double> multipliers;
-    for (const auto& [a, b, c] : initial) multipliers.insert(multipliers.end(), {a, b, c[0], c[1], c[2]});
-    add_shapes(state.tilde, equilibrium_shapes_, to_device("initial multipliers", multipliers),
-               grid_.team_size);
-    // The implicit change stands in for Q dt / 2, to second order.
-    double stiffness = 0;
-    for (const Collisions& collisions : model_.regions)
-      stiffness = std::max(stiffness, boundary_stiffness(model_.space, collisions, time_step_ / 2));
-    const double theta = starting_share(stiffness / (1 - stiffness));
-    apply(in_cells_, state.tilde, Extrapolation{state.tilde, -theta}, state.drive, discretisation_.owned());
+    std::vector<NodeValues> shapes;
+    for (const Collisions& collisions : model_.regions) {
+      for (const NodeValues& shape : starting_shapes(model_.space, collisions, drive_, time_step_))
+        shapes.push_back(shape);
+    }
+    std::vector<double> amplitudes(initial.size() * shapes.size());
+    for (std::size_t cell = 0; cell < initial.size(); ++cell) {
+      const auto& [a, b, c] = initial[cell];
+      const std::array own{a, b, c[0], c[1], c[2], state.drive};
+      const int region = discretisation_.region_of(discretisation_.part.cells[cell]);
+      std::copy(own.begin(), own.end(), &amplitudes[cell * shapes.size() + region * own.size()]);
+    }
+    add_shapes(state.tilde, discretisation_.to_rows("starting shapes", shapes),
+               to_device("initial multipliers", amplitudes), grid_.team_size, Former::replaced);
   }
 
   void collide(State& state, const PackRows& f_tilde) override {
-    apply(in_cells_, f_tilde, CellStates{state.bar_plus, state.tilde}, state.drive, discretisation_.owned());
+    collide_by_tables(grid_, in_cells_, f_tilde, drive_of(state), state, discretisation_.owned());
   }
   void transport(State& state, int block) override {
-    fill_rows(grid_, UpwindValues{{inside_.f}, state.bar_plus, inside_.ends, time_step_},
-              discretisation_.interior_index.block_faces[block]);
+    transport_known(grid_, faces_, drive_of(state), state, discretisation_.part.blocks[block].tiles);
   }
-  void close_faces(State& state, int block) override {
-    apply(at_faces_, inside_.f, Extrapolation{inside_.f, 1}, state.drive,
-          discretisation_.interior_index.block_faces[block]);
-  }
+  void close_faces(State& /*state*/, int /*block*/) override {}  // The tests of a map have its closure.
   void prepare_boundary(State& state, int block) override {
-    fill_rows(grid_, UpwindValues{{on_boundary_.f}, state.bar_plus, on_boundary_.ends, time_step_},
-              discretisation_.boundary_index.block_faces[block]);
+    fill_in_fans(grid_, UpwindValues{{on_boundary_.f}, state.bar_plus, on_boundary_.ends, time_step_},
+                 discretisation_.boundary_index.block_faces[block]);
   }
   void preview_boundary(State& state, const Array<BoundaryCell>& cells,
                         Array<BoundaryFlux>& fluxes) override {
@@ -149,28 +178,17 @@ class LowRankOperators final : public StepOperators {
     cross(state, discretisation_.boundary.cells, discretisation_.boundary_index.block_cells[block],
           state.boundary_fluxes, time_step_);
   }
-  void finish_fluxes(State& state, int block, PackRows& next_f_tilde) override {
-    fill_rows(grid_, AfterStoredFlux{{next_f_tilde}, state.tilde, inside_.f, time_step_},
-              discretisation_.part.blocks[block].cells);
+  void finish_fluxes(State& state, int block) override {
+    transport_equilibria(grid_, faces_, state.tilde, discretisation_.part.blocks[block].cells);
   }
   void finish_step(State& state, int block) override {
-    finish_fluxes(state, block, state.tilde);
-    apply(in_cells_, state.tilde, CellStates{state.bar_plus, state.tilde}, state.drive,
-          discretisation_.part.blocks[block].cells);
+    finish_fluxes(state, block);
+    collide_by_tables(grid_, in_cells_, state.tilde, drive_of(state), state,
+                      discretisation_.part.blocks[block].cells);
   }
 
   std::vector<CellMoments> measure(State& state) override {
-    const std::size_t count = moment_tests_.extent(0);
-    Array<double> buffer("moments", count * discretisation_.part.owned);
-    const std::vector<double> of_bar_plus = project(state.bar_plus, moment_tests_, buffer, grid_.team_size);
-    const std::vector<double> of_tilde = project(state.tilde, moment_tests_, buffer, grid_.team_size);
-    std::vector<CellMoments> moments;
-    for (std::size_t first = 0; first < of_tilde.size(); first += count) {
-      const auto m = [&](int k) { return f_itself(of_bar_plus[first + k], of_tilde[first + k]); };
-      if (!std::isfinite(m(0))) state.failures.record_from_host(static_cast<int>(moments.size()));
-      moments.push_back({{m(8), m(9), {m(10), m(11), m(12)}}, m(0), {m(2), m(4), m(6)}, {m(3), m(5), m(7)}});
-    }
-    return moments;
+    return measure_by_tables(grid_, moment_tests_, state);
   }
 
  private:
@@ -182,19 +200,23 @@ class LowRankOperators final : public StepOperators {
         {rule.normal, stiffness, [&](const NodeValues& shape) { return rule.reflected(shape); }});
   }
 
-  template <class Sink>
-  void apply(const LowRankTables& collisions, const PackRows& before, const Sink& sink, double drive,
-             const IndexRange& rows) {
-    launch(grid_.over_rows("collide", rows, collisions.scratch()),
-           LowRankKernel<Sink>{collisions, before, sink, drive, rows.begin});
-  }
+  [[nodiscard]] double drive_of(const State& state) const { return drive_.is_zero() ? 0 : state.drive; }
 
   void cross(State& state, const Array<BoundaryCell>& cells, const IndexRange& range,
              Array<BoundaryFlux>& fluxes, double time_step) {
-    launch(grid_.over_rows("cross boundary", range, at_boundary_.scratch()),
-           LowRankBoundaryKernel{grid_, discretisation_.boundary, at_boundary_, on_boundary_.f,
-                                 equilibrium_shapes_, moment_tests_, wall_tests_, state, cells, fluxes,
-                                 range.begin, time_step});
+    const LowRankBoundaryKernel kernel{grid_,
+                                       discretisation_.boundary,
+                                       at_boundary_,
+                                       on_boundary_.f,
+                                       equilibrium_shapes_,
+                                       moment_tests_,
+                                       wall_tests_,
+                                       state,
+                                       cells,
+                                       fluxes,
+                                       range.begin,
+                                       time_step};
+    launch(grid_.over_rows("cross boundary", range, kernel.scratch()), kernel);
   }
 
   const Discretisation& discretisation_;
@@ -203,8 +225,8 @@ class LowRankOperators final : public StepOperators {
   DriveGradient drive_;
   double longest_step_;
   double time_step_ = 0;
-  LowRankTables in_cells_, at_faces_, at_boundary_;
-  StoredFaces inside_{discretisation_, discretisation_.interior_index.global_faces};
+  LowRankTables in_cells_, at_boundary_;
+  LowRankFaces faces_;
   StoredFaces on_boundary_{discretisation_, discretisation_.boundary_index.global_faces};
   PackRows equilibrium_shapes_ =
       discretisation_.to_rows("equilibrium shapes", equilibrium_shapes_of(model_.space));

@@ -1,0 +1,93 @@
+// Collisions and moments in cells.
+#include "fermiflux/scheme/low_rank/kernels.hpp"
+
+namespace fermiflux {
+
+struct LowRankCellKernel {
+  PhaseSpace space;
+  LowRankTables collisions;
+  PackRows before;
+  double drive;
+  CellStates sink;
+  IndexRange cells;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    for_batch(team, cells.begin, cells.end, [&](int cell) { collide(team, cell); });
+  }
+
+  template <int Length>
+  KOKKOS_FORCEINLINE_FUNCTION void load(int cell, const Fan<Length>& fan, Pack (&f)[Length]) const {
+    const StripView stored = values_of(before, cell, space, fan);
+    FERMIFLUX_UNROLL
+    for (int j = 0; j < Length; ++j) f[j] = stored[j];
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void collide(const Team& team, int cell) const {
+    const SiteMap map(collisions, cell);
+    Pack sums[LowRankTables::most_rank];
+    for (int k = 0; k < map.rank; ++k) sums[k] = Pack{};
+    for_fans(team, {0, space.groups}, [&](auto fan) FERMIFLUX_INLINE_LAMBDA {
+      prefetch_strip(values_of(before, cell + 4 < cells.end ? cell + 4 : cell, space, fan).first, fan);
+      Pack f[decltype(fan)::length];
+      load(cell, fan, f);
+      map.scale(fan, drive, f);
+      map.test(fan, f, sums);
+    });
+    double amplitudes[LowRankTables::most_rank];
+    for (int k = 0; k < map.rank; ++k) amplitudes[k] = lane_sum(team, sums[k]);
+    for_fans(team, {0, space.groups}, [&](auto fan) FERMIFLUX_INLINE_LAMBDA {
+      constexpr int length = decltype(fan)::length;
+      Pack f[length], known[length];
+      load(cell, fan, known);
+      load(cell, fan, f);
+      map.scale(fan, drive, f);
+      for (int k = 0; k < map.rank; ++k) map.add_shape(fan, k, amplitudes[k], f);
+      FERMIFLUX_UNROLL
+      for (int j = 0; j < length; ++j) f[j] -= known[j];
+      sink.store(cell, space, fan, known, f);
+    });
+  }
+};
+
+void collide_by_tables(const PhaseGrid& grid, const LowRankTables& collisions, const PackRows& before,
+                       double drive, State& state, const IndexRange& cells) {
+  launch(in_batches("collide cells", cells.end - cells.begin, grid.team_size),
+         LowRankCellKernel{grid.space, collisions, before, drive, CellStates(state), cells});
+}
+
+/// Eq. (20).
+struct LowRankMeasureKernel {
+  static constexpr int count = sizeof(CellMoments) / sizeof(double);
+  PhaseSpace space;
+  PackRows tests, bar_plus, tilde;
+  double kept;
+  FailureLog failures;
+  Array<CellMoments> results;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    for_batch(team, 0, results.size(), [&](int cell) {
+      Pack sums[count] = {};
+      across_lanes(team, space.direction_packs(), [&](int c) FERMIFLUX_INLINE_LAMBDA {
+        const Pack f = f_itself(bar_plus(cell, c), tilde(cell, c), kept);
+        FERMIFLUX_UNROLL
+        for (int k = 0; k < count; ++k) sums[k] += tests(k, c) * f;
+      });
+      double m[count];
+      lane_sums<count>(team, sums, m);
+      in_one_lane(team, [&] {
+        results(cell) = {{m[0], m[1], {m[2], m[3], m[4]}}, m[5], {m[6], m[7], m[8]}, {m[9], m[10], m[11]}};
+        if (!(::fabs(m[0]) < 1e300)) failures.record(cell);
+      });
+    });
+  }
+};
+
+std::vector<CellMoments> measure_by_tables(const PhaseGrid& grid, const PackRows& tests, State& state) {
+  const Array<CellMoments> moments("cell moments", state.tilde.extent(0), false);
+  launch(in_batches("measure cells", moments.size(), grid.team_size),
+         LowRankMeasureKernel{grid.space, tests, state.bar_plus, state.tilde, state.kept, state.failures,
+                              moments});
+  return to_host(moments);
+}
+
+}  // namespace fermiflux
