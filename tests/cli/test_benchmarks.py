@@ -45,3 +45,12 @@ def test_comparison_refuses_other_files(tmp_path):
     other = tmp_path / "other.json"
     other.write_text("[1]")
     assert "not a result file" in execute([sys.executable, PERF / "compare.py", other], status=1).stderr
+
+
+def test_alternating_runs():
+    command = [sys.executable, PERF / "against.py", BINARY, "--build", Path(BINARY).parents[1]]
+    lines = execute([*command, "--only", "devices/hall_bar", "--repeats", "1"]).stdout.splitlines()
+    name, _, _, ours, _, _, theirs, _ = (cell.strip() for cell in lines[2].strip("|").split("|"))
+    assert name == "devices/hall_bar"
+    assert int(ours) == int(theirs) > 0
+    assert "no solve has" in execute([*command, "--only", "nothing"], status=2).stderr
