@@ -58,9 +58,12 @@ int choose_patch(const Plan& plan, const EnergyShells& shells, const ModeCounts&
   // iterations.
   const double free_path = free_path_in_cells(extent, shells);
   int side = static_cast<int>(std::clamp(2 * free_path, 1.0, 4.0));
-  // They grow until the factors cost no more than the rest of an iteration.
-  const double cheap = 2 * std::max(3e5, static_cast<double>(plan.unknowns));
-  while (implicit.is_lean && entries(side) > cheap && side + 1 <= 4 * free_path) ++side;
+  // They grow until the factors cost little beside an iteration, or past two paths, no more than it does.
+  const auto is_costly = [&](double entries_per_unknown) {
+    return entries(side) > std::max(6e5, entries_per_unknown * static_cast<double>(plan.unknowns));
+  };
+  while (implicit.is_lean && side + 1 <= 4 * free_path && is_costly(side + 1 <= 2 * free_path ? 0.3 : 2))
+    ++side;
   if (entries(1) < (implicit.is_lean ? 1e6 : 4e6) || entries(side) > entries(1)) side = 1;
   // Larger ones are a last resort. In 3D the factors run out of time before they run out of memory.
   const double affordable =
@@ -107,8 +110,8 @@ ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, in
   ImplicitPlan implicit;
   implicit.parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
 
-  // A pass follows one reflection, and an electron makes about one for each width that it flies. What rough
-  // walls send back is smooth, and left to the coarse correction.
+  // A pass follows one reflection or orbit, and an electron makes about one for each width that it flies.
+  // What rough walls send back is smooth, and left to the coarse correction.
   const double knudsen = largest_knudsen_number(plan.knudsen);
   const auto is_periodic = [&](int axis) {
     return problem.mesh.periodic[axis] && !uniform_axes(problem)[axis];
@@ -116,11 +119,12 @@ ImplicitPlan make_implicit_plan(const Plan& plan, const EnergyShells& shells, in
   const auto reflects_beams = [&](const Wall& wall) {
     return wall.specularity > 0 || is_periodic(0) || is_periodic(1) || is_periodic(2);
   };
-  const bool reflects = std::any_of(problem.walls.begin(), problem.walls.end(), reflects_beams) || ranks > 1;
-  implicit.sweep_passes = reflects && knudsen > 0.15 ? static_cast<int>(std::min(4.0, 2.5 + knudsen)) : 1;
-
-  if (problem.drive.magnetic_field.value_or(0) != 0)
-    implicit.sweep_passes = std::max(implicit.sweep_passes, 2);
+  const bool has_field = problem.drive.magnetic_field.value_or(0) != 0;
+  const bool returns =
+      std::any_of(problem.walls.begin(), problem.walls.end(), reflects_beams) || ranks > 1 || has_field;
+  implicit.sweep_passes = returns && knudsen > 0.15 ? static_cast<int>(std::min(4.0, 2.5 + knudsen))
+                          : has_field               ? 2
+                                                    : 1;
 
   if (backend::on_gpu) widen_sweep(implicit, plan, shells, ranks);
 

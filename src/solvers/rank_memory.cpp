@@ -35,8 +35,9 @@ void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share
   memory.staging += row * 2 * ghosts + tables;
   constexpr double program = 45e6;
   memory.host += program + cells * (350 + 140 * dimension) + owned * (500 + dimension * 200);
-  constexpr double gathered_for_each_cell = 250;
-  if (plan.ranks > 1) memory.root += cells * gathered_for_each_cell;
+  // Gathered fields take the place of what the set-up needed beside the mesh.
+  constexpr double gathered_records = 4e6;
+  if (plan.ranks > 1) memory.root += gathered_records;
 }
 
 void count_implicit(RankMemory& memory, const Plan& plan, const ImplicitPlan& implicit,

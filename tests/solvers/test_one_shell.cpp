@@ -22,7 +22,7 @@ Case one_shell_device(int dimension, double conserving_time) {
   problem.contacts[0].placement.span.resize(dimension - 1);
   problem.walls = {{"rest", {}, 0.4}};
   problem.drive.electric_field = {0, 300, 0};
-  return at_zero_kelvin(problem, dimension == 2 ? 44 : 8, 2);
+  return at_zero_kelvin(problem, dimension == 2 ? 44 : 8);
 }
 
 }  // namespace
