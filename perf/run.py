@@ -32,13 +32,16 @@ class Workload:
     tiny: tuple[str, ...] = ()
 
 
-def graphene(name: str, cells: str, angles: int, energies: int) -> Workload:
+def graphene(name: str, cells: str, angles: int, energies: int, *more: str) -> Workload:
     sizes = (f"mesh.cells=[{cells}]", f"momentum.azimuthal={angles}", f"momentum.energies={energies}")
-    return Workload(name, WORKLOADS / "graphene.toml", sizes, ("mesh.cells=[4,20]", "momentum.azimuthal=16"))
+    return Workload(
+        name, WORKLOADS / "graphene.toml", sizes + more, ("mesh.cells=[4,20]", "momentum.azimuthal=16")
+    )
 
 
 STEPS = (
     graphene("graphene", "80,160", 128, 32),
+    graphene("graphene in a field", "80,160", 64, 32, "drive.magnetic_field=10 mT"),
     Workload("gold slab", WORKLOADS / "gold_slab.toml", tiny=("mesh.cells=[6]",)),
     Workload("drifting metal", WORKLOADS / "drifting_metal.toml", tiny=("mesh.cells=[6]",)),
     Workload("gold cube", WORKLOADS / "gold_cube.toml", tiny=("mesh.cells=[3,3,3]",)),
