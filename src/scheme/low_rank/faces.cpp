@@ -50,7 +50,8 @@ struct KnownFluxKernel {
       if (source.is_upcoming_in_tile)
         prefetch_strip(values_of(tilde, source.upcoming, grid.space, fan).first, fan);
       const Profile<Axes, decltype(fan)::length> profile(grid, bar_plus, source.cell, fan, faces.time_step);
-      for (int k = 0; k < count; ++k) cross(source, outlets[k], fan, profile, sums + k * stride);
+      for (int k = 0; k < count; ++k)
+        cross(source, outlets[k], fan, profile, &sums[static_cast<std::size_t>(k) * stride]);
     });
     for (int k = 0; k < count; ++k) {
       if (outlets[k].face < 0) continue;

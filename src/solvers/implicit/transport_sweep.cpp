@@ -117,7 +117,7 @@ struct BoxSweepKernel : SweepData {
                   Inflow inflows[Axes];
                   FERMIFLUX_UNROLL
                   for (int axis = 0; axis < Axes; ++axis)
-                    inflows[axis] = inflow_along(axis, &plan.faces(2 * Axes * cell), heading);
+                    inflows[axis] = inflow_along(axis, &plan.faces(cell * 2 * Axes), heading);
                   const Pack* lost = collisions.data() + 2 * length * regions(cell);
                   for_directions(team, job, [&](int group, int lane) FERMIFLUX_INLINE_LAMBDA {
                     const Direction<Pack>& direction = directions[group * backend::lane_count + lane];

@@ -56,7 +56,7 @@ class SiteMap {
  private:
   template <int Length>
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION StripView row(int index, const Fan<Length>& fan) const {
-    return {first_ + index * stride_ + fan.directions()};
+    return StripView{first_ + index * stride_ + fan.directions()};
   }
   template <int Length>
   KOKKOS_FORCEINLINE_FUNCTION static void add(const StripView& term, double factor, Pack (&f)[Length]) {
