@@ -14,11 +14,11 @@ namespace {
 /// Of the factors, with the matrix and the work space.
 constexpr double bytes_per_entry = 14;
 
-/// As many as slow_modes() yields at most.
 struct ModeCounts {
   double all, sloped;
 };
 
+/// As many as slow_modes() yields at most.
 ModeCounts most_modes(const Case& problem, const EnergyShells& shells, bool has_flat_fluxes) {
   const int axes = direction_options(problem).active_axes;
   const int shapes = shells.nodes.size() > 1 ? 2 : 1;

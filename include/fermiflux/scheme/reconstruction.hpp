@@ -104,6 +104,18 @@ class Profile {
   double scales_[Axes];
 };
 
+/// A team takes the sources of a tile, wave by wave.
+template <class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_sources(const Team& team, const Tiling& tiling, int tile,
+                                             const Body& body) {
+  const IndexRange waves = tiling.tiles(tile);
+  for (int wave = waves.begin; wave < waves.end; ++wave) {
+    for_items(team, tiling.waves(wave).begin, tiling.waves(wave).end,
+              [&](int source) FERMIFLUX_INLINE_LAMBDA { body(tiling.sources(source)); });
+    synchronise(team);
+  }
+}
+
 /// Calls the body with the mesh's dimension as a constant.
 template <class Body>
 void with_dimension(const PhaseGrid& grid, const Body& body) {

@@ -34,14 +34,10 @@ struct TransportKernel {
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const int teams = grid.space.teams_per_tile();
     const int share = team.league_rank() % teams;
-    const IndexRange waves = grid.tiling.tiles(first_tile + team.league_rank() / teams);
+    const int tile = first_tile + team.league_rank() / teams;
     for (int index = share; index < grid.space.chunk_count(); index += teams) {
       const Chunk chunk = grid.space.chunk(index);
-      for (int wave = waves.begin; wave < waves.end; ++wave) {
-        for_items(team, grid.tiling.waves(wave).begin, grid.tiling.waves(wave).end,
-                  [&](int source) { emit(team, grid.tiling.sources(source), chunk, share); });
-        synchronise(team);
-      }
+      for_sources(team, grid.tiling, tile, [&](const Source& source) { emit(team, source, chunk, share); });
     }
   }
 

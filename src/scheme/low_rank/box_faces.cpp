@@ -28,12 +28,8 @@ struct BoxKnownFluxKernel {
   int first_tile;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const IndexRange waves = grid.tiling.tiles(first_tile + team.league_rank());
-    for (int wave = waves.begin; wave < waves.end; ++wave) {
-      for_items(team, grid.tiling.waves(wave).begin, grid.tiling.waves(wave).end,
-                [&](int source) FERMIFLUX_INLINE_LAMBDA { emit(team, grid.tiling.sources(source)); });
-      synchronise(team);
-    }
+    for_sources(team, grid.tiling, first_tile + team.league_rank(),
+                [&](const Source& source) FERMIFLUX_INLINE_LAMBDA { emit(team, source); });
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void read_stencil(int cell, int axis, AlongAxis& along) const {

@@ -26,15 +26,11 @@ struct KnownFluxKernel {
   int first_tile;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const IndexRange waves = grid.tiling.tiles(first_tile + team.league_rank());
     const int length = backend::gpu_layout ? grid.space.groups : backend::strip_length;
     for (int first = 0; first < grid.space.groups; first += length) {
       const IndexRange groups{first, first + length < grid.space.groups ? first + length : grid.space.groups};
-      for (int wave = waves.begin; wave < waves.end; ++wave) {
-        for_items(team, grid.tiling.waves(wave).begin, grid.tiling.waves(wave).end,
-                  [&](int source) { emit(team, grid.tiling.sources(source), groups); });
-        synchronise(team);
-      }
+      for_sources(team, grid.tiling, first_tile + team.league_rank(),
+                  [&](const Source& source) { emit(team, source, groups); });
     }
   }
 

@@ -42,8 +42,10 @@ CoarseCorrection::CoarseCorrection(const Domain& domain, const Discretisation& d
   free_modes_ = find_free_modes(domain, basis_->modes());
   const Subdomain& part = discretisation.part;
   const double volume = std::accumulate(patches.volumes.begin(), patches.volumes.end(), 0.0);
-  for (const int cell : free_modes_.empty() ? std::vector<int>() : part.owned_in_order)
-    volume_shares_.emplace_back(cell, domain.mesh->volumes[part.cells[cell]] / volume);
+  if (!free_modes_.empty()) {
+    for (const int cell : part.owned_in_order)
+      volume_shares_.emplace_back(cell, domain.mesh->volumes[part.cells[cell]] / volume);
+  }
 
   std::vector<int> unknowns = space_->unknowns();
   const int in_patches = matrix.numbering.first(patches, patches.count());
@@ -56,7 +58,9 @@ CoarseCorrection::CoarseCorrection(const Domain& domain, const Discretisation& d
   for (int i = world_.rank(); parts_ == 2 && i < in_patches; i += world_.size())
     sparse.add(i, i, phase_factor.real() - 1);
   // The matrix is singular in each free mode. Tying it down in one patch picks one of the solutions.
-  for (const int mode : world_.is_root() ? free_modes_ : std::vector<int>()) sparse.add(mode, mode, 1);
+  if (world_.is_root()) {
+    for (const int mode : free_modes_) sparse.add(mode, mode, 1);
+  }
   factors_.emplace(world_, std::move(sparse), phase_factor.imag(), std::move(places), std::move(unknowns));
 }
 

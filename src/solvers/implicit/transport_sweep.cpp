@@ -26,8 +26,7 @@ struct SweepKernel : SweepData {
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const Chunk job = plan.jobs(team.league_rank()).chunk;
-    const IndexRange levels =
-        plan.levels(plan.jobs(team.league_rank()).piece * grid.space.groups + job.groups.begin);
+    const IndexRange levels = plan.jobs(team.league_rank()).levels;
     for (int level = levels.begin; level < levels.end; ++level) {
       for_items(team, plan.level_starts(level), plan.level_starts(level + 1), [&](int item) {
         const int later = plan.cells(item + 6 < plan.cells.size() ? item + 6 : item);
@@ -71,8 +70,7 @@ struct BoxSweepKernel : SweepData {
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const Chunk job = plan.jobs(team.league_rank()).chunk;
-    const IndexRange levels =
-        plan.levels(plan.jobs(team.league_rank()).piece * grid.space.groups + job.groups.begin);
+    const IndexRange levels = plan.jobs(team.league_rank()).levels;
     const bool is_mixed = plan.level_headings(levels.begin) != plan.level_headings(levels.end - 1);
     if (is_mixed) return sweep<true, false>(team, job, levels);
     if (grid.space.energies == 1) return sweep<false, true>(team, job, levels);

@@ -54,7 +54,9 @@ std::vector<UpwindPlan::Job> make_jobs(const PhaseSpace& space, const std::vecto
       for (int group = 0; group < space.groups; ++group) {
         const bool joins = group > 0 && levels[group].begin == levels[group - 1].begin &&
                            group - jobs.back().chunk.groups.begin < most_groups;
-        if (!joins) jobs.push_back({{{group, group}, space.chunk(slab).energies}, piece});
+        if (!joins)
+          jobs.push_back(
+              {{{group, group}, space.chunk(slab).energies}, levels[piece * space.groups + group]});
         jobs.back().chunk.groups.end = group + 1;
       }
     }

@@ -24,8 +24,8 @@ struct UpwindFace {
 /// taken at once; for teams of one thread, there is one level.
 struct UpwindPlan {
   struct Job {
-    Chunk chunk;  ///< Its groups share their levels.
-    int piece = 0;
+    Chunk chunk;
+    IndexRange levels;  ///< Of one piece. The groups of the chunk share them.
   };
   struct Wall {
     int cell = 0;
