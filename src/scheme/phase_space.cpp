@@ -10,7 +10,7 @@ int divide_up(int count, int by) { return (count + by - 1) / by; }
 /// Near a multiple of a large power of two, the same chunk of every row would compete for the same cache
 /// sets.
 int padded_against_aliasing(int packs) {
-  if (backend::gpu_layout || packs <= 4 * backend::chunk_length) return packs;
+  if (backend::gpu_layout || packs <= backend::chunk_length) return packs;
   constexpr int period = 256;
   packs |= 1;
   while (std::min(packs % period, period - packs % period) < 15) packs += 2;

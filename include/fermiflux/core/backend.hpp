@@ -65,7 +65,7 @@ inline constexpr int strip_length = gpu_layout ? 4 : 8;
 inline constexpr int long_strip_length = pack_width == 8 ? 16 : strip_length;
 
 /// A CPU takes a tile row by row, and a few rows times a chunk of phase space fit its L2 cache.
-inline constexpr int chunk_length = gpu_layout ? 4 : 16;
+inline constexpr int chunk_length = gpu_layout ? 4 : 64;
 inline constexpr int most_chunk_energies = gpu_layout ? 4 : 40;
 inline constexpr int tile_cells = gpu_layout ? 192 : 512;
 
