@@ -9,7 +9,7 @@ source ci/kokkos.sh
 
 take_preset "$@"
 
-packages=(g++ cmake ninja-build ccache libhdf5-dev libmetis-dev libfmt-dev libtomlplusplus-dev
+packages=(g++ cmake ninja-build ccache libhdf5-dev zlib1g-dev libmetis-dev libfmt-dev libtomlplusplus-dev
   nlohmann-json3-dev libcli11-dev libmumps-seq-dev libopenblas-serial-dev python3-pytest python3-numpy python3-h5py
   python3-matplotlib python3-meshio python3-scipy python3-tomli-w)
 # Debian 13 renamed the package along with the move to Catch2 3.

@@ -6,17 +6,40 @@
 #include <iostream>
 
 #include "fermiflux/cli/readable.hpp"
+#include "fermiflux/physics/surfaces/bulk_transport.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
 
 namespace fermiflux::cli {
 namespace {
+
+std::string bulk_report(const Case& problem) {
+  const int axes = problem.material.dimension;
+  const BulkTransport bulk = bulk_transport(problem);
+  std::string text = fmt::format("# Density of states: {:.6g} eV^-1 m^-{}\n# Mean speed: {:.6g} m/s\n",
+                                 bulk.density_of_states * si::elementary_charge, axes, bulk.mean_speed);
+  std::vector<std::string> rows;
+  std::vector<double> products;
+  const double size = trace(bulk.conductivity);
+  for (int axis = 0; axis < axes; ++axis) {
+    Vector3 row = bulk.conductivity[axis];
+    for (double& entry : row) entry = std::abs(entry) < 1e-9 * size ? 0 : entry;
+    rows.push_back(fmt::format("[{:.6g}]", fmt::join(row.begin(), row.begin() + axes, ", ")));
+    products.push_back(1 / bulk.conductivity_per_path[axis][axis]);
+  }
+  return text + fmt::format(
+                    "# Bulk conductivity without a field: [{}] {}\n# Resistivity x mean free path along each "
+                    "axis: [{:.6g}] {}\n",
+                    fmt::join(rows, ", "), axes == 3 ? "S/m" : "S", fmt::join(products, ", "),
+                    axes == 3 ? "ohm m^2" : "ohm m");
+}
 
 /// Comments, so that the whole output is a case file.
 std::string cost_report(const Plan& plan, const Machine& machine) {
   const Case& problem = plan.problem;
   std::string text =
       fmt::format("\n# Chemical potential: {:.6g} eV\n# Density: {:.6g} m^-{}\n",
-                  plan.chemical_potential / si::elementary_charge, plan.density, problem.material.dimension);
+                  plan.chemical_potential / si::elementary_charge, plan.density, problem.material.dimension) +
+      bulk_report(problem);
   for (std::size_t band = 0; band < plan.knudsen.size(); ++band) {
     text +=
         fmt::format("# Knudsen numbers of band {}: {:.3g} momentum-relaxing, {:.3g} momentum-conserving\n",

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "fermiflux/core/mumps.hpp"
 
@@ -16,8 +17,39 @@ extern "C" void dsygv_(const int* kind, const char* job, const char* triangle, c
                        std::size_t job_length, std::size_t triangle_length);
 // NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
 extern "C" void dsterf_(const int* size, double* diagonal, double* beside, int* status);
+// NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
+extern "C" void zheev_(const char* job, const char* triangle, const int* size, std::complex<double>* matrix,
+                       const int* stride, double* values, std::complex<double>* work, const int* work_size,
+                       double* real_work, int* status, std::size_t job_length, std::size_t triangle_length);
 
 namespace fermiflux {
+namespace {
+
+/// With the job "V", the matrix gives way to the vectors.
+std::vector<double> diagonalise(const char* job, int size, std::vector<std::complex<double>>& matrix) {
+  if (size == 1) return {std::exchange(matrix[0], 1).real()};
+  const int work_size = 3 * size;
+  std::vector<double> values(size), real_work(work_size);
+  std::vector<std::complex<double>> work(work_size);
+  int status = 0;
+  zheev_(job, "U", &size, matrix.data(), &size, values.data(), work.data(), &work_size, real_work.data(),
+         &status, 1, 1);
+  if (status != 0) throw std::runtime_error("the eigenvalues of a Hamiltonian did not converge");
+  return values;
+}
+
+}  // namespace
+
+std::vector<double> hermitian_eigenvalues(int size, std::vector<std::complex<double>> matrix) {
+  return diagonalise("N", size, matrix);
+}
+
+std::pair<double, std::vector<std::complex<double>>> hermitian_eigenpair(
+    int size, std::vector<std::complex<double>> matrix, int place) {
+  const double value = diagonalise("V", size, matrix)[place];
+  const auto column = matrix.begin() + static_cast<std::ptrdiff_t>(place) * size;
+  return {value, {column, column + size}};
+}
 
 bool solve_dense(int size, std::vector<std::complex<double>> matrix,
                  std::vector<std::complex<double>>& right) {

@@ -5,10 +5,12 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
+#include "fermiflux/io/input/crystal_fields.hpp"
 #include "fermiflux/io/input/named_files.hpp"
 #include "fermiflux/io/text_file.hpp"
 #include "fermiflux/mesh/periodic_sides.hpp"
 #include "fermiflux/physics/band_table.hpp"
+#include "fermiflux/physics/surfaces/file_shells.hpp"
 
 namespace fermiflux {
 namespace {
@@ -56,7 +58,9 @@ void CaseFile::read(const std::string& text, const std::vector<std::string>& ove
   try {
     input::read_table({*document_, "", files}, input::case_keys(problem_));
     take_periods_from_file(problem_);
+    input::take_fermi_energy(problem_.material);
     input::check_case(problem_);
+    input::check_band_files(problem_, files.warnings);
     input::find_scattering_times(problem_.material);
     for (Warning& doubt : input::doubts_about_bands(problem_.material))
       files.warnings.push_back(std::move(doubt));
@@ -95,6 +99,8 @@ std::string reading_notes(const Case& problem) {
   std::string text;
   for (const NamedTable& table : tables_of(problem.material))
     text += fmt::format("# {}: {}\n", table.key, table.curve->reading);
+  for (const auto& [key, file] : band_files_of(problem.material))
+    text += fmt::format("# {}: {}\n", key, file->origin.reading);
   for (std::size_t index = 0; index < problem.material.bands.size(); ++index) {
     const Band& band = problem.material.bands[index];
     if (!band.mobility && !band.resistivity) continue;

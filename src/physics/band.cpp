@@ -36,11 +36,14 @@ double density_of_states(const Band& band, int dimension, double kinetic) {
          speed(band, kinetic);
 }
 
+double time_or_path(const ScatteringLaw& law, double kinetic) {
+  return law.table ? scattering_value(*law.table, kinetic)
+                   : law.value * std::pow(kinetic / law.at, law.exponent);
+}
+
 double scattering_rate(const Band& band, const ScatteringLaw& law, double kinetic) {
   if (law.is_off()) return 0;
-  const double scaled = law.table ? scattering_value(*law.table, kinetic)
-                                  : law.value * std::pow(kinetic / law.at, law.exponent);
-  return (law.is_mean_free_path ? speed(band, kinetic) : 1) / scaled;
+  return (law.is_mean_free_path ? speed(band, kinetic) : 1) / time_or_path(law, kinetic);
 }
 
 bool is_smooth_at_edge(const Band& band) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "fermiflux/physics/band.hpp"
+#include "fermiflux/physics/surfaces/file_shells.hpp"
 
 namespace fermiflux {
 namespace {
@@ -178,6 +179,19 @@ BandRule make_band_rule(const Case& problem, const ThermalRange& range, const Ba
 }
 
 int default_energy_count(const Case& problem, const ThermalRange& range) {
+  if (problem.material.has_band_file()) {
+    Case others = problem;
+    others.material.bands.clear();
+    int count = 0;
+    for (const Band& band : problem.material.bands) {
+      if (band.file) {
+        count = std::max(count, default_energy_count(*band.file, problem.material));
+      } else {
+        others.material.bands.push_back(band);
+      }
+    }
+    return others.material.bands.empty() ? count : std::max(count, default_energy_count(others, range));
+  }
   const auto integrals_with = [&](int count) {
     std::vector<BandRule> rules;
     rules.reserve(problem.material.bands.size());

@@ -73,6 +73,15 @@ bool conserves(const MomentumSpace& space, const CollisionTerm& term, const Node
   return !extend_basis(basis, function, weights, 1e-20);
 }
 
+/// Whether a magnetic field changes the sum of this function.
+bool is_turned(const MomentumSpace& space, const NodeValues& function) {
+  const auto varies = [&](const IndexRange& ring) {
+    return std::adjacent_find(function.begin() + ring.begin, function.begin() + ring.end,
+                              std::not_equal_to<>()) != function.begin() + ring.end;
+  };
+  return std::any_of(space.rings.begin(), space.rings.end(), varies);
+}
+
 }  // namespace
 
 double drive_source(const MomentumNode& node, const DriveGradient& drive) {
@@ -95,24 +104,34 @@ NodeValues collision_integral(const MomentumSpace& space, const Collisions& coll
   return total;
 }
 
-LowRankMap implicit_collisions(const MomentumSpace& space, const Collisions& collisions,
-                               const DriveGradient& drive, double duration, const FaceClosure& face) {
+LowRankMap equilibrium_projection(const MomentumSpace& space, const CollisionTerm& term,
+                                  const FaceClosure& face) {
   const NodeValues window = space.tabulate(&MomentumNode::window);
+  const NodeValues weights = closure_weights(space, term, face);
+  LowRankMap projection;
+  for (const NodeValues& invariant : invariants_of(space, term, times(weights, window))) {
+    projection.shapes.push_back(times(window, invariant));
+    projection.tests.push_back(times(weights, invariant));
+  }
+  return projection;
+}
+
+LowRankMap implicit_collisions(const MomentumSpace& space, const Collisions& collisions,
+                               const DriveGradient& drive, double duration, const FaceClosure& face,
+                               const Turning& turning) {
   LowRankMap map;
   map.diagonal = space.tabulate(
       [&](const MomentumNode& node) { return uncollided_share(summed_rate(collisions, node), duration); });
-  map.source =
-      times(map.diagonal,
-            space.tabulate([&](const MomentumNode& node) { return duration * drive_source(node, drive); }));
+  const auto uncollided = [&](const NodeValues& values) { return times(map.diagonal, turning.of(values)); };
+  map.source = uncollided(
+      space.tabulate([&](const MomentumNode& node) { return duration * drive_source(node, drive); }));
   for (const CollisionTerm& term : collisions) {
-    const NodeValues weights = closure_weights(space, term, face);
-    const NodeValues gain = times(map.diagonal, space.tabulate([&](const MomentumNode& node) {
-      return duration * term.rate(node) * node.window;
-    }));
-    for (const NodeValues& invariant : invariants_of(space, term, times(weights, window))) {
-      map.shapes.push_back(face.reflected(times(gain, invariant)));
-      map.tests.push_back(times(weights, invariant));
-    }
+    const NodeValues collided =
+        space.tabulate([&](const MomentumNode& node) { return duration * term.rate(node); });
+    const LowRankMap equilibrium = equilibrium_projection(space, term, face);
+    for (const NodeValues& shape : equilibrium.shapes)
+      map.shapes.push_back(face.reflected(uncollided(times(collided, shape))));
+    map.tests.insert(map.tests.end(), equilibrium.tests.begin(), equilibrium.tests.end());
   }
   // With orthonormal invariants, conservation says that each amplitude is its test of f.
   solve_for_tests([&](int i, int j) { return (i == j ? 1 : 0) - sum_of(map.tests[i], map.shapes[j]); },
@@ -129,7 +148,7 @@ LowRankMap conserving(LowRankMap map, const MomentumSpace& space, const Collisio
     for (const NodeFunction& invariant : owner.invariants) {
       const NodeValues function = space.tabulate(invariant);
       const auto keeps_it = [&](const CollisionTerm& term) { return conserves(space, term, function); };
-      if (!std::all_of(collisions.begin(), collisions.end(), keeps_it) ||
+      if (!std::all_of(collisions.begin(), collisions.end(), keeps_it) || is_turned(space, function) ||
           !extend_basis(conserved, function, times(states, collided), dependence_tolerance))
         continue;
       // What the map loses of this sum, as a test of the known part, is given back as an equilibrium.

@@ -6,6 +6,7 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/physics/band.hpp"
 #include "fermiflux/physics/energy_grid.hpp"
+#include "fermiflux/physics/surfaces/file_shells.hpp"
 
 namespace fermiflux {
 namespace {
@@ -39,6 +40,7 @@ void add_fermi_surface(const Case& problem, const Band& band, EnergyShells& shel
   Node& node = shells.nodes.emplace_back(
       make_node(problem, band, shells.reference, kinetic, {0, shells.reference.energy_unit}));
   node.window = 1;
+  if (problem.material.is_anisotropic()) shape_last_shell(problem, band, shells);
 }
 
 void add_window(const Case& problem, const ThermalRange& range, const Band& band, EnergyShells& shells) {
@@ -49,6 +51,7 @@ void add_window(const Case& problem, const ThermalRange& range, const Band& band
     shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
   for (const QuadratureNode& at : rule.nodes) {
     const Node& node = shells.nodes.emplace_back(make_node(problem, band, reference, rule.origin, at));
+    if (problem.material.is_anisotropic()) shape_last_shell(problem, band, shells);
     if (shells.linear || !reference.is_raised()) continue;
     shells.widths.push_back(at.weight);
     shells.added_electrons +=
@@ -64,6 +67,14 @@ void require_carriers(const Material& material, const EnergyShells& shells) {
         material.density ? "material.density" : "material.chemical_potential",
         "no band has carriers: the chemical potential lies too deep in the gap for this temperature. "
         "Check it against each band's edge and carrier");
+  }
+}
+
+/// Valleys have the same energies but for rounding, and a wall scatters between those that are equal.
+void join_equal_energies(EnergyShells& shells) {
+  for (auto node = shells.nodes.begin(); node != shells.nodes.end(); ++node) {
+    const auto is_equal = [&](const Node& other) { return std::abs(other.energy - node->energy) < 1e-11; };
+    node->energy = std::find_if(shells.nodes.begin(), node + 1, is_equal)->energy;
   }
 }
 
@@ -89,7 +100,9 @@ EnergyShells make_energy_shells(const Case& problem, const ThermalRange& range) 
   shells.linear = problem.solver.response == Response::linear;
   int band_index = 0;
   for (const Band& band : problem.material.bands) {
-    if (problem.material.temperature > 0) {
+    if (band.file) {
+      add_file_shells(problem, band_index, shells);
+    } else if (problem.material.temperature > 0) {
       add_window(problem, shells.linear ? resting_range(range.reference) : range, band, shells);
     } else {
       add_fermi_surface(problem, band, shells);
@@ -97,6 +110,7 @@ EnergyShells make_energy_shells(const Case& problem, const ThermalRange& range) 
     shells.bands.resize(shells.nodes.size(), band_index++);
   }
   require_carriers(problem.material, shells);
+  if (!shells.surfaces.empty()) join_equal_energies(shells);
   shells.make_dimensionless();
   return shells;
 }
@@ -107,6 +121,7 @@ DirectionOptions direction_options(const Case& problem) {
   options.in_rings = problem.mesh_file || problem.drive.magnetic_field.value_or(0) != 0 ||
                      problem.momentum.azimuth_rule == AzimuthRule::even;
   if (options.in_rings) options.active_axes = std::max(options.active_axes, 2);
+  if (problem.material.is_anisotropic()) options.active_axes = options.dimension;
   const auto include = [&](const Vector3& vector) {
     for (int axis = options.active_axes; axis < options.dimension; ++axis) {
       if (vector[axis] != 0) options.active_axes = axis + 1;

@@ -20,6 +20,7 @@ double electrons_minus_holes(const Material& material, double chemical_potential
 }  // namespace
 
 double carriers_in(const Band& band, int dimension, double chemical_potential, double kt) {
+  if (band.file) return 0;
   const double fermi_level = kinetic_energy(band, chemical_potential);
   if (kt == 0) return fermi_level > 0 ? states_below(band, dimension, fermi_level) : 0;
   // By parts, only the Fermi window contributes. The variable is sqrt(energy), which is smooth at the edge.

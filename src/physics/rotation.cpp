@@ -12,10 +12,9 @@ namespace {
 /// What the derivative along the flow multiplies exp(i harmonic x azimuth) by.
 std::complex<double> derivative_of(int harmonic, int count) {
   if (harmonic <= 2) return {0, static_cast<double>(harmonic)};
-  constexpr std::array<double, 6> stencil{-2, 15, -60, 20, 30, -3};  // From three steps upwind.
   const double step = 2 * pi / count;
   std::complex<double> sum;
-  for (int k = 0; k < 6; ++k) sum += stencil[k] * std::polar(1.0, (k - 3) * harmonic * step);
+  for (int k = 0; k < 6; ++k) sum += upwind_stencil[k] * std::polar(1.0, (k - 3) * harmonic * step);
   return sum / (60 * step);
 }
 

@@ -37,13 +37,20 @@ struct ProcessTables {
     return process;
   }
 
-  /// A wall scatters elastically, so each shell has a process of its own.
+  /// A wall scatters elastically, so each shell has a process of its own. The shells of an anisotropic
+  /// material share one if they have the same energy.
   [[nodiscard]] std::vector<Process> wall() const {
     std::vector<Process> processes;
     for (std::size_t e = 0; e < ones.size(); ++e) {
-      processes.push_back({std::vector<double>(ones.size()),
-                           {{0, ones, true, {1, energies.nodes[e].energy + energies.mean_energy}}}});
-      processes[e].rates[e] = 1;
+      const double energy = energies.nodes[e].energy + energies.mean_energy;
+      const auto is_shared = [&](const Process& other) {
+        return !energies.surfaces.empty() && other.terms[0].in_equilibrium[1] == energy;
+      };
+      auto process = std::find_if(processes.begin(), processes.end(), is_shared);
+      if (process == processes.end())
+        process =
+            processes.insert(process, {std::vector<double>(ones.size()), {{0, ones, true, {1, energy}}}});
+      process->rates[e] = 1;
     }
     return processes;
   }

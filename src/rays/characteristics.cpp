@@ -106,13 +106,15 @@ std::vector<Measurement> Characteristics::measure() const {
   FinalSweep swept{balances_.sources(amplitudes), {}, {}};
   swept.integrals = orbits_.sweep(swept.sources, gradient_, {orbits_.fluxes});
   if (billiard.sites.first_wall < billiard.sites.first_cell)
-    swept.at_walls = orbits_.sweep(swept.sources, gradient_, {orbits_.fluxes, billiard.wall_normals.data()});
+    swept.at_walls = orbits_.sweep(swept.sources, gradient_, {orbits_.momenta, billiard.wall_normals.data()});
+  if (orbits_.momenta.kind != orbits_.fluxes.kind)
+    swept.other_momenta = orbits_.sweep(swept.sources, gradient_, {orbits_.momenta});
   const SiteVector gained = balances_.gains(amplitudes, swept.integrals, orbits_.fluxes);
   const ContactFlow units = flow_units();
   std::vector<Measurement> parts;
   for (int part = 0; part < orbits_.parts; ++part) {
     Measurement& state = parts.emplace_back();
-    state.cells = cell_moments(problem_, resolution_, energies_, orbits_, swept.integrals, part);
+    state.cells = cell_moments(problem_, resolution_, energies_, orbits_, swept, part);
     state.walls = wall_samples(energies_, orbits_, swept, part);
     for (int c = 0; c < billiard.sites.first_wall; ++c) {
       const std::size_t voltage = part * balances_.part_size() + balances_.place_of(c, voltage_term);

@@ -50,12 +50,15 @@ struct Network {
 };
 
 /// Sinkhorn's scaling, at both ends at once so that it commutes with reversing the rays.
-void scale_to_areas(Network& network, const Billiard& billiard) {
+void scale_to_areas(Network& network, const Billiard& billiard, const Tracer& tracer) {
+  Values wanted(network.sites);
+  for (const Plane& plane : billiard.planes) {
+    if (plane.site != no_site) wanted[plane.site] += plane.area * tracer.flux_through(plane.normal);
+  }
   for (int pass = 0; pass < 12; ++pass) {
     Values factors = network.totals();
     for (std::size_t i = 0; i < factors.size(); ++i)
-      factors[i] = std::sqrt(flux_per_area(billiard.momentum_axes) * billiard.site_sizes[i % network.sites] /
-                             factors[i]);
+      factors[i] = std::sqrt(wanted[i % network.sites] / factors[i]);
     for (Link& link : network.links) link.factor *= factors[link.from] * factors[network.sites + link.to];
   }
 }
@@ -76,7 +79,8 @@ void remove_divergence(Network& network) {
 
 }  // namespace
 
-void balance_fluxes(const Billiard& billiard, const Communicator& world, std::vector<Course>& courses) {
+void balance_fluxes(const Billiard& billiard, const Tracer& tracer, const Communicator& world,
+                    std::vector<Course>& courses) {
   Network network{{}, billiard.sites.first_cell, world};
   std::unordered_map<std::int64_t, int> known;
   std::vector<int> link_of(courses.size(), -1);
@@ -88,7 +92,7 @@ void balance_fluxes(const Billiard& billiard, const Communicator& world, std::ve
     if (is_new) network.links.push_back({course.from, course.to});
     network.links[link_of[ray] = found->second].flux += course.weight;
   }
-  scale_to_areas(network, billiard);
+  scale_to_areas(network, billiard, tracer);
   remove_divergence(network);
   for (std::size_t ray = 0; ray < courses.size(); ++ray) {
     if (link_of[ray] >= 0) courses[ray].weight *= network.links[link_of[ray]].factor;

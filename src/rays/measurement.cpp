@@ -3,6 +3,7 @@
 #include <array>
 
 #include "fermiflux/mesh/slope_stencil.hpp"
+#include "fermiflux/physics/surfaces/fermi_surface.hpp"
 
 namespace fermiflux::rays {
 namespace {
@@ -11,14 +12,14 @@ namespace {
 using Means = std::array<double, 4>;
 
 /// Equation (12). A cell that no ray of the shell crosses takes the rays of the nearest that they do.
-Means means_in(const Orbits& orbits, int shell, const double* integrals, int cell) {
+Means means_in(const Orbits& orbits, const Basis& tests, int shell, const double* integrals, int cell) {
   const int size = 1 + orbits.fluxes.directions;
   Means sums{}, content{};
   const auto add = [&](int other) {
     const int site = orbits.billiard.sites.first_cell + other;
     for (int i = 0; i < size; ++i) {
       sums[i] += integrals[site * orbits.fluxes.size() + std::size_t{spatial_size} * i];
-      content[i] += orbits.content(shell, site)[std::size_t{spatial_size} * i];
+      content[i] += orbits.content(shell, site, tests)[std::size_t{spatial_size} * i];
     }
   };
   add(cell);
@@ -30,6 +31,20 @@ Means means_in(const Orbits& orbits, int shell, const double* integrals, int cel
   return means;
 }
 
+/// The sum of p p over the Fermi window.
+Matrix3 inertia_of(const EnergyShells& energies, int axes) {
+  Matrix3 inertia{};
+  for (std::size_t e = 0; e < energies.nodes.size(); ++e) {
+    const EnergyNode<double>& node = energies.nodes[e];
+    const Matrix3 shape =
+        energies.surfaces.empty() ? identity3 : energies.surfaces[e].surface->momentum_square();
+    const double weight = node.states * node.window * node.momentum * node.momentum /
+                          (energies.surfaces.empty() ? axes : trace(shape));
+    for (int axis = 0; axis < axes; ++axis) inertia[axis] = inertia[axis] + weight * shape[axis];
+  }
+  return inertia;
+}
+
 /// Adds a shell's part in the moments, and in the equilibrium that has the same particles, energy and
 /// momentum.
 struct ShellAdder {
@@ -38,12 +53,10 @@ struct ShellAdder {
   double all_states = energies.thermal_states();
   double variance =
       energies.thermal_sum([](const EnergyNode<double>& node) { return node.energy * node.energy; });
-  double inertia = energies.thermal_sum([](const EnergyNode<double>& node) {
-    return node.momentum * node.momentum;
-  }) / momentum_axes;
+  Matrix3 lightness = inverse_where_defined(inertia_of(energies, momentum_axes));
 
-  void operator()(CellMoments& moments, const EnergyNode<double>& node, double share,
-                  const Means& means) const {
+  void operator()(CellMoments& moments, const EnergyNode<double>& node, double share, const Means& means,
+                  const Means& momenta) const {
     const double states = share * node.states * node.window;
     moments.particles += states * means[0];
     moments.local.chemical += states * means[0] / all_states;
@@ -51,7 +64,8 @@ struct ShellAdder {
     for (int axis = 0; axis < 3; ++axis) {
       moments.particle_flux[axis] += states * node.speed * means[1 + axis];
       moments.energy_flux[axis] += states * node.speed * node.energy * means[1 + axis];
-      moments.local.drift[axis] += states * node.momentum * means[1 + axis] / inertia;
+      moments.local.drift[axis] +=
+          states * node.momentum * dot(lightness[axis], {momenta[1], momenta[2], momenta[3]});
     }
   }
 };
@@ -76,16 +90,20 @@ struct WallReader {
     const std::vector<SlopeStencil> slopes = SlopeStencils(mesh).of(face.cells[0]);
     CellMoments at_face;
     for (int e = 0; e < shells; ++e) {
-      const double* integrals = &swept.integrals[first_site(e) * orbits.fluxes.size()];
+      const double* integrals = &swept.momenta()[first_site(e) * orbits.fluxes.size()];
+      const auto add = [&](int cell, double share) {
+        const Means means = means_in(orbits, orbits.momenta, e, integrals, cell);
+        add_shell(at_face, energies.nodes[e], share, means, means);
+      };
       double own_share = 1;
       for (int axis = 0; axis < mesh.dimension; ++axis) {
         for (const StencilTerm& term : slopes[axis].central) {
           const double share = term.weight * face.offsets[0][axis];
-          add_shell(at_face, energies.nodes[e], share, means_in(orbits, e, integrals, term.cell));
+          add(term.cell, share);
           own_share -= share;
         }
       }
-      add_shell(at_face, energies.nodes[e], own_share, means_in(orbits, e, integrals, face.cells[0]));
+      add(face.cells[0], own_share);
     }
     WallMoments moments;
     moments.local = at_face.local;
@@ -102,8 +120,8 @@ struct WallReader {
       const EnergyNode<double>& node = energies.nodes[e];
       const std::size_t site = first_site(e) + plane.site;
       const double* excess = &swept.at_walls[site * orbits.fluxes.size()];
-      const double* arriving = &swept.integrals[site * orbits.fluxes.size()];
-      const double* content = orbits.content(e, plane.site);
+      const double* arriving = &swept.momenta()[site * orbits.fluxes.size()];
+      const double* content = orbits.content(e, plane.site, orbits.momenta);
       Means means{swept.sources[site * orbits.basis.size()] + both_ways * excess[0]};
       for (int axis = 0; axis < orbits.fluxes.directions && content[0] > 0; ++axis) {
         const int i = (1 + axis) * spatial_size;
@@ -112,7 +130,7 @@ struct WallReader {
         moments.momentum_flux[axis] += node.states * node.window * node.speed * node.momentum *
                                        (arriving[i] - content[i] * arriving[0] / content[0]) / plane.area;
       }
-      add_shell(at_face, node, 1, means);
+      add_shell(at_face, node, 1, means, means);
     }
     moments.local = at_face.local;
     return moments;
@@ -123,7 +141,7 @@ struct WallReader {
 
 std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& resolution,
                                       const EnergyShells& energies, const Orbits& orbits,
-                                      const ShellValues& integrals, int part) {
+                                      const FinalSweep& swept, int part) {
   const Mesh& mesh = orbits.billiard.mesh;
   std::vector<double> volumes(parent_cell(problem, resolution, mesh.cell_count() - 1) + 1);
   for (int cell = 0; cell < mesh.cell_count(); ++cell)
@@ -134,9 +152,12 @@ std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& res
   for (int cell = 0; cell < mesh.cell_count(); ++cell) {
     const int parent = parent_cell(problem, resolution, cell);
     for (std::size_t e = 0; e < energies.nodes.size(); ++e) {
-      const Means means =
-          means_in(orbits, static_cast<int>(e), &integrals[(e * orbits.parts + part) * stride], cell);
-      add_shell(moments[parent], energies.nodes[e], mesh.volumes[cell] / volumes[parent], means);
+      const auto means = [&](const Basis& tests, const ShellValues& integrals) {
+        return means_in(orbits, tests, static_cast<int>(e), &integrals[(e * orbits.parts + part) * stride],
+                        cell);
+      };
+      add_shell(moments[parent], energies.nodes[e], mesh.volumes[cell] / volumes[parent],
+                means(orbits.fluxes, swept.integrals), means(orbits.momenta, swept.momenta()));
     }
   }
   return moments;

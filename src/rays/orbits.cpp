@@ -4,6 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "fermiflux/physics/surfaces/fermi_surface.hpp"
+
 namespace fermiflux::rays {
 namespace {
 
@@ -26,7 +28,18 @@ Basis basis_for(const Case& problem, const std::vector<Shell>& shells) {
       std::any_of(shells.begin(), shells.end(), [](const Shell& shell) { return shell.mc_rate > 0; }) ||
       std::any_of(problem.contacts.begin(), problem.contacts.end(),
                   [](const Contact& contact) { return norm(contact.drift_velocity) > 0; });
-  return {drifts ? direction_options(problem).active_axes : 0};
+  return {drifts ? direction_options(problem).active_axes : 0, Basis::Kind::collisions};
+}
+
+int first_of_its_shape(const EnergyShells& energies, int shell) {
+  const auto key = [](const ShellSurface& shape) {
+    return std::pair(shape.surface, shape.mr_follows_speed || shape.mc_follows_speed);
+  };
+  const auto is_alike = [&](const ShellSurface& other) {
+    return key(other) == key(energies.surfaces[shell]);
+  };
+  return static_cast<int>(std::find_if(energies.surfaces.begin(), energies.surfaces.end(), is_alike) -
+                          energies.surfaces.begin());
 }
 
 /// The error of an arc goes as the fourth power of its angle.
@@ -43,60 +56,71 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
       shells(make_shells(energies, billiard.unit)),
       basis(basis_for(problem, shells)),
       fluxes{direction_options(problem).active_axes},
+      momenta{fluxes.directions, energies.surfaces.empty() ? Basis::Kind::velocity : Basis::Kind::momentum},
       parts(problem.solver.mode == Mode::harmonic ? 2 : 1),
       energies_(energies),
       world_(world),
       angular_frequency_(parts == 2 ? 2 * pi * problem.solver.frequency : 0),
       tallies_(fluxes.size() * parts * billiard.sites.count, resolution.steps),
       group_of_(shells.size()) {
-  std::map<double, std::vector<int>> by_curvature;
-  for (std::size_t e = 0; e < shells.size(); ++e)
-    by_curvature[orbit_of(energies.nodes[e], billiard.unit).curvature].push_back(static_cast<int>(e));
+  std::map<std::pair<double, int>, std::vector<int>> by_orbit;
+  for (int e = 0; e < static_cast<int>(shells.size()); ++e)
+    by_orbit[{orbit_of(energies.nodes[e], billiard.unit).curvature, first_of_its_shape(energies, e)}]
+        .push_back(e);
   const bool is_driven = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
-  for (const auto& [curvature, members] : by_curvature) {
+  for (const auto& [orbit, members] : by_orbit) {
     double free_path = 0, flux = 0;
     for (const int e : members)
       free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
     // The tails of the Fermi window count for little.
     const double steps = resolution.steps / (flux < 1e-3 ? 8 : 1);
-    add_group({curvature, arcs_per_turn(problem.solver.ray_density)}, members, steps,
-              resolution.step_bytes / static_cast<double>(by_curvature.size()),
-              is_driven ? free_path / flux : 0);
+    add_group({orbit.first, arcs_per_turn(problem.solver.ray_density)}, members, steps,
+              resolution.step_bytes / static_cast<double>(by_orbit.size()), is_driven ? free_path / flux : 0);
   }
 }
 
 void Orbits::add_group(const Orbit& orbit, const std::vector<int>& members, double steps, double bytes,
                        double memory) {
   for (const int e : members) group_of_[e] = static_cast<int>(groups_.size());
-  groups_.push_back({RaySet(billiard, orbit, sow(billiard, orbit, steps, memory, world_), bytes, world_),
-                     members,
-                     {},
-                     {},
-                     {}});
+  std::unique_ptr<Tracer> tracer;
+  if (energies_.surfaces.empty()) {
+    tracer = make_tracer(billiard, orbit, sow(billiard, orbit, SurfaceKind::sphere, steps, memory, world_));
+  } else {
+    const ShellSurface& shape = energies_.surfaces[members.front()];
+    const SurfaceKind kind = shape.surface->is_open() ? SurfaceKind::open : SurfaceKind::closed;
+    tracer = make_surface_tracer(billiard, orbit, sow(billiard, orbit, kind, steps, memory, world_), shape);
+  }
+  groups_.push_back({RaySet(billiard, orbit, std::move(tracer), bytes, world_), members, {}, {}, {}, {}});
   weigh(groups_.back());
 }
 
 void Orbits::weigh(Group& group) const {
   const std::size_t sites = billiard.sites.count, size = basis.size();
   const Array<double> columns("mass", size * sites * size), content("content", sites * fluxes.size());
+  // With one kind of direction, the content is also the first column.
+  const bool is_isotropic = momenta.kind == fluxes.kind;
+  const Array<double> momentum_content("momentum content", is_isotropic ? 0 : content.size());
   group.rays.for_each_batch([&](const Batch& batch) {
-    for (int k = 1; k < static_cast<int>(size); ++k) {
+    for (int k = is_isotropic ? 1 : 0; k < static_cast<int>(size); ++k) {
       if (k % spatial_size <= batch.mesh_axes)
         weigh_batch(batch, basis, k, tallies_, columns.data() + k * sites * size);
     }
     weigh_batch(batch, fluxes, 0, tallies_, content.data());
+    if (!is_isotropic) weigh_batch(batch, momenta, 0, tallies_, momentum_content.data());
   });
   const std::vector<double> by_column = to_host(columns);
   group.content = to_host(content);
+  group.momentum_content = to_host(momentum_content);
   for (std::size_t site = 0; site < sites; ++site) {
     for (std::size_t k = 0; k < size; ++k) {
-      const double* column =
-          k == 0 ? &group.content[site * fluxes.size()] : &by_column[(k * sites + site) * size];
+      const double* column = k == 0 && is_isotropic ? &group.content[site * fluxes.size()]
+                                                    : &by_column[(k * sites + site) * size];
       group.mass.insert(group.mass.end(), column, column + size);
     }
   }
   world_.sum(group.mass);
   world_.sum(group.content);
+  if (!is_isotropic) world_.sum(group.momentum_content);
 
   std::array<double, 4> sums{};
   for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); i += spatial_size)

@@ -65,11 +65,11 @@ Bundle bundle_of(const Lanes& rays, const std::vector<Course>& courses, std::int
 
 }  // namespace
 
-RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seeding, double bytes,
+RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, std::unique_ptr<Tracer> tracer, double bytes,
                const Communicator& world)
-    : tracer_(billiard, orbit, seeding) {
-  std::vector<Course> courses = tracer_.survey();
-  balance_fluxes(billiard, world, courses);
+    : tracer_(std::move(tracer)) {
+  std::vector<Course> courses = tracer_->survey();
+  balance_fluxes(billiard, *tracer_, world, courses);
   for (const Course& course : courses) {
     steps_ += course.steps;
     squared_steps_ += 1.0 * course.steps * course.steps;
@@ -78,7 +78,8 @@ RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
 
   // The first portion stays in three quarters of the memory, and the others take turns in the rest.
   for (auto next = order.begin(); next != order.end();) {
-    const double room = (portions_.empty() ? 0.75 : 0.25) * bytes / sizeof(Step);
+    const double room =
+        (portions_.empty() ? 0.75 : 0.25) * bytes / static_cast<double>(lanes * tracer_->bytes_per_step());
     std::vector<Bundle> bundles;
     std::vector<int> rays;
     std::int64_t steps = 0;
@@ -97,7 +98,7 @@ RaySet::RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seed
 Batch RaySet::traced(const Portion& portion) const {
   Batch batch = portion.batch;
   batch.steps = allocate_rows("steps", portion.steps, sizeof(Step) / sizeof(Pack));
-  tracer_.record(portion.rays, batch);
+  tracer_->record(portion.rays, batch);
   return batch;
 }
 

@@ -83,6 +83,7 @@ double least_steps(const Case& problem, const Extent& extent, const PathLengths&
   const double steps = is_solid ? std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1] : 0.6e6;
   // Straight flights across a film depend on one angle only, and helices between mirrors on two and a
   // position.
+  if (extent.dimension == 1 && is_solid && problem.material.is_anisotropic()) return 2 * steps;
   if (extent.dimension == 1 && is_solid)
     return steps * (paths.radius == infinity ? 0.4 : never_ends_rays(problem) ? 4 : 1);
   // In a rough channel wider than the orbit, no orbit grazes the far wall, so f has no jump between
@@ -101,7 +102,9 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
              energies = static_cast<double>(shells.nodes.size());
   const int dimension = problem.mesh.dimension;
   const double parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
-  const double orbits = shells.mean_cyclotron_frequency() > 0 ? energies : 1;
+  const double orbits = shells.mean_cyclotron_frequency() > 0 || problem.material.has_band_file() ? energies
+                        : shells.surfaces.empty()                                                 ? 1
+                                                  : static_cast<double>(problem.material.bands.size());
   const bool has_drift = shells.thermal_mean([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0;
   const double isotropic = problem.material.temperature > 0 ? 2 : 1;
   const double terms = has_drift ? 2 * isotropic + problem.material.dimension : isotropic;
@@ -119,8 +122,10 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
   const double shell_values = sizeof(double) * parts * energies * basis * (cells + walls);
   const double tallies = 8 * sizeof(double) * parts * 4 * spatial_size * (cells + walls);
   constexpr double program = 60e6, geometry_per_cell = 2000, rays_per_step = 5;
-  resolution.array_bytes = std::min(resolution.step_bytes, steps * sizeof(Step) / lanes) +
-                           rays_per_step * steps + 2 * shell_values + tallies + cells * geometry_per_cell / 4;
+  resolution.array_bytes =
+      std::min(resolution.step_bytes,
+               steps * (sizeof(Step) + (shells.surfaces.empty() ? 0 : sizeof(StepDetail))) / lanes) +
+      rays_per_step * steps + 2 * shell_values + tallies + cells * geometry_per_cell / 4;
   resolution.host_bytes = program +
                           cells * (geometry_per_cell + sizeof(double) * (orbits + 2) * basis * basis) +
                           3 * shell_values + (resolution.history + 10) * vector;

@@ -52,14 +52,18 @@ double rounded(double density) { return std::exp2(std::round(2 * std::log2(densi
 
 class Sower {
  public:
-  Sower(const Billiard& billiard, const Orbit& orbit, double steps, const Communicator& world)
+  Sower(const Billiard& billiard, const Orbit& orbit, SurfaceKind surface, double steps,
+        const Communicator& world)
       : billiard_(billiard),
         orbit_(orbit),
+        surface_(surface),
         world_(world),
         fluxes_(fluxes_of(billiard)),
         steps_(steps),
         step_rate_(fluxes_.all + billiard.volume / orbit.longest_arc()) {
-    seeding_.has_circles = orbit.curvature != 0 && billiard.mesh.dimension < 3;
+    // On a cylinder along z, orbits close in 3D too.
+    seeding_.has_circles =
+        orbit.curvature != 0 && (billiard.mesh.dimension < 3 || surface == SurfaceKind::open);
     seeding_.most_steps = static_cast<int>(std::clamp(steps / 4, 32e3, 1e6));
     seeding_.fans.resize(billiard.planes.size());
   }
@@ -68,8 +72,9 @@ class Sower {
     sow_open();
     if (seeding_.has_circles) sow_circles();
     const bool has_mirrors = fluxes_.ending < fluxes_.boundary;
-    const bool has_endless_flights =
-        orbit_.curvature == 0 ? fluxes_.boundary == 0 : billiard_.mesh.periods[2] > 0;
+    const bool has_endless_flights = orbit_.curvature == 0
+                                         ? fluxes_.boundary == 0
+                                         : billiard_.mesh.periods[2] > 0 || surface_ == SurfaceKind::open;
     if (has_mirrors || has_endless_flights) sow_trapped(memory);
     return std::move(seeding_);
   }
@@ -87,7 +92,8 @@ class Sower {
     return std::max(edges / billiard_.volume, 0.125);
   }
 
-  void add(const Seed& seed) {
+  void add(Seed seed, const Lattice::Point& point) {
+    std::copy(point.numbers.begin(), point.numbers.end(), seed.numbers);
     if (count_++ % world_.size() == world_.rank()) seeding_.seeds.push_back(seed);
   }
 
@@ -127,6 +133,9 @@ class Sower {
     // A jump of f is missed by its distance from the nearest edge between directions. Were the count just
     // doubled, that edge would stay, and the error would seem to have vanished.
     if (billiard_.mesh.dimension == 1) fan.per_area += std::round(std::sqrt(fan.per_area));
+    // An even count would choose each state of a contour along with its opposite, which gives the same rays.
+    if (billiard_.mesh.dimension == 1 && surface_ != SurfaceKind::sphere)
+      fan.per_area += 1 - std::fmod(fan.per_area, 2);
     return fan;
   }
 
@@ -142,7 +151,7 @@ class Sower {
         if (fan.per_area == 0 || side.side != 0) continue;
         seeding_.has_necks = seeding_.has_necks || !plane.ends_rays();
         lattice.on_plane(cell, p, fan.per_area, [&](const Lattice::Point& point) {
-          add({Family::open, cell, p, 0, {point.at, fan.direction(-plane.normal, point.numbers)}});
+          add({Family::open, cell, p, 0, {point.at, fan.direction(-plane.normal, point.numbers)}}, point);
         });
       }
     }
@@ -150,12 +159,12 @@ class Sower {
 
   /// Each circle heads along x once in a turn.
   void sow_circles() {
-    Lattice lattice(billiard_, billiard_.momentum_axes - 2);
+    Lattice lattice(billiard_, billiard_.momentum_axes - (surface_ == SurfaceKind::sphere ? 2 : 1));
     const double volume = rounded(std::min(weight() * orbit_.period(), billiard_.volume / 16));
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       lattice.in_cell(cell, 0.5 / volume, [&](const Lattice::Point& point) {
         const double climb = 2 * point.numbers[0] - 1;
-        add({Family::circle, cell, 0, volume, {point.at, {std::sqrt(1 - climb * climb), 0, climb}}});
+        add({Family::circle, cell, 0, volume, {point.at, {std::sqrt(1 - climb * climb), 0, climb}}}, point);
       });
     }
   }
@@ -194,13 +203,15 @@ class Sower {
     for (int cell = 0; cell < billiard_.mesh.cell_count(); ++cell) {
       lattice.in_cell(cell, density, [&](const Lattice::Point& point) {
         const Triple along = fan.direction({1, 0, 0}, point.numbers);
-        add({Family::trapped, cell, 0, fan.spread(along, along.x) / density, {point.at, along}});
+        const double spread = surface_ == SurfaceKind::sphere ? fan.spread(along, along.x) : 0.5;
+        add({Family::trapped, cell, 0, spread / density, {point.at, along}}, point);
       });
     }
   }
 
   const Billiard& billiard_;
   Orbit orbit_;
+  SurfaceKind surface_;
   Communicator world_;
   PlaneFluxes fluxes_;
   double steps_;
@@ -211,9 +222,9 @@ class Sower {
 
 }  // namespace
 
-Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory,
+Seeding sow(const Billiard& billiard, const Orbit& orbit, SurfaceKind surface, double steps, double memory,
             const Communicator& world) {
-  return Sower(billiard, orbit, steps, world).sow(memory);
+  return Sower(billiard, orbit, surface, steps, world).sow(memory);
 }
 
 }  // namespace fermiflux::rays

@@ -34,11 +34,14 @@ struct SiteValues {
 };
 
 /// A step in the form that the equations take. A meeting with a boundary is an arc of no length.
+template <bool HasDetails>
 struct StepShape {
   const Step& step;
   std::size_t sites;
   Pack length, replaced;
   Linear<Pack> at[3], along[3];
+  Linear<Pack> momentum[3];
+  Pack collision_length;
 
   KOKKOS_FORCEINLINE_FUNCTION StepShape(const Batch& batch, std::int64_t index)
       : step(batch.step(index)), sites(batch.sites) {
@@ -54,6 +57,28 @@ struct StepShape {
     const Pack half_turn = 0.5 * batch.orbit.curvature * length;
     along[0].slope = -half_turn * along[1].mean;
     along[1].slope = half_turn * along[0].mean;
+    collision_length = length;
+    if constexpr (HasDetails) {
+      const StepDetail& detail = batch.detail(index);
+      for (int axis = 0; axis < 3; ++axis) {
+        // The Lorentz force changes the momentum as it would a unit velocity.
+        momentum[axis] = {lengthen(detail.momentum[axis]), along[axis].slope};
+        along[axis].slope = lengthen(detail.turn[axis]);
+      }
+      collision_length *= lengthen(detail.pace);
+    }
+  }
+
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Linear<Pack> heading(const Basis& basis, int axis) const {
+    if constexpr (HasDetails) {
+      if (basis.kind != Basis::Kind::velocity) return momentum[axis];
+    }
+    return along[axis];
+  }
+
+  /// What the step weighs in the sums with a basis.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Pack extent_in(const Basis& basis) const {
+    return (HasDetails && basis.kind == Basis::Kind::collisions ? collision_length : length) + replaced;
   }
 
   /// The sum of the basis functions times their coefficients.
@@ -69,7 +94,8 @@ struct StepShape {
     Linear<T> sum = in_space(coefficients);
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
-      if (axis < basis.directions) sum = sum + product(along[axis], in_space(coefficients += spatial_size));
+      if (axis < basis.directions)
+        sum = sum + product(heading(basis, axis), in_space(coefficients += spatial_size));
     }
     return sum;
   }
@@ -84,14 +110,15 @@ struct StepShape {
     in_space(value, sums);
     FERMIFLUX_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
-      if (axis < basis.directions) in_space(product(along[axis], value), sums += spatial_size);
+      if (axis < basis.directions) in_space(product(heading(basis, axis), value), sums += spatial_size);
     }
   }
 };
 
 /// T is Pack for a steady state, and Phasor for a harmonic one.
-template <class T>
+template <class T, bool HasDetails>
 struct RaySweepKernel {
+  using Shape = StepShape<HasDetails>;
   Batch batch;
   Scattering scattering;
   Tests tests;
@@ -104,18 +131,19 @@ struct RaySweepKernel {
     }
   }
 
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T depth(const StepShape& shape) const {
-    return number(scattering.rate * shape.length, scattering.frequency * shape.length);
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T depth(const Shape& shape) const {
+    return number(scattering.rate * shape.collision_length, scattering.frequency * shape.length);
   }
 
   /// Takes the shift from the start of a step to its end, and returns it along the way.
-  KOKKOS_FORCEINLINE_FUNCTION Linear<T> cross(const StepShape& shape, T& shift) const {
-    const Linear<T> given = shape.expand<T>(scattering.basis, scattering.sources);
+  KOKKOS_FORCEINLINE_FUNCTION Linear<T> cross(const Shape& shape, T& shift) const {
+    const Linear<T> given = shape.template expand<T>(scattering.basis, scattering.sources);
     const Triple& force = scattering.force;
     const Linear<Pack> drive =
         scaled(shape.along[0], force.x) + scaled(shape.along[1], force.y) + scaled(shape.along[2], force.z);
-    const Linear<T> source{shape.length * (given.mean + number(drive.mean + scattering.offset)),
-                           shape.length * (given.slope + number(drive.slope))};
+    const Linear<T> source{
+        shape.collision_length * given.mean + number(shape.length * (drive.mean + scattering.offset)),
+        shape.collision_length * given.slope + number(shape.length * drive.slope)};
     const Linear<T> on_arc = along_arc(shift, depth(shape), source);
     shift = after_boundary(on_arc.at_end(), shape.replaced, given.mean);
     return on_arc;
@@ -126,7 +154,7 @@ struct RaySweepKernel {
     const T one = number(broadcast(1));
     T added{}, scattered = number(bundle.steps > 0 ? Pack{} : broadcast(1));
     for (int k = 0; k < bundle.longest; ++k) {
-      const StepShape shape(batch, bundle.first_step + k);
+      const Shape shape(batch, bundle.first_step + k);
       cross(shape, added);
       scattered = after_boundary(along_arc(scattered, depth(shape), {depth(shape), T{}}).at_end(),
                                  shape.replaced, one);
@@ -135,7 +163,7 @@ struct RaySweepKernel {
   }
 
   /// (13).
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T excess_by_direction(const StepShape& shape, T arriving) const {
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION T excess_by_direction(const Shape& shape, T arriving) const {
     const Four<Pack> normal =
         gather([&](int lane) { return tests.normals + std::size_t{spatial_size} * shape.step.site[lane]; });
     const Pack approach = normal.of[0] * shape.along[0].mean + normal.of[1] * shape.along[1].mean +
@@ -145,13 +173,13 @@ struct RaySweepKernel {
     constexpr double least_sine = 1e-7;
     const Pack share =
         sine > least_sine ? shape.replaced * reciprocal(sine > least_sine ? sine : broadcast(1)) : Pack{};
-    return share * (arriving - shape.expand<T>(scattering.basis, scattering.sources).mean);
+    return share * (arriving - shape.template expand<T>(scattering.basis, scattering.sources).mean);
   }
 
   KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* sums) const {
     T shift = bundle.is_closed ? closing_shift(bundle) : T{};
     for (int k = 0; k < bundle.longest; ++k) {
-      const StepShape shape(batch, bundle.first_step + k);
+      const Shape shape(batch, bundle.first_step + k);
       const Linear<T> on_arc = cross(shape, shift);
       if (tests.normals != nullptr) {
         // Nothing arrives at the start of an open ray.
@@ -160,13 +188,15 @@ struct RaySweepKernel {
                         sums);
         continue;
       }
-      const Pack weight = bundle.weight * (shape.length + shape.replaced);
+      const Pack weight = bundle.weight * shape.extent_in(tests.basis);
       shape.project(tests.basis, Linear<T>{weight * on_arc.mean, weight * on_arc.slope}, sums);
     }
   }
 };
 
+template <bool HasDetails>
 struct RayWeightKernel {
+  using Shape = StepShape<HasDetails>;
   Batch batch;
   Basis basis;
   int column;
@@ -174,12 +204,12 @@ struct RayWeightKernel {
   KOKKOS_FUNCTION void operator()(const Bundle& bundle, double* sums) const {
     const int direction = column / spatial_size, position = column % spatial_size;
     for (int k = 0; k < bundle.longest; ++k) {
-      const StepShape shape(batch, bundle.first_step + k);
+      const Shape shape(batch, bundle.first_step + k);
       Linear<Pack> function = position > 0 ? shape.at[position - 1] : Linear<Pack>{broadcast(1), Pack{}};
-      if (direction > 0) function = product(shape.along[direction - 1], function);
+      if (direction > 0) function = product(shape.heading(basis, direction - 1), function);
       // The first row counts what leaves a site, so particles are conserved. The first column counts what
       // arrives, so an equilibrium stays one. These differ only at the ends of open rays.
-      const Pack weight = bundle.weight * (shape.length + shape.replaced);
+      const Pack weight = bundle.weight * shape.extent_in(basis);
       const Pack arriving = bundle.is_closed || k > 0 ? weight : Pack{};
       const Pack leaving = bundle.steps - (bundle.is_closed ? 0 : 1) > k ? weight : Pack{};
       const Pack common = column == 0 ? arriving : 0.5 * (arriving + leaving);
@@ -192,19 +222,32 @@ struct RayWeightKernel {
 
 }  // namespace
 
+template <class Body>
+void with_details(const Batch& batch, const Body& body) {
+  if (batch.details.size() > 0) return body(std::true_type{});
+  body(std::false_type{});
+}
+
 void sweep_batch(const Batch& batch, const Scattering& scattering, const Tests& tests, const Tallies& tallies,
                  double* sums) {
   const std::size_t count = batch.sites * tests.basis.size();
-  if (scattering.frequency == 0) {
-    tallies.sum_over("sweep rays", batch, RaySweepKernel<Pack>{batch, scattering, tests}, count, sums);
-  } else {
-    tallies.sum_over("sweep rays", batch, RaySweepKernel<Phasor>{batch, scattering, tests}, 2 * count, sums);
-  }
+  with_details(batch, [&](auto details) {
+    constexpr bool has_details = decltype(details)::value;
+    if (scattering.frequency == 0) {
+      tallies.sum_over("sweep rays", batch, RaySweepKernel<Pack, has_details>{batch, scattering, tests},
+                       count, sums);
+    } else {
+      tallies.sum_over("sweep rays", batch, RaySweepKernel<Phasor, has_details>{batch, scattering, tests},
+                       2 * count, sums);
+    }
+  });
 }
 
 void weigh_batch(const Batch& batch, const Basis& basis, int column, const Tallies& tallies, double* sums) {
-  tallies.sum_over("weigh rays", batch, RayWeightKernel{batch, basis, column}, batch.sites * basis.size(),
-                   sums);
+  with_details(batch, [&](auto details) {
+    tallies.sum_over("weigh rays", batch, RayWeightKernel<decltype(details)::value>{batch, basis, column},
+                     batch.sites * basis.size(), sums);
+  });
 }
 
 }  // namespace fermiflux::rays

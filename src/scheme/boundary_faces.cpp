@@ -30,6 +30,7 @@ void upload_rules(const std::vector<FaceRule>& rules, const std::vector<int>& bo
   std::vector<int> mirror_starts{0};
   std::vector<MirrorTerm> mirror_terms;
   std::vector<ModeDirection<double>> modes;
+  std::vector<ModeHeader> mode_headers;
   int first_mode = 0;
   for (const FaceRule& rule : rules) {
     const auto [x, y, z] = rule.normal;
@@ -45,8 +46,14 @@ void upload_rules(const std::vector<FaceRule>& rules, const std::vector<int>& bo
       mirror_starts.push_back(static_cast<int>(mirror_terms.size()));
     }
     for (const ScatteringMode& mode : rule.modes) {
+      const std::size_t start = modes.size();
+      modes.resize(start + mode.first % backend::group_width);
       for (std::size_t d = 0; d < mode.test.size(); ++d) modes.push_back({mode.test[d], mode.shape[d]});
       pad_to_group(modes);
+      const int first = mode.first / backend::group_width;
+      mode_headers.push_back(
+          {{first, first + static_cast<int>((modes.size() - start) / backend::group_width)},
+           static_cast<int>(start / backend::pack_width) - first * backend::lane_count});
     }
   }
   faces.rules = to_device("boundary rules", headers);
@@ -55,6 +62,7 @@ void upload_rules(const std::vector<FaceRule>& rules, const std::vector<int>& bo
   copy_to_device(faces.outgoing.data(), outgoing.data(), outgoing.size() * sizeof(double));
   faces.mirror_starts = to_device("mirror starts", mirror_starts);
   faces.mirror_terms = to_device("mirror terms", mirror_terms);
+  faces.mode_headers = to_device("mode headers", mode_headers);
   faces.modes = pack_records("scattering modes", modes, {}, backend::group_width);
 }
 
@@ -72,8 +80,8 @@ BoundaryFaces make_boundary_faces(const Case& problem, const Mesh& mesh, const S
         known.try_emplace({face.boundary, rounded_normal(face)}, static_cast<int>(known.size()));
     if (is_new) {
       boundaries.push_back(face.boundary);
-      index.rules.push_back(
-          make_face_rule(nodes, ring_length, entry->first.second, surface_of(problem, face.boundary)));
+      index.rules.push_back(make_face_rule(nodes, ring_length, entry->first.second,
+                                           surface_of(problem, face.boundary), model.space.sheets));
     }
     return entry->second;
   };

@@ -58,6 +58,8 @@ Discretisation::Discretisation(const Case& problem, const Mesh& whole_mesh,
           make_tiling(mesh, stencils, part, problem.solver.limiter, backend::gpu_layout || team_size > 1,
                       interior_index),
           team_size};
+  for (const IndexRange& ring : model->space.rings)
+    grid.momentum.ring_length = std::max(grid.momentum.ring_length, ring.end - ring.begin);
   boundary = make_boundary_faces(problem, mesh, part, *model, boundary_index);
 }
 

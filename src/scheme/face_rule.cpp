@@ -11,24 +11,24 @@
 namespace fermiflux {
 namespace {
 
-/// Eq. (16), for each shell. The discrete sums make the fluxes cancel exactly.
+/// Eq. (16), for each run of nodes of one energy. The discrete sums make the fluxes cancel exactly.
 void add_diffuse_wall(const std::vector<MomentumNode>& nodes, double share, FaceRule& rule) {
-  rule.modes.assign(nodes.back().shell + 1, {NodeValues(nodes.size()), NodeValues(nodes.size())});
-  std::vector<double> incoming_flux(rule.modes.size());
-  for (std::size_t n = 0; n < nodes.size(); ++n) {
-    const double flux = nodes[n].states * dot(nodes[n].velocity, rule.normal);
-    if (rule.outgoing[n]) {
-      rule.modes[nodes[n].shell].test[n] = flux;
-    } else {
-      incoming_flux[nodes[n].shell] -= flux;
+  for (std::size_t n = 0; n < nodes.size();) {
+    ScatteringMode& mode = rule.modes.emplace_back(ScatteringMode{{}, {}, static_cast<int>(n)});
+    double incoming_flux = 0;
+    for (; n < nodes.size() && nodes[n].energy == nodes[mode.first].energy; ++n) {
+      const double flux = nodes[n].states * dot(nodes[n].velocity, rule.normal);
+      mode.test.push_back(rule.outgoing[n] ? flux : 0);
+      mode.shape.push_back(rule.outgoing[n] ? 0 : 1);
+      incoming_flux -= rule.outgoing[n] ? 0 : flux;
     }
-  }
-  for (std::size_t n = 0; n < nodes.size(); ++n) {
-    if (!rule.outgoing[n]) rule.modes[nodes[n].shell].shape[n] = share / incoming_flux[nodes[n].shell];
+    for (double& value : mode.shape) value = value == 0 ? 0 : share / incoming_flux;
   }
 }
 
-void add_exact_mirror(const std::vector<MomentumNode>& nodes, double share, FaceRule& rule) {
+/// False, with nothing changed, unless each of these nodes has its image among them.
+bool add_exact_mirror(const std::vector<MomentumNode>& nodes, const IndexRange& range, double share,
+                      FaceRule& rule) {
   const auto place = [&](const MomentumNode& node, bool of_image) {
     std::vector<double> key{static_cast<double>(node.shell)};
     for (const Vector3& vector : {node.velocity, node.momentum}) {
@@ -38,21 +38,29 @@ void add_exact_mirror(const std::vector<MomentumNode>& nodes, double share, Face
     }
     return key;
   };
-  std::map<std::vector<double>, int> index_of;
-  for (std::size_t n = 0; n < nodes.size(); ++n) index_of[place(nodes[n], false)] = static_cast<int>(n);
-  for (std::size_t n = 0; n < nodes.size(); ++n) {
-    if (rule.outgoing[n]) continue;
-    const auto image = index_of.find(place(nodes[n], true));
-    if (image == index_of.end())
-      throw InputError("wall", "a mirror is not a plane of symmetry of this band. Set specularity = 0");
-    rule.mirror[n] = {{image->second, share}};
+  std::map<std::vector<double>, std::vector<int>> outgoing;
+  for (int n = range.begin; n < range.end; ++n) {
+    if (rule.outgoing[n]) outgoing[place(nodes[n], false)].push_back(n);
   }
+  std::vector<std::array<int, 2>> pairs;
+  for (int n = range.begin; n < range.end; ++n) {
+    if (rule.outgoing[n]) continue;
+    std::vector<int>& images = outgoing[place(nodes[n], true)];
+    const auto image = std::find_if(images.begin(), images.end(), [&](int other) {
+      return std::abs(nodes[other].states - nodes[n].states) <= 1e-13 * nodes[n].states;
+    });
+    if (image == images.end()) return false;
+    pairs.push_back({n, *image});
+    images.erase(image);
+  }
+  for (const auto& [to, from] : pairs) rule.mirror[to] = {{from, share}};
+  return true;
 }
 
 }  // namespace
 
 FaceRule make_face_rule(const std::vector<MomentumNode>& nodes, int ring_length, const Vector3& normal,
-                        const Surface& surface) {
+                        const Surface& surface, const std::vector<NodeSheet>& sheets) {
   FaceRule rule{normal, surface, {}, {}, {}};
   for (const MomentumNode& node : nodes)
     rule.outgoing.push_back(dot(node.velocity, normal) >= -grazing_cosine * norm(node.velocity));
@@ -61,10 +69,15 @@ FaceRule make_face_rule(const std::vector<MomentumNode>& nodes, int ring_length,
   if (diffused > 0) add_diffuse_wall(nodes, diffused, rule);
   if (mirrored == 0) return rule;
   rule.mirror.resize(nodes.size());
-  if (ring_length > 0 && std::count(normal.begin(), normal.end(), 0.0) < 2) {
+  if (!sheets.empty()) {
+    for (const NodeSheet& sheet : sheets) {
+      if (!add_exact_mirror(nodes, sheet.nodes, mirrored, rule))
+        add_sheet_mirror(nodes, sheet, mirrored, rule);
+    }
+  } else if (ring_length > 0 && std::count(normal.begin(), normal.end(), 0.0) < 2) {
     add_slanted_mirror(nodes, ring_length, mirrored, rule);
-  } else {
-    add_exact_mirror(nodes, mirrored, rule);
+  } else if (!add_exact_mirror(nodes, {0, static_cast<int>(nodes.size())}, mirrored, rule)) {
+    throw InputError("wall", "a mirror is not a plane of symmetry of this band. Set specularity = 0");
   }
   return rule;
 }
@@ -76,8 +89,9 @@ NodeValues FaceRule::reflected(const NodeValues& f) const {
     for (const MirrorTerm& term : mirror[n]) result[n] += term.weight * f[term.from];
   }
   for (const ScatteringMode& mode : modes) {
-    const double amplitude = std::inner_product(f.begin(), f.end(), mode.test.begin(), 0.0);
-    for (std::size_t n = 0; n < f.size(); ++n) result[n] += amplitude * mode.shape[n];
+    const double amplitude =
+        std::inner_product(mode.test.begin(), mode.test.end(), f.begin() + mode.first, 0.0);
+    for (std::size_t n = 0; n < mode.shape.size(); ++n) result[mode.first + n] += amplitude * mode.shape[n];
   }
   return result;
 }

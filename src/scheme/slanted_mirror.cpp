@@ -70,18 +70,34 @@ std::array<Beams, 2> halves(Beams beams, const NodeValues& position) {
 
 class MirrorBuilder {
  public:
-  MirrorBuilder(const std::vector<MomentumNode>& directions, const Vector3& normal,
-                const std::vector<bool>& outgoing)
-      : outgoing_(outgoing), terms_(directions.size()) {
+  /// For some of the nodes, which it numbers from 0.
+  MirrorBuilder(const std::vector<MomentumNode>& nodes, const IndexRange& range, const FaceRule& rule)
+      : first_(range.begin),
+        outgoing_(rule.outgoing.begin() + range.begin, rule.outgoing.begin() + range.end),
+        terms_(outgoing_.size()) {
+    const Vector3& normal = rule.normal;
     const Vector3 level = std::abs(normal[2]) < 0.9 ? cross({0, 0, 1}, normal) : cross({1, 0, 0}, normal);
     const Vector3 first = 1 / norm(level) * level;
-    for (const MomentumNode& direction : directions) {
-      const Vector3& s = direction.velocity;
-      const double cosine = std::abs(dot(s, normal));
-      flux_.push_back(cosine > grazing_cosine ? direction.states * cosine : 0);
-      along_[0].push_back(dot(s, first));
-      along_[1].push_back(dot(s, cross(normal, first)));
+    axes_ = {first, cross(normal, first), normal};
+    for (int n = range.begin; n < range.end; ++n) {
+      const double approach = std::abs(dot(nodes[n].velocity, normal));
+      flux_.push_back(approach > grazing_cosine * norm(nodes[n].velocity) ? nodes[n].states * approach : 0);
+      for (const int axis : {0, 1}) momenta_[axis].push_back(dot(nodes[n].momentum, axes_[axis]));
     }
+    along_.assign(momenta_.begin(), momenta_.end());
+  }
+
+  /// Matches by these places, and not by the momenta along the wall.
+  void take_places(const std::vector<Vector3>& places) {
+    along_.assign(3, {});
+    for (const Vector3& place : places) {
+      for (int axis = 0; axis < 3; ++axis) along_[axis].push_back(dot(place, axes_[axis]));
+    }
+  }
+
+  /// A flat sheet along the wall never meets it.
+  [[nodiscard]] bool has_flux() const {
+    return !beams(true, 0, size()).empty() && !beams(false, 0, size()).empty();
   }
 
   /// A wall along the pole keeps each direction in its ring.
@@ -106,19 +122,21 @@ class MirrorBuilder {
     for (const auto& [sources, sinks] : patches) match(sources, sinks, along_[longer_axis(sources, sinks)]);
   }
 
-  /// With M the matching and P the projection on the components, the mirror is (1 - P) M (1 - P) + P.
-  void add_to(FaceRule& rule, double share) {
+  /// With M the matching and P the projection on the momenta along the wall, the mirror is
+  /// (1 - P) M (1 - P) + P.
+  void add_to(FaceRule& rule, double share, bool keeps_momentum = true) {
     for (int d = 0; d < size(); ++d) {
       double received = 0;
       for (const MirrorTerm& term : terms_[d]) received += term.weight;
       for (MirrorTerm& term : terms_[d]) {
         term.weight /= received;
-        rule.mirror[d].push_back({term.from, share * term.weight});
+        rule.mirror[first_ + d].push_back({first_ + term.from, share * term.weight});
       }
     }
-    const std::vector<NodeValues> basis = orthonormal_components();
+    const std::vector<NodeValues> basis =
+        keeps_momentum ? orthonormal_components() : std::vector<NodeValues>();
     for (const NodeValues& component : basis) {
-      ScatteringMode missed{NodeValues(size()), NodeValues(size())};
+      ScatteringMode missed{NodeValues(size()), NodeValues(size()), first_};
       ScatteringMode restored = missed;
       NodeValues pulled_back(size());
       for (int d = 0; d < size(); ++d) {
@@ -127,7 +145,7 @@ class MirrorBuilder {
           pulled_back[term.from] += flux_[d] * term.weight * component[d] / flux_[term.from];
         }
       }
-      for (const NodeValues& other : basis) subtract_share(other, pulled_back);
+      for (const NodeValues& other : basis) subtract_share(other, true, pulled_back);
       for (int d = 0; d < size(); ++d) {
         if (outgoing_[d]) {
           missed.test[d] = flux_[d] * component[d];
@@ -152,10 +170,10 @@ class MirrorBuilder {
   }
 
   [[nodiscard]] int longer_axis(const Beams& sources, const Beams& sinks) const {
-    return variance(sources, along_[0]) + variance(sinks, along_[0]) >=
-                   variance(sources, along_[1]) + variance(sinks, along_[1])
-               ? 0
-               : 1;
+    std::vector<double> extents;
+    for (const NodeValues& position : along_)
+      extents.push_back(variance(sources, position) + variance(sinks, position));
+    return static_cast<int>(std::max_element(extents.begin(), extents.end()) - extents.begin());
   }
 
   void match(Beams sources, Beams sinks, const NodeValues& position) {
@@ -166,33 +184,42 @@ class MirrorBuilder {
     });
   }
 
-  /// Over the outgoing flux. For the components, the incoming flux gives the same, as -s is a direction too.
-  [[nodiscard]] double overlap(const NodeValues& a, const NodeValues& b) const {
+  /// Over the outgoing flux, or the incoming.
+  [[nodiscard]] double overlap(const NodeValues& a, const NodeValues& b, bool outgoing) const {
     double sum = 0;
-    for (int d = 0; d < size(); ++d) sum += outgoing_[d] ? flux_[d] * a[d] * b[d] : 0;
+    for (int d = 0; d < size(); ++d) sum += outgoing_[d] == outgoing ? flux_[d] * a[d] * b[d] : 0;
     return sum;
   }
 
-  void subtract_share(const NodeValues& unit, NodeValues& values) const {
-    const double share = overlap(unit, values);
-    for (int d = 0; d < size(); ++d) values[d] -= share * unit[d];
+  void subtract_share(const NodeValues& other, bool outgoing, NodeValues& values) const {
+    const double share = overlap(other, values, outgoing) / overlap(other, other, outgoing);
+    for (int d = 0; d < size(); ++d) values[d] -= outgoing_[d] == outgoing ? share * other[d] : 0;
   }
 
+  /// Without a mean, and for each side by its own flux. The two differ only by the error of the nodes.
   [[nodiscard]] std::vector<NodeValues> orthonormal_components() const {
-    std::vector<NodeValues> basis;
-    for (NodeValues component : along_) {
-      for (const NodeValues& earlier : basis) subtract_share(earlier, component);
-      const double length = std::sqrt(overlap(component, component));
-      if (length < 1e-6) continue;  // Folded away.
-      for (double& value : component) value /= length;
+    std::vector<NodeValues> basis{NodeValues(size(), 1)};
+    const double whole = overlap(momenta_[0], momenta_[0], true) + overlap(momenta_[1], momenta_[1], true);
+    for (NodeValues component : momenta_) {
+      std::array<double, 2> squares{};
+      for (const bool outgoing : {false, true}) {
+        for (const NodeValues& earlier : basis) subtract_share(earlier, outgoing, component);
+        squares[outgoing ? 1 : 0] = overlap(component, component, outgoing);
+      }
+      if (std::min(squares[0], squares[1]) <= 1e-12 * whole) continue;  // Folded away.
+      for (int d = 0; d < size(); ++d) component[d] /= std::sqrt(squares[outgoing_[d] ? 1 : 0]);
       basis.push_back(component);
     }
+    basis.erase(basis.begin());
     return basis;
   }
 
-  const std::vector<bool>& outgoing_;
+  int first_;
+  std::vector<bool> outgoing_;
+  std::array<Vector3, 3> axes_{};  ///< Two along the wall, and its normal.
   NodeValues flux_;
-  std::array<NodeValues, 2> along_;  ///< The components of s along the wall.
+  std::array<NodeValues, 2> momenta_;  ///< Along the wall.
+  std::vector<NodeValues> along_;      ///< What the nodes are matched by.
   std::vector<std::vector<MirrorTerm>> terms_;
 };
 
@@ -200,13 +227,22 @@ class MirrorBuilder {
 
 void add_slanted_mirror(const std::vector<MomentumNode>& directions, int ring_length, double share,
                         FaceRule& rule) {
-  MirrorBuilder builder(directions, rule.normal, rule.outgoing);
+  MirrorBuilder builder(directions, {0, static_cast<int>(directions.size())}, rule);
   if (rule.normal[2] == 0) {
     builder.match_rings(ring_length);
   } else {
     builder.match_patches();
   }
   builder.add_to(rule, share);
+}
+
+void add_sheet_mirror(const std::vector<MomentumNode>& nodes, const NodeSheet& sheet, double share,
+                      FaceRule& rule) {
+  MirrorBuilder builder(nodes, sheet.nodes, rule);
+  if (!builder.has_flux()) return;
+  builder.take_places(sheet.mirror_places(rule.normal));
+  builder.match_patches();
+  builder.add_to(rule, share, sheet.keeps_momentum);
 }
 
 }  // namespace fermiflux

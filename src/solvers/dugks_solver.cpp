@@ -13,17 +13,19 @@
 
 namespace fermiflux {
 
-/// One item for each cell and energy finds the largest |f| at that energy.
+/// One item for each cell and shell finds the largest |f| in that shell.
 struct LargestDepartureKernel {
   PhaseSpace space;
   PackRows f;
+  Array<IndexRange> shells;  ///< The nodes of each, counted energy by energy.
   Array<double> largest;
 
   KOKKOS_FUNCTION void operator()(std::int64_t item) const {
-    const auto energy = static_cast<int>(item % space.energies);
-    const double* row = doubles(&f(item / space.energies, 0));
+    const auto energy = static_cast<int>(item % shells.size());
+    const double* row = doubles(&f(item / shells.size(), 0));
     double found = 0;
-    for (int d = 0; d < space.directions; ++d) found = ::fmax(found, ::fabs(row[space.offset(d, energy)]));
+    for (int n = shells(energy).begin; n < shells(energy).end; ++n)
+      found = ::fmax(found, ::fabs(row[space.offset(n % space.directions, n / space.directions)]));
     Kokkos::atomic_fetch_max(&largest(energy), found);
   }
 };
@@ -114,9 +116,15 @@ std::vector<Warning> DugksSolver::warnings() {
   const std::vector<int>& cut_ends = domain_.shells.cut_ends;
   if (cut_ends.empty()) return {};
   const PhaseSpace& space = discretisation_.grid.space;
-  const Array<double> on_device("largest departures", space.energies);
-  launch_over("largest departures", std::int64_t{discretisation_.part.owned} * space.energies,
-              LargestDepartureKernel{space, stored_state().bar_plus, on_device});
+  const std::vector<MomentumNode>& nodes = discretisation_.model->space.nodes;
+  std::vector<IndexRange> shells(domain_.shells.nodes.size());
+  for (int n = 0; n < static_cast<int>(nodes.size()); ++n) {
+    IndexRange& range = shells[nodes[n].shell];
+    range = {range.end == 0 ? n : range.begin, n + 1};
+  }
+  const Array<double> on_device("largest departures", shells.size());
+  launch_over("largest departures", std::int64_t{discretisation_.part.owned} * on_device.size(),
+              LargestDepartureKernel{space, stored_state().bar_plus, to_device("shells", shells), on_device});
   std::vector<double> largest = to_host(on_device);
   domain_.world.max(largest);
   double at_ends = 0;

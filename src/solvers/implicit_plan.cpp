@@ -98,7 +98,8 @@ void widen_sweep(ImplicitPlan& implicit, const Plan& plan, const EnergyShells& s
   if (const double rotation = shells.mean_cyclotron_frequency(); rotation > 0) {
     const int rings = plan.directions / plan.problem.momentum.azimuthal.value() * plan.energies;
     side = side_for(8.0 * rings);
-    implicit.splits_rings = std::pow(side, dimension) < cells && rotation < shells.thermal_mean(total_rate);
+    implicit.splits_rings =
+        !plan.model && std::pow(side, dimension) < cells && rotation < shells.thermal_mean(total_rate);
     if (implicit.splits_rings) side = side_for(plan.directions / 2.0 * plan.energies);
   }
   side = std::max({side, 8.0, 4 * free_path_in_cells(plan.extent, shells)});

@@ -13,11 +13,11 @@
 namespace fermiflux {
 namespace {
 
-/// In a field each energy has orbits of its own, and thermoelectric effects are the differences between them.
-/// Few rays tell these apart unless kT is a fair share of the Fermi energy.
+/// In a field, or on the surfaces of a file, each energy has orbits of its own, and thermoelectric effects
+/// are the differences between them. Few rays tell these apart unless kT is a fair share of the Fermi energy.
 bool blurs_thermopower(const Case& problem, const EnergyShells& shells, double least_share) {
-  return problem.drive.magnetic_field.value_or(0) != 0 && has_thermal_drive(problem) &&
-         thermoelectric_share(problem.material, shells.reference) < least_share;
+  return (problem.drive.magnetic_field.value_or(0) != 0 || problem.material.has_band_file()) &&
+         has_thermal_drive(problem) && thermoelectric_share(problem.material, shells.reference) < least_share;
 }
 
 /// Why rays cannot solve a case, if so.
@@ -30,6 +30,13 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
   if (plan.model || std::any_of(problem.contacts.begin(), problem.contacts.end(), is_partly_closed))
     return "rays know only the bands, collisions and contacts of a case file";
 
+  const auto mixes_laws = [](const Band& band) {
+    return !band.mr.is_off() && !band.mc.is_off() && band.mr.is_mean_free_path != band.mc.is_mean_free_path;
+  };
+  if (!shells.surfaces.empty() &&
+      std::any_of(problem.material.bands.begin(), problem.material.bands.end(), mixes_laws))
+    return "in an anisotropic material, rays need two times or two mean free paths for each band, and not "
+           "one of each";
   const rays::PathLengths paths = rays::path_lengths(problem, shells);
   const double shortest = paths.shortest();
   // A low density asks for wide cells, as the coarser solves of an error bar do.
@@ -41,7 +48,8 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
                        with_prefix(shortest, "m"));
   }
   if (blurs_thermopower(problem, shells, 1e-3))
-    return "in a magnetic field, rays cannot resolve the thermoelectric effects of so cold a metal";
+    return "in a magnetic field or a band from a file, rays cannot resolve the thermoelectric effects of so "
+           "cold a metal";
   if (problem.solver.mode == Mode::harmonic) return {};
   if (!frictionless_axes(plan, shells).empty())
     return "rays cannot find a steady state in which nothing takes out the momentum";
@@ -104,9 +112,10 @@ void choose_method(Plan& plan, const EnergyShells& shells, int ranks) {
   if (method != Method::rays) return;
   plan.rays = resolution;
   if (blurs_thermopower(plan.problem, shells, 0.01) && plan.problem.solver.ray_density <= 1) {
-    plan.warnings.push_back({"solver.ray_density",
-                             "in a magnetic field and so far below the Fermi temperature, thermoelectric "
-                             "voltages and currents may be several percent off. Set this to 4, and compare"});
+    plan.warnings.push_back(
+        {"solver.ray_density",
+         "each energy has rays of its own, and so far below the Fermi temperature, thermoelectric "
+         "voltages and currents may be several percent off. Set this to 4, and compare"});
   }
 }
 

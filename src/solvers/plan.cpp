@@ -17,6 +17,7 @@
 #include "fermiflux/solvers/method_choice.hpp"
 #include "fermiflux/solvers/saturation.hpp"
 #include "fermiflux/solvers/smearing.hpp"
+#include "fermiflux/solvers/surface_plan.hpp"
 
 namespace fermiflux {
 namespace {
@@ -121,8 +122,17 @@ Plan begin_plan(const Case& problem) {
   return plan;
 }
 
+/// A list of nodes is laid out as one energy.
+void take_model(Plan& plan, std::shared_ptr<const KineticModel> model) {
+  plan.model = std::move(model);
+  plan.energies = 1;
+  plan.directions = static_cast<int>(plan.model->space.nodes.size());
+  plan.time_step = longest_time_step(plan, plan.model->space.shells);
+}
+
 void choose_directions(Plan& plan, const EnergyShells& shells) {
-  choose_angles(plan, shells);
+  const bool has_surfaces = !shells.surfaces.empty();
+  (has_surfaces ? choose_surface_nodes : choose_angles)(plan, shells);
   if (const std::optional<Warning> warning = smearing_warning(plan, shells))
     plan.warnings.push_back(*warning);
   const long directions = direction_count(direction_options(plan.problem));
@@ -133,6 +143,7 @@ void choose_directions(Plan& plan, const EnergyShells& shells) {
                     directions, plan.energies, most_nodes));
   }
   plan.directions = static_cast<int>(directions);
+  if (has_surfaces) take_model(plan, surface_model_for(plan, plan.problem, shells));
 }
 
 /// Once the nodes are known.
@@ -179,13 +190,10 @@ Plan make_plan(const Case& problem, KineticModel model, int ranks) {
     throw InputError("drive.magnetic_field", "this band or collision term cannot have a magnetic field");
   Plan plan = begin_plan(problem);
   model.product.reset();
-  plan.model = std::make_shared<const KineticModel>(std::move(model));
+  take_model(plan, std::make_shared<const KineticModel>(std::move(model)));
   const EnergyShells& shells = plan.model->space.shells;
   plan.range = resting_range(shells.reference);
   plan.knudsen = knudsen_numbers(shells.bands.back() + 1, plan.extent.width, shells);
-  plan.energies = 1;
-  plan.directions = static_cast<int>(plan.model->space.nodes.size());
-  plan.time_step = longest_time_step(plan, shells);
   choose_method(plan, shells, ranks);
   finish_plan(plan, shells, ranks);
   return plan;

@@ -31,12 +31,15 @@ struct ScatteringLaw {
   [[nodiscard]] bool is_off() const { return !table && value == infinity; }
 };
 
-enum class Dispersion { parabolic, linear, table };
+/// See physics/surfaces/band_file.hpp.
+class BandFile;
+
+enum class Dispersion { parabolic, linear, table, contour, wannier, grid };
 enum class Carrier { electron, hole };
 
 struct Band {
   Dispersion dispersion = Dispersion::parabolic;
-  double effective_mass = 1;  ///< In electron masses.
+  double effective_mass = 1;  ///< In electron masses. With `masses`, their geometric mean.
   double fermi_velocity = 0;
   std::shared_ptr<const Curve> table;  ///< Kinetic energy against wave number.
   double degeneracy = 2;
@@ -47,6 +50,15 @@ struct Band {
   /// What a case file gave in place of `relaxing`. Its reader sets that from them, and nothing else uses
   /// them.
   std::optional<double> mobility{}, resistivity{};
+  std::optional<Vector3> masses{};         ///< Along the crystal's axes, unless they are equal.
+  std::shared_ptr<const BandFile> file{};  ///< A contour, a Hamiltonian or a grid.
+
+  [[nodiscard]] bool is_anisotropic() const { return masses || file; }
+};
+
+/// The directions in the crystal that lie along the device's axes.
+struct CrystalAxes {
+  Vector3 x{1, 0, 0}, y{0, 1, 0};
 };
 
 struct Material {
@@ -56,6 +68,15 @@ struct Material {
   std::optional<double> chemical_potential;
   std::optional<double> density;  ///< Electrons minus holes; holes, if every band holds holes.
   std::vector<Band> bands;
+  std::optional<double> rotation{};  ///< In 2D, of the crystal against the device, anticlockwise.
+  std::optional<CrystalAxes> axes{};
+
+  [[nodiscard]] bool is_anisotropic() const {
+    return std::any_of(bands.begin(), bands.end(), [](const Band& band) { return band.is_anisotropic(); });
+  }
+  [[nodiscard]] bool has_band_file() const {
+    return std::any_of(bands.begin(), bands.end(), [](const Band& band) { return band.file != nullptr; });
+  }
 };
 
 struct Box {

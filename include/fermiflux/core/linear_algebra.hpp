@@ -3,9 +3,10 @@
 
 #include <complex>
 #include <memory>
+#include <utility>
 #include <vector>
 
-#include "fermiflux/core/vector3.hpp"
+#include "fermiflux/core/matrix3.hpp"
 
 namespace fermiflux {
 
@@ -16,7 +17,12 @@ bool solve_dense(int size, std::vector<std::complex<double>> matrix,
 /// Of a symmetric matrix, in ascending order.
 std::vector<double> tridiagonal_eigenvalues(std::vector<double> diagonal, std::vector<double> beside);
 
-using Matrix3 = std::array<Vector3, 3>;
+/// Of a Hermitian matrix, by columns, of which only the upper triangle is read. In ascending order.
+std::vector<double> hermitian_eigenvalues(int size, std::vector<std::complex<double>> matrix);
+
+/// The one with this place in that order, and its unit vector.
+std::pair<double, std::vector<std::complex<double>>> hermitian_eigenpair(
+    int size, std::vector<std::complex<double>> matrix, int place);
 
 struct EigenPair {
   double value = 0;

@@ -20,6 +20,8 @@ double speed(const Band& band, double kinetic);
 double states_below(const Band& band, int dimension, double kinetic);
 double density_of_states(const Band& band, int dimension, double kinetic);
 
+double time_or_path(const ScatteringLaw& law, double kinetic);
+
 /// 1 / tau.
 double scattering_rate(const Band& band, const ScatteringLaw& law, double kinetic);
 

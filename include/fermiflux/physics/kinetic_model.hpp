@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "fermiflux/mesh/subdomain.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
 
 namespace fermiflux {
@@ -12,11 +13,22 @@ namespace fermiflux {
 using NodeFunction = std::function<double(const MomentumNode&)>;
 using NodeValues = std::vector<double>;
 
+/// The nodes among which a mirror reflects.
+struct NodeSheet {
+  IndexRange nodes;
+  bool keeps_momentum = true;  ///< Along the mirror. An open sheet has none.
+  /// For a mirror with this normal, a place for each node that it shares with the state that it is reflected
+  /// into.
+  std::function<std::vector<Vector3>(const Vector3& normal)> mirror_places;
+};
+
 struct MomentumSpace {
   EnergyShells shells;  ///< With the mean speed, momentum and rates of their nodes.
   int dimension = 3;
   int active_axes = 3;              ///< Further components are folded away, and zero in the nodes.
   std::vector<MomentumNode> nodes;  ///< Shell by shell.
+  std::vector<NodeSheet> sheets{};  ///< Without them, a mirror must be a plane of symmetry of the nodes.
+  std::vector<IndexRange> rings{};  ///< In a magnetic field, the nodes of each orbit in their order.
 
   [[nodiscard]] NodeValues tabulate(const NodeFunction& function) const;
   [[nodiscard]] double fastest_speed() const;

@@ -1,7 +1,7 @@
 // Implicit collisions in linear response, for any nodes and terms, as a diagonal plus a part of low rank.
 #pragma once
 
-#include "fermiflux/physics/kinetic_model.hpp"
+#include "fermiflux/physics/turning.hpp"
 
 namespace fermiflux {
 
@@ -19,8 +19,15 @@ struct FaceClosure {
   std::function<NodeValues(const NodeValues&)> reflected = [](const NodeValues& shape) { return shape; };
 };
 
+/// In a magnetic field, the map acts on the f* that `turning` has been applied to.
 LowRankMap implicit_collisions(const MomentumSpace& space, const Collisions& collisions,
-                               const DriveGradient& drive, double duration, const FaceClosure& face = {});
+                               const DriveGradient& drive, double duration, const FaceClosure& face = {},
+                               const Turning& turning = {});
+
+/// The equilibrium of linear response that has the same sums of a term's invariants as f is the sum of
+/// shapes[k] x <tests[k], f>. It has no diagonal and no source.
+LowRankMap equilibrium_projection(const MomentumSpace& space, const CollisionTerm& term,
+                                  const FaceClosure& face);
 
 /// Q of eq. (7), summed over the terms.
 NodeValues collision_integral(const MomentumSpace& space, const Collisions& collisions, const NodeValues& f);

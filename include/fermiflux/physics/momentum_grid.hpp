@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "fermiflux/core/case.hpp"
@@ -9,12 +10,22 @@
 
 namespace fermiflux {
 
+struct FermiSurface;
+
+/// The shape of a shell. Its mean speed and its root mean square momentum stand for those of the EnergyNode.
+struct ShellSurface {
+  std::shared_ptr<const FermiSurface> surface;
+  /// Where a mean free path is given, a state's rate is in proportion to its speed.
+  bool mr_follows_speed = false, mc_follows_speed = false;
+};
+
 /// The energy shells of all bands, and the scales that make them dimensionless.
 struct EnergyShells {
   ReferenceState reference;
   std::vector<EnergyNode<double>> nodes;
-  std::vector<int> bands;     ///< Of each node.
-  std::vector<int> cut_ends;  ///< The nodes where the window, not a band edge, ends the grid.
+  std::vector<int> bands;              ///< Of each node.
+  std::vector<ShellSurface> surfaces;  ///< Likewise; empty if all bands are isotropic.
+  std::vector<int> cut_ends;           ///< The nodes where the window, not a band edge, ends the grid.
   double mean_energy =
       0;  ///< Of the Fermi window, in kT from mu0. Measuring from it keeps Newton well posed.
   double momentum_unit = 0;

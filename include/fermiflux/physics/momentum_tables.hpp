@@ -42,7 +42,7 @@ struct MomentumTables {
   int dimension = 3;
   int drift_axes = 0;  ///< Components of the drift that MC collisions carry; 0 if there are none.
   bool linear = false;
-  int ring_length = 0;  ///< The directions that a magnetic field rotates into each other; 0 without one.
+  int ring_length = 0;  ///< The most directions that a magnetic field rotates into each other; 0 without one.
   double largest_momentum = 0;
   double isotropic_reach = 0;
 };

@@ -33,6 +33,7 @@ struct TripleOf {
 using Triple = TripleOf<double>;
 
 inline Triple triple(const Vector3& a) { return {a[0], a[1], a[2]}; }
+inline Vector3 vector_of(Triple a) { return {a.x, a.y, a.z}; }
 
 /// A position, and the direction of the velocity there.
 template <class T>

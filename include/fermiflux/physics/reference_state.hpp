@@ -21,7 +21,8 @@ struct ReferenceState {
 /// Finds the chemical potential from the density, or the other way. Throws InputError if there is none.
 ReferenceState make_reference_state(const Material& material);
 
-/// Electrons, or holes in a band of holes, per volume or area.
+/// Electrons, or holes in a band of holes, per volume or area. Those of a band from a file count
+/// as 0, as only its shells tell them.
 double carriers_in(const Band& band, int dimension, double chemical_potential, double kt);
 
 /// Those of all bands together.

@@ -175,12 +175,8 @@ class Flight {
       return true;
     }
     if (plane != unhindered) meet(rules_->planes(plane));
-    const Recurrence& rule = rules_->recurrence;
-    const Triple miss = position - start_.at, turn = point.along - start_.along;
-    const Triple gap{rule.per_distance.x * miss.x, rule.per_distance.y * miss.y,
-                     rule.per_distance.z * miss.z};
-    const double allowed = ++legs_ < rule.least_legs ? 1e-7 : 0.1 * legs_ / rule.least_legs;
-    if (inner(gap, gap) + inner(turn, turn) > allowed * allowed) return true;
+    const Triple turn = point.along - start_.along;
+    if (!rules_->recurrence.is_met(++legs_, position - start_.at, inner(turn, turn))) return true;
     close();
     return false;
   }

@@ -7,16 +7,23 @@
 
 namespace fermiflux::rays {
 
-/// For each of the user's cells, from a sweep's `integrals` with Orbits::fluxes.
+/// What the sites give in a solution, and the sums of its sweeps.
+struct FinalSweep {
+  ShellValues sources;
+  ShellValues integrals;  ///< With Orbits::fluxes.
+  ShellValues at_walls;   ///< With Orbits::momenta and Tests::normals. Empty if all walls are mirrors.
+  ShellValues other_momenta{};
+
+  /// With Orbits::momenta.
+  [[nodiscard]] const ShellValues& momenta() const {
+    return other_momenta.empty() ? integrals : other_momenta;
+  }
+};
+
+/// For each of the user's cells.
 std::vector<CellMoments> cell_moments(const Case& problem, const Resolution& resolution,
                                       const EnergyShells& energies, const Orbits& orbits,
-                                      const ShellValues& integrals, int part);
-
-/// What the sites give in a solution, and the sums of two sweeps with Orbits::fluxes.
-struct FinalSweep {
-  ShellValues sources, integrals;
-  ShellValues at_walls;  ///< With Tests::normals. Empty if all walls are mirrors.
-};
+                                      const FinalSweep& swept, int part);
 
 /// For each face of a wall.
 std::vector<WallSample> wall_samples(const EnergyShells& energies, const Orbits& orbits,

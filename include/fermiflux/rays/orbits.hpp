@@ -38,9 +38,11 @@ class Orbits {
   [[nodiscard]] const double* mass(int shell, int site) const {
     return &groups_[group_of_[shell]].mass[static_cast<std::size_t>(site) * basis.size() * basis.size()];
   }
-  /// What sweep() gives with the tests of `fluxes` if the shift is 1.
-  [[nodiscard]] const double* content(int shell, int site) const {
-    return &groups_[group_of_[shell]].content[static_cast<std::size_t>(site) * fluxes.size()];
+  /// What sweep() gives with the tests of `fluxes` or of `momenta` if the shift is 1.
+  [[nodiscard]] const double* content(int shell, int site, const Basis& tests) const {
+    const Group& group = groups_[group_of_[shell]];
+    return &(tests.kind == Basis::Kind::velocity ? group.content
+                                                 : group.momentum_content)[site * fluxes.size()];
   }
 
   /// Passes on the matrix of add_patch_losses() for each shell. The frequency counts as an absorption.
@@ -53,8 +55,9 @@ class Orbits {
 
   Billiard billiard;
   std::vector<Shell> shells;
-  Basis basis;   ///< Of the sources.
-  Basis fluxes;  ///< Has every direction along which a current can flow.
+  Basis basis;    ///< Of the sources.
+  Basis fluxes;   ///< Has every direction along which a current can flow.
+  Basis momenta;  ///< The same unless the surface is anisotropic.
   int parts;
 
  private:
@@ -62,7 +65,7 @@ class Orbits {
   struct Group {
     RaySet rays;
     std::vector<int> shells;
-    std::vector<double> mass, content;
+    std::vector<double> mass, content, momentum_content;
     Triple mean_direction;  ///< Which would be 0 with infinitely many rays.
     double coverage = 0;
   };

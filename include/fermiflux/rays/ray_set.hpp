@@ -11,7 +11,7 @@ namespace fermiflux::rays {
 class RaySet {
  public:
   /// Keeps at most `bytes` of steps in memory at a time. Collective.
-  RaySet(const Billiard& billiard, const Orbit& orbit, const Seeding& seeding, double bytes,
+  RaySet(const Billiard& billiard, const Orbit& orbit, std::unique_ptr<Tracer> tracer, double bytes,
          const Communicator& world);
 
   /// Traces again the batches that are not kept.
@@ -30,7 +30,7 @@ class RaySet {
 
   [[nodiscard]] Batch traced(const Portion& portion) const;
 
-  Tracer tracer_;
+  std::unique_ptr<Tracer> tracer_;
   std::vector<Portion> portions_;
   double steps_ = 0, squared_steps_ = 0;
 };

@@ -21,6 +21,8 @@ struct Seed {
   int plane = 0;      ///< That of an open ray: where it starts, or in a neck.
   double volume = 0;  ///< The phase space that any other ray stands for.
   OrbitPoint<double> point;
+  double numbers[2] =
+      {};  ///< Evenly spread. On an anisotropic surface they choose the state, and the direction is idle.
 };
 
 /// When a trapped ray may be joined to its start. A leg is a flight between walls, or a long free one.
@@ -28,6 +30,13 @@ struct Recurrence {
   double leg = never;     ///< The longest.
   double least_legs = 0;  ///< Unless it returns exactly.
   Triple per_distance;    ///< The angle that counts as much as a unit distance along each axis.
+
+  /// `turn` is the square of the angle to the direction at the start.
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION bool is_met(int legs, Triple miss, double turn) const {
+    const Triple gap{per_distance.x * miss.x, per_distance.y * miss.y, per_distance.z * miss.z};
+    const double allowed = legs < least_legs ? 1e-7 : 0.1 * legs / least_legs;
+    return inner(gap, gap) + turn <= allowed * allowed;
+  }
 };
 
 struct Seeding {
@@ -38,9 +47,11 @@ struct Seeding {
   int most_steps = 0;  ///< A ray that takes more is dropped.
 };
 
+enum class SurfaceKind { sphere, closed, open };
+
 /// Seeds whose rays take about so many steps. `memory` is the length over which a carrier keeps what a
 /// uniform drive gives it, or 0 if there is none.
-Seeding sow(const Billiard& billiard, const Orbit& orbit, double steps, double memory,
+Seeding sow(const Billiard& billiard, const Orbit& orbit, SurfaceKind surface, double steps, double memory,
             const Communicator& world);
 
 }  // namespace fermiflux::rays

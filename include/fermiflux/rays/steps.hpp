@@ -18,6 +18,15 @@ struct Step {
   ShortPack along[3];
 };
 
+/// On an anisotropic surface, `along` is the velocity over the mean speed, and a length is that speed times a
+/// time. A step then needs these too.
+struct StepDetail {
+  ShortPack turn[3];      ///< Half the change of `along` over the step.
+  ShortPack momentum[3];  ///< Over its root mean square.
+  ShortPack pace;         ///< The rate of collisions, over its mean.
+  ShortPack padding;
+};
+
 struct Bundle {
   Pack weight;  ///< The flux of each ray.
   Pack steps;   ///< Of each ray.
@@ -31,10 +40,14 @@ struct Batch {
   Orbit orbit;
   int sites = 0, mesh_axes = 0;
   Array<Bundle> bundles;
-  PackRows steps;  ///< A Step in each row. Rows lie on huge pages, which makes a sweep faster.
+  PackRows steps;      ///< A Step in each row. Rows lie on huge pages, which makes a sweep faster.
+  PackRows details{};  ///< Likewise a StepDetail, or none.
 
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Step& step(std::int64_t index) const {
     return reinterpret_cast<Step&>(steps(index, 0));
+  }
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION const StepDetail& detail(std::int64_t index) const {
+    return reinterpret_cast<const StepDetail&>(details(index, 0));
   }
 };
 

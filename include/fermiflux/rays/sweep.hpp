@@ -11,7 +11,11 @@ inline constexpr int spatial_size = 4;
 /// from the site's centre, and 0 along axes that the mesh lacks. Coefficients and sums are stored by site,
 /// then by the first factor, then by the second.
 struct Basis {
+  /// What s is on an anisotropic surface. Sums over collisions also weigh each step by its pace.
+  enum class Kind { velocity, momentum, collisions };
+
   int directions = 0;
+  Kind kind = Kind::velocity;
 
   [[nodiscard]] KOKKOS_INLINE_FUNCTION std::size_t size() const {
     return std::size_t{spatial_size} * (1 + directions);

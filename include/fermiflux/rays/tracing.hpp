@@ -1,8 +1,10 @@
 // Follows orbits through the billiard.
 #pragma once
 
+#include <memory>
 #include <vector>
 
+#include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/rays/flight.hpp"
 
 namespace fermiflux::rays {
@@ -11,17 +13,29 @@ namespace fermiflux::rays {
 /// direction. Reversing the field therefore reverses each ray, and Onsager's relations hold.
 class Tracer {
  public:
-  Tracer(const Billiard& billiard, const Orbit& orbit, const Seeding& seeding);
+  Tracer() = default;
+  virtual ~Tracer() = default;
+  Tracer(const Tracer&) = delete;
+  Tracer& operator=(const Tracer&) = delete;
 
   /// Of all rays. Stores no steps.
-  [[nodiscard]] std::vector<Course> survey() const;
+  [[nodiscard]] virtual std::vector<Course> survey() const = 0;
 
-  /// Fills the batch's steps. `rays` has the ray of each lane of each bundle, or -1.
-  void record(const Array<int>& rays, const Batch& batch) const;
+  /// Fills the batch's steps, which are zero. `rays` has the ray of each lane of each bundle, or -1.
+  virtual void record(const Array<int>& rays, Batch& batch) const = 0;
 
- private:
-  FlightRules rules_;
-  Array<Seed> seeds_;
+  /// The flux of a unit density through a unit area with this normal, one way.
+  [[nodiscard]] virtual double flux_through(Triple normal) const = 0;
+
+  /// Of one ray.
+  [[nodiscard]] virtual std::size_t bytes_per_step() const { return sizeof(Step) / lanes; }
 };
+
+/// For an isotropic band.
+std::unique_ptr<Tracer> make_tracer(const Billiard& billiard, const Orbit& orbit, const Seeding& seeding);
+
+/// For any other. It works on the host, and refers to the billiard.
+std::unique_ptr<Tracer> make_surface_tracer(const Billiard& billiard, const Orbit& orbit, Seeding seeding,
+                                            const ShellSurface& shape);
 
 }  // namespace fermiflux::rays

@@ -34,6 +34,12 @@ struct ModeDirection {
   T test, shape;
 };
 
+/// A ScatteringMode has values in these groups of directions.
+struct ModeHeader {
+  IndexRange groups;
+  int offset = 0;  ///< Of a pack of directions in BoundaryFaces::modes.
+};
+
 /// The tables by direction hold one stretch for each rule, or for each mode.
 struct BoundaryFaces {
   Array<BoundaryCell> cells;
@@ -42,6 +48,7 @@ struct BoundaryFaces {
   PackRows outgoing;  ///< 1 or 0, by rule and pack of directions.
   Array<int> mirror_starts;
   Array<MirrorTerm> mirror_terms;
+  Array<ModeHeader> mode_headers;
   Array<ModeDirection<Pack>> modes;
 };
 

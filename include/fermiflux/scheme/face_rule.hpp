@@ -22,9 +22,10 @@ struct MirrorTerm {
   double weight = 0;
 };
 
-/// f[n] receives shape[n] x (the sum of test x f).
+/// f[first + n] receives shape[n] x (the sum of test[m] x f[first + m]).
 struct ScatteringMode {
   NodeValues test, shape;
+  int first = 0;  ///< On a product grid, a mode has all directions.
 };
 
 /// Eq. (15): incoming f = (mirror + modes) outgoing f + transmission x f beyond the face.
@@ -42,11 +43,11 @@ struct FaceRule {
   [[nodiscard]] bool is_mirror() const { return surface.transmission == 0 && surface.specularity == 1; }
 };
 
-/// It conserves the particles of each shell, and keeps an f that is the same on both sides and in all
-/// directions. A slanted mirror needs one shell, in rings of `ring_length`; any other needs the image of each
-/// node, and throws InputError without it.
+/// It conserves the particles of each energy, and keeps an f that is the same on both sides and in all
+/// directions. A mirror that is not a plane of symmetry of the nodes needs their `sheets`, or else one shell
+/// in rings of `ring_length`, and throws InputError without them.
 FaceRule make_face_rule(const std::vector<MomentumNode>& nodes, int ring_length, const Vector3& normal,
-                        const Surface& surface);
+                        const Surface& surface, const std::vector<NodeSheet>& sheets = {});
 
 /// The directions as one shell of unit speed and momentum, whose rule serves every shell of a product grid.
 std::vector<MomentumNode> unit_shell(const std::vector<Direction<double>>& directions);

@@ -23,17 +23,19 @@ KOKKOS_INLINE_FUNCTION void reflect(const Team& team, const PhaseSpace& space, c
   synchronise(team);
   const IndexRange modes = boundary.rules(rule).modes;
   for_items(team, 0, space.energies, [&](int e) {
-    const Chunk shell{{0, space.groups}, {e, e + 1}};
     for (int mode = modes.begin; mode < modes.end; ++mode) {
-      const ModeDirection<Pack>* weights =
-          &boundary.modes(static_cast<std::size_t>(mode) * space.direction_packs());
+      const ModeHeader header = boundary.mode_headers(mode);
+      const Chunk shell{header.groups, {e, e + 1}};
+      const ModeDirection<Pack>* weights = boundary.modes.data();
       Pack tested{};
       for_directions(team, shell, [&](int group, int lane) {
-        tested += weights[group * backend::lane_count + lane].test * f[space.column(group, e, lane)];
+        tested += weights[header.offset + group * backend::lane_count + lane].test *
+                  f[space.column(group, e, lane)];
       });
       const double amplitude = lane_sum(team, tested);
       for_directions(team, shell, [&](int group, int lane) {
-        f[space.column(group, e, lane)] += amplitude * weights[group * backend::lane_count + lane].shape;
+        f[space.column(group, e, lane)] +=
+            amplitude * weights[header.offset + group * backend::lane_count + lane].shape;
       });
     }
   });

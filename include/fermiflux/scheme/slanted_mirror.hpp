@@ -12,4 +12,8 @@ namespace fermiflux {
 void add_slanted_mirror(const std::vector<MomentumNode>& directions, int ring_length, double share,
                         FaceRule& rule);
 
+/// The same among the nodes of a sheet, which are matched by their NodeSheet::mirror_places.
+void add_sheet_mirror(const std::vector<MomentumNode>& nodes, const NodeSheet& sheet, double share,
+                      FaceRule& rule);
+
 }  // namespace fermiflux

@@ -49,7 +49,8 @@ inline double starting_share(double stiffness) { return 1 / (1 + stiffness * sti
 /// For a product grid, at any bias and in a field.
 std::unique_ptr<StepOperators> make_callaway_operators(const Discretisation& discretisation,
                                                        const DriveGradient& drive, double longest_step);
-/// For linear response of any nodes and collision terms, laid out as one shell.
+/// For any nodes and collision terms, laid out as one shell. Beyond linear response the terms must be
+/// Callaway's.
 std::unique_ptr<StepOperators> make_low_rank_operators(const Discretisation& discretisation,
                                                        const DriveGradient& drive, double longest_step);
 

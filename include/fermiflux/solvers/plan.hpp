@@ -45,7 +45,7 @@ struct ImplicitPlan {
 struct Plan {
   /// With the method, the node counts and the contacts' temperatures filled in. The material stays as given.
   Case problem;
-  std::shared_ptr<const KineticModel> model;  ///< Null for the bands and collisions of the case.
+  std::shared_ptr<const KineticModel> model;  ///< Null for a product grid, and for rays.
   std::string why_this_method;                ///< Empty if the case names it.
   Extent extent;
   ThermalRange range;

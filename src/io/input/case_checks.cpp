@@ -20,7 +20,7 @@ constexpr std::string_view axis_letters = "xyz";
 
 void check_density(const Material& material) {
   const auto is_like_first = [&](const Band& band) { return band.carrier == material.bands.front().carrier; };
-  if (material.density.value_or(1) <= 0 &&
+  if (material.density.value_or(1) <= 0 && !material.has_band_file() &&
       std::all_of(material.bands.begin(), material.bands.end(), is_like_first)) {
     throw InputError("material.density", "must be above 0 when all bands hold the same kind of carrier");
   }

@@ -2,6 +2,7 @@
 // docs/input.md as its first lines say.
 #include "fermiflux/io/input/case_schema.hpp"
 
+#include "fermiflux/io/input/crystal_fields.hpp"
 #include "fermiflux/io/input/fields.hpp"
 
 namespace fermiflux::input {
@@ -18,27 +19,42 @@ Field mesh_vector(Vector3& member, const Case& problem) {
 }
 
 Keys band_keys(Band& band, const Material& material) {
-  const BandTableFields tabulated = band_table(band);
+  const BandFileFields files = band_file(band, material, band_table(band));
   return {
-      Key("dispersion", choice(band.dispersion, {"parabolic", "linear", "table"}),
-          "The kinetic energy is p^2 / 2m, v p, or read from a file.")
+      Key("dispersion",
+          choice(band.dispersion, {"parabolic", "linear", "table", "contour", "wannier", "grid"}),
+          "The kinetic energy is p^2 / 2m, v p, or a table against p. The last three read a [Fermi "
+          "surface](surfaces.md) of any shape.")
           .required(),
-      Key("effective_mass", number(band.effective_mass, positive), "In electron masses.")
+      Key("effective_mass", effective_mass(band, material),
+          "In electron masses. A list makes an ellipse or an ellipsoid along the crystal's axes.")
           .only_with("dispersion", {"parabolic"})
           .required(),
       Key("fermi_velocity", scalar(band.fermi_velocity, q::velocity, positive), "The speed of every carrier.")
           .only_with("dispersion", {"linear"})
           .required(),
-      Key("units", tabulated.units, "Such as `[\"1/nm\", \"meV\"]`, with `\"\"` for a column to pass over.")
-          .only_with("dispersion", {"table"})
+      Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards.")
+          .only_with("dispersion", {"parabolic", "linear", "table", "contour"}),
+      Key("lattice", files.lattice, "Of the Hamiltonian, in the crystal's axes.")
+          .only_with("dispersion", {"wannier"})
+          .by_default("that of the `_tb.dat`, or of the `.win` beside the file"),
+      Key("units", files.units,
+          "Such as `[\"1/nm\", \"meV\"]`, with `\"\"` for a column to pass over. A [grid](surfaces.md#grids) "
+          "must have them.")
+          .only_with("dispersion", {"table", "contour", "grid"})
           .by_default("those in the file's header"),
-      Key("file", tabulated.file, "A [table](tables.md) of the energy against the wave number.")
-          .only_with("dispersion", {"table"})
+      Key("file", files.file,
+          "A [table](tables.md) of the energy against the wave number, or the file of a "
+          "[surface](surfaces.md).")
+          .only_with("dispersion", {"table", "contour", "wannier", "grid"})
           .required(),
-      Key("degeneracy", number(band.degeneracy, positive), "Spin times valley."),
-      Key("carrier", choice(band.carrier, {"electron", "hole"}), "A band of holes opens downwards."),
-      Key("edge", scalar(band.edge, q::energy), "The energy at zero momentum.")
-          .by_default("`0`, or the table's", [&] { take_edge_from_table(band); }),
+      Key("degeneracy", number(band.degeneracy, positive),
+          "Spin times the valleys that the band does not hold itself.")
+          .by_default("`2`, or `1` if a `.win` says `spinors`"),
+      Key("edge", scalar(band.edge, q::energy),
+          "The energy at zero momentum, from which kinetic energies count.")
+          .by_default("`0`, or the table's, or the lowest of a Hamiltonian or a grid",
+                      [&] { take_edge_from_table(band); }),
       Key("tau_mr", scattering_time(band.mr, band), "The time of momentum-relaxing (MR) collisions.")
           .required(),
       Key("mfp_mr", mean_free_path(band.mr, band), "Their mean free path.").instead_of("tau_mr"),
@@ -60,13 +76,22 @@ Keys material_keys(Material& material) {
           .required(),
       Key("chemical_potential", scalar(material.chemical_potential, q::energy),
           "Of the reference equilibrium, on the scale of the bands' edges.")
-          .required(),
+          .by_default("required, unless the bands' files give a Fermi energy or are contours"),
       Key("density", density(material), "Electrons minus holes; holes, if every band holds holes.")
           .instead_of("chemical_potential"),
+      Key("rotation", scalar(material.rotation, q::angle),
+          "From the device's x axis to the crystal's, anticlockwise.")
+          .only_with("dimension", {"2"})
+          .by_default("`0`"),
+      Key("axes", crystal_axes(material.axes),
+          "The directions in the crystal's Cartesian frame that lie along the device's x and y.")
+          .only_with("dimension", {"3"})
+          .by_default("the crystal's own"),
       Key("band",
           list_of_tables(material.bands, "material.band",
                          [&](Band& band) { return band_keys(band, material); }),
-          "One table for each isotropic band. A time or a mean free path written as `{ value, at, exponent "
+          "One table for each band, set of equal valleys, or file of bands. A time or a mean free path "
+          "written as `{ value, at, exponent "
           "}` is "
           "value x (kinetic energy / at)^exponent, with an exponent from -10 to 10. `{ file }` reads it from "
           "a [table](tables.md).")
@@ -169,7 +194,8 @@ Keys momentum_keys(MomentumOptions& momentum, const Material& material) {
       Key("energies", count(momentum.energies, {4, 2000}), "Energy nodes in each band.")
           .only_if(material.temperature > 0, "above 0 K")
           .by_default(automatic),
-      Key("polar", count(momentum.polar, {4, 2000, 2}), "Polar angles over the whole sphere.")
+      Key("polar", count(momentum.polar, {4, 2000, 2}),
+          "Polar angles over the whole sphere. On other surfaces, see [Nodes](surfaces.md#nodes).")
           .only_if(material.dimension == 3, "with material.dimension = 3")
           .by_default(automatic),
       Key("azimuthal", count(momentum.azimuthal, {4, 10000, 4}), "Azimuthal angles over the whole circle.")

@@ -8,6 +8,7 @@
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/io/input/named_files.hpp"
 #include "fermiflux/physics/band_table.hpp"
+#include "fermiflux/physics/surfaces/file_shells.hpp"
 
 namespace fermiflux::input {
 namespace {
@@ -45,6 +46,8 @@ std::vector<NamedFile> files_of(const Case& problem) {
   std::vector<NamedFile> files;
   for (const NamedTable& table : tables_of(problem.material))
     files.push_back({table.key, table.curve->path, table.curve->checksum});
+  for (const auto& [key, file] : band_files_of(problem.material))
+    files.push_back({key, file->origin.path, file->origin.checksum});
   if (!problem.mesh_file) return files;
   // The same elements make another device once their periodic sides are joined.
   const auto joined = std::count(problem.mesh.periodic.begin(), problem.mesh.periodic.end(), true);
@@ -86,6 +89,13 @@ std::vector<std::string> file_differences(const std::string& saved_toml, const C
   }
   for (const auto& [key, sum] : saved) lines.push_back(key + " was set and is now not set");
   return lines;
+}
+
+std::shared_ptr<const BandFile> stand_in_band(const Entry& entry) {
+  for (const auto& [key, file] : band_files_of(entry.files.stand_in->material)) {
+    if (key == entry.key) return file;
+  }
+  entry.fail("has no checksum");
 }
 
 std::shared_ptr<const Curve> stand_in_table(const Entry& entry) {

@@ -6,6 +6,7 @@
 #include "fermiflux/io/input/table_file.hpp"
 #include "fermiflux/io/text_file.hpp"
 #include "fermiflux/physics/band.hpp"
+#include "fermiflux/physics/surfaces/band_file.hpp"
 
 namespace fermiflux::input {
 namespace {
@@ -61,6 +62,7 @@ Field scattering_law(ScatteringLaw& law, const Band& band, bool is_mean_free_pat
   const auto read_curve = [&law, &band, &quantity](const TableFile& file) {
     std::optional<EnergyScale> scale;
     if (band.table && band.table->path == file.name) scale = {band.table->edge, band.table->direction};
+    if (band.file && band.dispersion != Dispersion::contour) scale = {band.edge, 1};
     if (law.table_edge) scale = {*law.table_edge, orientation(band)};
     return read_scattering_curve(file, quantity, &law == &band.mr ? "mr" : "mc", scale);
   };
@@ -97,6 +99,12 @@ Field by_dimension(const std::string& kind, std::optional<double>& member, const
   return {kind, [=](const Entry& entry) { field().read(entry); }, [=] { return field().write(); }};
 }
 
+double lowest_energy_of(const BandFile& file) {
+  double lowest = infinity;
+  for (const EnergyRange& range : file.ranges({-infinity, -infinity})) lowest = std::min(lowest, range.from);
+  return lowest;
+}
+
 }  // namespace
 
 Field density(Material& material) {
@@ -115,6 +123,7 @@ BandTableFields band_table(Band& band) {
 }
 
 void take_edge_from_table(Band& band) {
+  if (band.file && band.dispersion != Dispersion::contour) band.edge = lowest_energy_of(*band.file);
   if (!band.table) return;
   if (band.carrier == Carrier::hole && band.table->direction > 0 && band.table->edge != 0) {
     throw InputError(

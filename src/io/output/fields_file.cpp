@@ -9,6 +9,7 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/io/case_file.hpp"
 #include "fermiflux/io/input/document.hpp"
+#include "surface_group.hpp"
 #include "xdmf.hpp"
 
 namespace fermiflux {
@@ -131,6 +132,8 @@ hdf5::Object FieldsFile::create(const fs::path& path) {
   file.set_text("title", problem_.title);
   file.set_text("input", to_toml(problem_));
   with_mesh([&](const Mesh& mesh) { write_mesh(file.create_group("mesh"), mesh, problem_); });
+  if (problem_.material.is_anisotropic())
+    write_fermi_surface(file.create_group("fermi_surface"), problem_.material);
   file.create_group("snapshots").close();
   return file;
 }

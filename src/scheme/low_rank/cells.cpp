@@ -3,12 +3,25 @@
 
 namespace fermiflux {
 
+struct FaceValues {
+  PackRows rows;
+
+  template <int Length>
+  KOKKOS_FORCEINLINE_FUNCTION void store(int face, const PhaseSpace& space, const Strip<Length>& strip,
+                                         const Pack (&before)[Length], const Pack (&changes)[Length]) const {
+    const StripView stored = values_of(rows, face, space, strip);
+    FERMIFLUX_UNROLL
+    for (int j = 0; j < Length; ++j) stored[j] = before[j] + changes[j];
+  }
+};
+
+template <class Sink>
 struct LowRankCellKernel {
   PhaseSpace space;
   LowRankTables collisions;
-  PackRows before;
+  PackRows before, prepared;
   double drive;
-  CellStates sink;
+  Sink sink;
   IndexRange cells;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
@@ -16,8 +29,9 @@ struct LowRankCellKernel {
   }
 
   template <int Length>
-  KOKKOS_FORCEINLINE_FUNCTION void load(int cell, const Fan<Length>& fan, Pack (&f)[Length]) const {
-    const StripView stored = values_of(before, cell, space, fan);
+  KOKKOS_FORCEINLINE_FUNCTION void load(const PackRows& rows, int cell, const Fan<Length>& fan,
+                                        Pack (&f)[Length]) const {
+    const StripView stored = values_of(rows, cell, space, fan);
     FERMIFLUX_UNROLL
     for (int j = 0; j < Length; ++j) f[j] = stored[j];
   }
@@ -29,7 +43,7 @@ struct LowRankCellKernel {
     for_fans(team, {0, space.groups}, [&](auto fan) FERMIFLUX_INLINE_LAMBDA {
       prefetch_strip(values_of(before, cell + 4 < cells.end ? cell + 4 : cell, space, fan).first, fan);
       Pack f[decltype(fan)::length];
-      load(cell, fan, f);
+      load(prepared, cell, fan, f);
       map.scale(fan, drive, f);
       map.test(fan, f, sums);
     });
@@ -38,8 +52,8 @@ struct LowRankCellKernel {
     for_fans(team, {0, space.groups}, [&](auto fan) FERMIFLUX_INLINE_LAMBDA {
       constexpr int length = decltype(fan)::length;
       Pack f[length], known[length];
-      load(cell, fan, known);
-      load(cell, fan, f);
+      load(before, cell, fan, known);
+      load(prepared, cell, fan, f);
       map.scale(fan, drive, f);
       for (int k = 0; k < map.rank; ++k) map.add_shape(fan, k, amplitudes[k], f);
       FERMIFLUX_UNROLL
@@ -50,9 +64,16 @@ struct LowRankCellKernel {
 };
 
 void collide_by_tables(const PhaseGrid& grid, const LowRankTables& collisions, const PackRows& before,
-                       double drive, State& state, const IndexRange& cells) {
+                       const PackRows& prepared, double drive, State& state, const IndexRange& cells) {
   launch(in_batches("collide cells", cells.end - cells.begin, grid.team_size),
-         LowRankCellKernel{grid.space, collisions, before, drive, CellStates(state), cells});
+         LowRankCellKernel<CellStates>{grid.space, collisions, before, prepared, drive, CellStates(state),
+                                       cells});
+}
+
+void close_stored_faces(const PhaseGrid& grid, const LowRankTables& collisions, PackRows& f, double drive,
+                        const IndexRange& faces) {
+  launch(in_batches("close faces", faces.end - faces.begin, grid.team_size),
+         LowRankCellKernel<FaceValues>{grid.space, collisions, f, f, drive, {f}, faces});
 }
 
 /// Eq. (20).

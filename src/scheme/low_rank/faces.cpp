@@ -121,6 +121,35 @@ struct EquilibriumFluxKernel {
   }
 };
 
+/// One thread for each cell.
+struct StoredFluxKernel {
+  PhaseGrid grid;
+  PackRows at_faces, tilde;
+  double time_step;
+  IndexRange cells;
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    const double speed = grid.momentum.energies.single(0).speed;
+    for_batch(team, cells.begin, cells.end, [&](int cell) {
+      for (int i = grid.tiling.cell_face_starts(cell); i < grid.tiling.cell_face_starts(cell + 1); ++i) {
+        const CellFace face = grid.tiling.cell_faces(i);
+        const OutletShape shape = grid.tiling.shapes(face.shape);
+        const double courant = courant_factor(speed, shape.source_area_over_volume, time_step);
+        across_lanes(team, grid.space.direction_packs(), [&](int c) {
+          const Pack cosine = dot(grid.momentum.directions.packed(c).s, shape.normal);
+          tilde(cell, c) = after_outflow(tilde(cell, c), courant * cosine, at_faces(face.face, c));
+        });
+      }
+    });
+  }
+};
+
+void transport_stored(const PhaseGrid& grid, const PackRows& at_faces, double time_step, PackRows& tilde,
+                      const IndexRange& cells) {
+  launch(in_batches("transport stored", cells.end - cells.begin, grid.team_size),
+         StoredFluxKernel{grid, at_faces, tilde, time_step, cells});
+}
+
 void transport_known(const PhaseGrid& grid, LowRankFaces& faces, double drive, State& state,
                      const IndexRange& tiles) {
   if (transport_known_on_box(grid, faces, drive, state, tiles)) return;

@@ -1,4 +1,4 @@
-// A step in linear response for any list of nodes and any collision terms. Each cell and face
+// A step for any list of nodes and any collision terms. Each cell and face
 // applies the LowRankMap of its region.
 #include <algorithm>
 #include <array>
@@ -7,6 +7,7 @@
 
 #include "fermiflux/physics/low_rank_collisions.hpp"
 #include "fermiflux/scheme/low_rank/boundary_kernel.hpp"
+#include "fermiflux/scheme/low_rank/first_pass.hpp"
 #include "fermiflux/scheme/row_algebra.hpp"
 #include "fermiflux/scheme/step_operators.hpp"
 
@@ -103,11 +104,17 @@ class LowRankOperators final : public StepOperators {
       : discretisation_(discretisation), drive_(drive), longest_step_(longest_step) {
     faces_.is_uniform_box =
         discretisation.mesh.is_box && model_.regions.size() == 1 && grid_.tiling.slopes != Slopes::limited;
+    if (!FirstPass::is_needed(model_)) return;
+    stored_.emplace(Stored{{discretisation, discretisation.interior_index.global_faces},
+                           discretisation.allocate("prepared f-tilde", discretisation.part.owned)});
   }
 
   void set_time_step(double time_step) override {
     time_step_ = time_step;
     const Discretisation& on = discretisation_;
+    // A field needs one region.
+    const Turning in_cell(model_.space, model_.regions[0], time_step / 2),
+        at_face(model_.space, model_.regions[0], time_step / 4);
     in_cells_ = tabulate_maps(
         on, on.part.owned,
         [&](int cell) {
@@ -115,7 +122,7 @@ class LowRankOperators final : public StepOperators {
         },
         [&](int region, int) {
           const Collisions& collisions = model_.regions.at(region);
-          return conserving(implicit_collisions(model_.space, collisions, drive_, time_step / 2),
+          return conserving(implicit_collisions(model_.space, collisions, drive_, time_step / 2, {}, in_cell),
                             model_.space, collisions);
         });
 
@@ -126,7 +133,8 @@ class LowRankOperators final : public StepOperators {
           return std::pair(on.region_beside(inside[face], 0), on.region_beside(inside[face], 1));
         },
         [&](int first, int second) {
-          return implicit_collisions(model_.space, between(model_, first, second), drive_, time_step / 4);
+          return implicit_collisions(model_.space, between(model_, first, second), drive_, time_step / 4, {},
+                                     at_face);
         });
     faces_.amplitudes = {"face amplitudes", 2 * inside.size() * faces_.collisions.largest_rank};
     faces_.time_step = time_step;
@@ -138,8 +146,23 @@ class LowRankOperators final : public StepOperators {
           return std::pair(on.region_beside(on.boundary_index.global_faces[face], 0), outside[face].rule);
         },
         [&](int region, int rule) {
-          return boundary_map(model_.regions.at(region), on.boundary_index.rules[rule]);
+          const Collisions& collisions = model_.regions.at(region);
+          return implicit_collisions(model_.space, collisions, drive_, time_step / 4,
+                                     closure_at(collisions, on.boundary_index.rules[rule]), at_face);
         });
+    if (!stored_) return;
+
+    std::vector<FaceClosure> closures;
+    for (const FaceRule& rule : on.boundary_index.rules)
+      closures.push_back(closure_at(model_.regions[0], rule));
+    std::vector<int> rules(outside.size());
+    std::transform(outside.begin(), outside.end(), rules.begin(),
+                   [](const BoundaryFace& face) { return face.rule; });
+    stored_->in_cells = {on,      drive_,          time_step / 2,
+                         in_cell, {FaceClosure{}}, std::vector<int>(on.part.owned)};
+    stored_->at_faces = {on,      drive_,          time_step / 4,
+                         at_face, {FaceClosure{}}, std::vector<int>(inside.size())};
+    stored_->at_boundary = {on, drive_, time_step / 4, at_face, closures, rules};
   }
 
   void start(State& state, const std::vector<Equilibrium>& initial) override {
@@ -157,18 +180,33 @@ class LowRankOperators final : public StepOperators {
     }
     add_shapes(state.tilde, discretisation_.to_rows("starting shapes", shapes),
                to_device("initial multipliers", amplitudes), grid_.team_size, Former::replaced);
+    if (!equilibria_.is_linear) add_nonlinear_parts(grid_, equilibria_, initial, state.tilde);
   }
 
   void collide(State& state, const PackRows& f_tilde) override {
-    collide_by_tables(grid_, in_cells_, f_tilde, drive_of(state), state, discretisation_.owned());
+    collide_cells(state, f_tilde, discretisation_.owned());
   }
   void transport(State& state, int block) override {
-    transport_known(grid_, faces_, drive_of(state), state, discretisation_.part.blocks[block].tiles);
+    if (!stored_)
+      return transport_known(grid_, faces_, drive_of(state), state, discretisation_.part.blocks[block].tiles);
+    fill_in_fans(grid_, UpwindValues{{stored_->faces.f}, state.bar_plus, stored_->faces.ends, time_step_},
+                 discretisation_.interior_index.block_faces[block]);
   }
-  void close_faces(State& /*state*/, int /*block*/) override {}  // The tests of a map have its closure.
+  void close_faces(State& state, int block) override {
+    if (!stored_) return;  // The tests of a map have its closure.
+    StoredFaces& faces = stored_->faces;
+    const IndexRange range = discretisation_.interior_index.block_faces[block];
+    stored_->at_faces.apply(grid_, equilibria_, state,
+                            {faces.f, faces.f, state.face_multipliers, faces.cells, range});
+    close_stored_faces(grid_, faces_.collisions, faces.f, drive_of(state), range);
+  }
   void prepare_boundary(State& state, int block) override {
-    fill_in_fans(grid_, UpwindValues{{on_boundary_.f}, state.bar_plus, on_boundary_.ends, time_step_},
-                 discretisation_.boundary_index.block_faces[block]);
+    const IndexRange range = discretisation_.boundary_index.block_faces[block];
+    fill_in_fans(grid_, UpwindValues{{on_boundary_.f}, state.bar_plus, on_boundary_.ends, time_step_}, range);
+    if (!stored_) return;
+    stored_->at_boundary.apply(
+        grid_, equilibria_, state,
+        {on_boundary_.f, on_boundary_.f, state.boundary_multipliers, on_boundary_.cells, range});
   }
   void preview_boundary(State& state, const Array<BoundaryCell>& cells,
                         Array<BoundaryFlux>& fluxes) override {
@@ -179,43 +217,60 @@ class LowRankOperators final : public StepOperators {
           state.boundary_fluxes, time_step_);
   }
   void finish_fluxes(State& state, int block) override {
-    transport_equilibria(grid_, faces_, state.tilde, discretisation_.part.blocks[block].cells);
+    const IndexRange cells = discretisation_.part.blocks[block].cells;
+    if (stored_) return transport_stored(grid_, stored_->faces.f, time_step_, state.tilde, cells);
+    transport_equilibria(grid_, faces_, state.tilde, cells);
   }
   void finish_step(State& state, int block) override {
     finish_fluxes(state, block);
-    collide_by_tables(grid_, in_cells_, state.tilde, drive_of(state), state,
-                      discretisation_.part.blocks[block].cells);
+    collide_cells(state, state.tilde, discretisation_.part.blocks[block].cells);
   }
 
   std::vector<CellMoments> measure(State& state) override {
-    return measure_by_tables(grid_, moment_tests_, state);
+    std::vector<CellMoments> moments = measure_by_tables(grid_, moment_tests_, state);
+    if (equilibria_.is_linear) return moments;
+    const std::vector<ClosureVector> multipliers = to_host(state.cell_multipliers);
+    const bool has_mr = model_.space.shells.mean_mr_rate() > 0;
+    for (std::size_t cell = 0; cell < moments.size(); ++cell) {
+      const Equilibrium nearby =
+          has_mr ? mr_equilibrium(multipliers[cell]) : mc_equilibrium(multipliers[cell]);
+      moments[cell].local = beyond_linear(model_.space.shells, moments[cell].local, nearby);
+    }
+    return moments;
   }
 
  private:
-  [[nodiscard]] LowRankMap boundary_map(const Collisions& collisions, const FaceRule& rule) const {
+  /// A first pass needs all of f* at a face, so that is stored.
+  struct Stored {
+    StoredFaces faces;
+    PackRows prepared;
+    FirstPass in_cells{}, at_faces{}, at_boundary{};
+  };
+
+  [[nodiscard]] FaceClosure closure_at(const Collisions& collisions, const FaceRule& rule) const {
     const double stiffness =
         rule.is_mirror() ? 0 : boundary_stiffness(model_.space, collisions, longest_step_ / 4);
-    return implicit_collisions(
-        model_.space, collisions, drive_, time_step_ / 4,
-        {rule.normal, stiffness, [&](const NodeValues& shape) { return rule.reflected(shape); }});
+    return {rule.normal, stiffness, [&rule](const NodeValues& shape) { return rule.reflected(shape); }};
+  }
+
+  void collide_cells(State& state, const PackRows& f_tilde, const IndexRange& cells) const {
+    if (stored_)
+      stored_->in_cells.apply(grid_, equilibria_, state,
+                              {f_tilde, stored_->prepared, state.cell_multipliers, {}, cells});
+    collide_by_tables(grid_, in_cells_, f_tilde, stored_ ? stored_->prepared : f_tilde, drive_of(state),
+                      state, cells);
   }
 
   [[nodiscard]] double drive_of(const State& state) const { return drive_.is_zero() ? 0 : state.drive; }
 
   void cross(State& state, const Array<BoundaryCell>& cells, const IndexRange& range,
              Array<BoundaryFlux>& fluxes, double time_step) {
-    const LowRankBoundaryKernel kernel{grid_,
-                                       discretisation_.boundary,
-                                       at_boundary_,
-                                       on_boundary_.f,
-                                       equilibrium_shapes_,
-                                       moment_tests_,
-                                       wall_tests_,
-                                       state,
-                                       cells,
-                                       fluxes,
-                                       range.begin,
-                                       time_step};
+    const LowRankBoundaryKernel kernel{grid_,          discretisation_.boundary,
+                                       at_boundary_,   equilibria_,
+                                       on_boundary_.f, moment_tests_,
+                                       wall_tests_,    state,
+                                       cells,          fluxes,
+                                       range.begin,    time_step};
     launch(grid_.over_rows("cross boundary", range, kernel.scratch()), kernel);
   }
 
@@ -228,8 +283,8 @@ class LowRankOperators final : public StepOperators {
   LowRankTables in_cells_, at_boundary_;
   LowRankFaces faces_;
   StoredFaces on_boundary_{discretisation_, discretisation_.boundary_index.global_faces};
-  PackRows equilibrium_shapes_ =
-      discretisation_.to_rows("equilibrium shapes", equilibrium_shapes_of(model_.space));
+  std::optional<Stored> stored_;
+  NodeEquilibria equilibria_{discretisation_};
   PackRows moment_tests_ = discretisation_.to_rows("moment tests", moment_tests_of(model_.space));
   PackRows wall_tests_ = discretisation_.to_rows("wall tests", wall_tests_of(model_.space));
 };

@@ -8,6 +8,7 @@
 #include "fermiflux/mesh/fitted_slopes.hpp"
 #include "fermiflux/mesh/reduced_box.hpp"
 #include "fermiflux/scheme/dugks.hpp"
+#include "fermiflux/solvers/surface_plan.hpp"
 
 namespace fermiflux {
 namespace {
@@ -23,6 +24,11 @@ Case coarse_case(Case problem, const KineticModel& fine) {
   problem.solver.response = Response::linear;
   problem.solver.limiter = Limiter::none;
   for (Contact& contact : problem.contacts) contact.current = contact.heat_current = std::nullopt;
+  if (!fine.space.sheets.empty()) {
+    if (momentum.polar) momentum.polar = std::min(*momentum.polar, 8);
+    momentum.azimuthal = std::min(momentum.azimuthal.value(), momentum.polar ? 16 : 48);
+    return problem;
+  }
   const bool needs_more =
       fine.is_fluid() || (direction_options(problem).in_rings && problem.material.dimension == 2);
   if (momentum.polar) momentum.polar = std::min(*momentum.polar, problem.mesh.dimension == 1 ? 8 : 4);
@@ -30,11 +36,12 @@ Case coarse_case(Case problem, const KineticModel& fine) {
   return problem;
 }
 
-std::shared_ptr<const KineticModel> coarse_model(const Case& coarse, const ThermalRange& range,
+std::shared_ptr<const KineticModel> coarse_model(const Case& coarse, const Plan& plan,
                                                  const Discretisation& fine) {
-  return fine.model->product
-             ? std::make_shared<KineticModel>(callaway_model(make_momentum_grid(coarse, range)))
-             : fine.model;
+  if (fine.model->product)
+    return std::make_shared<KineticModel>(callaway_model(make_momentum_grid(coarse, plan.range)));
+  if (fine.model->space.sheets.empty()) return fine.model;
+  return surface_model_for(plan, coarse, make_energy_shells(coarse, plan.range));
 }
 
 /// Each rank steps a reduced box of its own if that is less work than its share of the real mesh.
@@ -78,7 +85,7 @@ class GalerkinAssembly {
         problem_(coarse_case(reduced_box_ ? reduced_box_->problem() : domain.problem, *fine.model)),
         mesh_(stepped_mesh(domain, reduced_box_)),
         world_(reduced_box_ ? Communicator::self() : domain.world),
-        coarse_(problem_, *mesh_, coarse_model(problem_, domain.plan.range, fine),
+        coarse_(problem_, *mesh_, coarse_model(problem_, domain.plan, fine),
                 reduced_box_ ? std::vector<int>(mesh_->cell_count()) : domain.owners, world_.rank(), 1,
                 fine.grid.team_size),
         linear_(problem_, coarse_, world_, domain.plan.time_step),

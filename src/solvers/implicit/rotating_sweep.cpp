@@ -5,42 +5,20 @@
 
 namespace fermiflux {
 
-/// One ring of directions at one energy, in the order in which the field rotates them.
-struct Ring {
-  int first, length, energy;
-  bool is_clockwise;
-  double scattered;  ///< The collision rate times dt.
-  double passed_on;  ///< The rotation in dt, over the spacing of the directions.
-
-  KOKKOS_FORCEINLINE_FUNCTION Ring(const PhaseGrid& grid, double time_step, int index)
-      : first(index / grid.space.energies * grid.momentum.ring_length),
-        length(grid.momentum.ring_length),
-        energy(index % grid.space.energies) {
-    const EnergyNode<double>& node = grid.momentum.energies.single(energy);
-    is_clockwise = node.cyclotron_frequency < 0;
-    scattered = time_step * (node.mr_rate + node.mc_rate);
-    passed_on = time_step * ::fabs(node.cyclotron_frequency) * length / (2 * pi);
-  }
-
-  /// `step` may be -1.
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int direction(int step) const {
-    const int place = step < 0 ? length - 1 : step;
-    return first + (is_clockwise ? length - 1 - place : place);
-  }
-};
-
 /// One team for each ring, or sector of it, and each piece of the mesh. Its threads share the cells of a
 /// level, and each lane follows the one before it by one level.
 template <int Parts>
 struct RotatingSweepKernel : SweepData {
-  int sector_length;
-  int sectors_at_once;  ///< In a ring.
+  SweptRings swept;
+  int sectors_at_once;  ///< In a ring, or 0 to take it whole.
   int first_sector;
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
     const int piece = team.league_rank() % plan.pieces;
-    const int sector = first_sector + 2 * (team.league_rank() / plan.pieces % sectors_at_once);
-    const Ring ring(grid, time_step, team.league_rank() / plan.pieces / sectors_at_once);
+    const int teams = sectors_at_once > 0 ? sectors_at_once : 1;
+    const int sector = first_sector + 2 * (team.league_rank() / plan.pieces % teams);
+    const Ring ring = swept.rings(team.league_rank() / plan.pieces / teams);
+    const int sector_length = sectors_at_once > 0 ? backend::group_width : ring.length;
     for (int step = sector * sector_length; step < (sector + 1) * sector_length;
          step += backend::group_width) {
       const int group = ring.direction(step) / backend::group_width;
@@ -64,8 +42,10 @@ struct RotatingSweepKernel : SweepData {
                                          int before) const {
     const UpwindBalance<Parts, 1> balance(*this, cell, strip);
     const double speed = grid.momentum.energies.single(ring.energy).speed;
-    const Pack loss = ring.scattered + ring.passed_on + speed * balance.outflow;
-    const double shift = phase * (1 + ring.scattered / 2);
+    const Pack scattered = values_of(swept.rates, SweptRings::scattered, grid.space, strip)[0];
+    const Pack passed_on = values_of(swept.rates, SweptRings::passed_on, grid.space, strip)[0];
+    const Pack loss = scattered + passed_on + speed * balance.outflow;
+    const Pack shift = phase * (1 + scattered / 2);
     const Pack scale = reciprocal(loss * loss + shift * shift);
     const Pack inverse[2] = {loss * scale, -shift * scale};
     Pack values[Parts];
@@ -77,10 +57,10 @@ struct RotatingSweepKernel : SweepData {
     FERMIFLUX_UNROLL
     for (int i = 0; i < backend::pack_width; ++i) {
       const int lane = ring.is_clockwise ? backend::pack_width - 1 - i : i;
-      const double real = doubles(&values[0])[lane] + ring.passed_on * last[0];
+      const double real = doubles(&values[0])[lane] + doubles(&passed_on)[lane] * last[0];
       last[0] = real * doubles(&inverse[0])[lane];
       if constexpr (Parts == 2) {
-        const double imaginary = doubles(&values[1])[lane] + ring.passed_on * last[1];
+        const double imaginary = doubles(&values[1])[lane] + doubles(&passed_on)[lane] * last[1];
         last[0] -= imaginary * doubles(&inverse[1])[lane];
         last[1] = imaginary * doubles(&inverse[0])[lane] + real * doubles(&inverse[1])[lane];
       }
@@ -94,49 +74,63 @@ struct RotatingSweepKernel : SweepData {
 struct TildeOfSweepKernel {
   PhaseGrid grid;
   PackRows solution;
-  double time_step;
-  int rings;
+  SweptRings swept;
 
   KOKKOS_FUNCTION void operator()(std::int64_t item) const {
-    const Ring ring(grid, time_step, static_cast<int>(item % rings));
-    double* row = doubles(&solution(item / rings, 0));
+    const Ring ring = swept.rings(item % swept.rings.size());
+    double* row = doubles(&solution(item / swept.rings.size(), 0));
+    const double* scattered = doubles(&swept.rates(SweptRings::scattered, 0));
+    const double* passed_on = doubles(&swept.rates(SweptRings::passed_on, 0));
     double last = row[grid.space.offset(ring.direction(-1), ring.energy)];
     for (int step = 0; step < ring.length; ++step) {
-      double& value = row[grid.space.offset(ring.direction(step), ring.energy)];
-      const double change = ring.scattered * value + ring.passed_on * (value - last);
+      const int node = grid.space.offset(ring.direction(step), ring.energy);
+      double& value = row[node];
+      const double change = scattered[node] * value + passed_on[node] * (value - last);
       last = value;
       value += change / 2;
     }
   }
 };
 
-namespace {
-
-int ring_count(const PhaseGrid& grid) {
-  return grid.space.directions / grid.momentum.ring_length * grid.space.energies;
+SweptRings::SweptRings(const Discretisation& discretisation, double time_step) {
+  const KineticModel& model = *discretisation.model;
+  const PhaseGrid& grid = discretisation.grid;
+  const std::vector<EnergyNode<double>>& shells = model.space.shells.nodes;
+  const int length = grid.momentum.ring_length;
+  std::vector<Ring> all;
+  for (const IndexRange& ring : model.space.rings)
+    all.push_back({ring.begin, ring.end - ring.begin, 0, false});
+  for (int first = 0; model.product && first < grid.space.directions; first += length) {
+    for (int e = 0; e < grid.space.energies; ++e)
+      all.push_back({first, length, e, shells[e].cyclotron_frequency < 0});
+  }
+  rings = to_device("rings", all);
+  const auto collisions = [&](const MomentumNode& node) {
+    return time_step * summed_rate(model.regions[0], node);
+  };
+  const auto passages = [&](const MomentumNode& node) {
+    return time_step * (model.product ? std::abs(shells[node.shell].cyclotron_frequency) * length / (2 * pi)
+                                      : node.turning_rate);
+  };
+  rates = discretisation.to_rows("ring rates",
+                                 {model.space.tabulate(collisions), model.space.tabulate(passages)});
 }
 
-}  // namespace
-
-void sweep_round_rings(SweepData& data, bool in_sectors) {
-  const int ring_length = data.grid.momentum.ring_length;
-  const int groups = ring_length / backend::group_width;
-  if (groups % 2 != 0) in_sectors = false;
-  const int length = in_sectors ? backend::group_width : ring_length;
-  const int at_once = in_sectors ? groups / 2 : 1;
-  const Launch shape{"rotating sweep", ring_count(data.grid) * at_once * data.plan.pieces,
+void sweep_round_rings(SweepData& data, const SweptRings& rings, bool in_sectors) {
+  const int groups = data.grid.momentum.ring_length / backend::group_width;
+  const int at_once = in_sectors && groups % 2 == 0 ? groups / 2 : 0;
+  const Launch shape{"rotating sweep", rings.rings.size() * std::max(at_once, 1) * data.plan.pieces,
                      data.plan.first_contact_row, data.grid.team_size};
-  for (int first = 0; first < (in_sectors ? 2 : 1); ++first) {
-    if (data.solution.parts == 1) launch(shape, RotatingSweepKernel<1>{data, length, at_once, first});
-    if (data.solution.parts == 2) launch(shape, RotatingSweepKernel<2>{data, length, at_once, first});
+  for (int first = 0; first < (at_once > 0 ? 2 : 1); ++first) {
+    if (data.solution.parts == 1) launch(shape, RotatingSweepKernel<1>{data, rings, at_once, first});
+    if (data.solution.parts == 2) launch(shape, RotatingSweepKernel<2>{data, rings, at_once, first});
   }
 }
 
-void finish_rings(SweepData& data, int cells) {
-  const int rings = ring_count(data.grid);
+void finish_rings(SweepData& data, const SweptRings& rings, int cells) {
   for (int p = 0; p < data.solution.parts; ++p)
-    launch_over("finish sweep", std::int64_t{cells} * rings,
-                TildeOfSweepKernel{data.grid, data.solution.part[p], data.time_step, rings});
+    launch_over("finish sweep", std::int64_t{cells} * rings.rings.size(),
+                TildeOfSweepKernel{data.grid, data.solution.part[p], rings});
 }
 
 }  // namespace fermiflux

@@ -222,6 +222,7 @@ TransportSweep::TransportSweep(const Domain& domain, const Discretisation& discr
   for (int cell = 0; cell < space.rows(); ++cell)
     regions.push_back(discretisation.region_of(discretisation.part.cells[cell]));
   regions_ = to_device("regions", regions);
+  if (discretisation.grid.momentum.ring_length > 0) rings_ = {discretisation, time_step};
 }
 
 Amplitude& TransportSweep::solve(const Amplitude& residual) {
@@ -242,7 +243,7 @@ Amplitude& TransportSweep::finish(int passes_left) {
     take_in_from_outside();
     pass();
   }
-  if (discretisation_.grid.momentum.ring_length > 0) finish_rings(data_, discretisation_.part.owned);
+  if (discretisation_.grid.momentum.ring_length > 0) finish_rings(data_, rings_, discretisation_.part.owned);
   return data_.solution;
 }
 
@@ -261,7 +262,7 @@ void TransportSweep::pass() {
   const PhaseGrid& grid = discretisation_.grid;
   const Launch shape{"transport sweep", data_.plan.jobs.size(), discretisation_.part.owned, grid.team_size};
   if (grid.momentum.ring_length > 0) {
-    sweep_round_rings(data_, splits_rings_);
+    sweep_round_rings(data_, rings_, splits_rings_);
   } else if (data_.solution.parts == 1) {
     sweep<1>(shape, data_, collisions_, regions_);
   } else {

@@ -33,5 +33,6 @@ std::vector<std::string> file_differences(const std::string& saved_toml, const C
 
 /// The table that the stand-in has under the entry's key.
 std::shared_ptr<const Curve> stand_in_table(const Entry& entry);
+std::shared_ptr<const BandFile> stand_in_band(const Entry& entry);
 
 }  // namespace fermiflux::input

@@ -9,6 +9,7 @@
 
 #include "fermiflux/core/curve.hpp"
 #include "fermiflux/core/units.hpp"
+#include "fermiflux/core/vector3.hpp"
 
 namespace fermiflux::input {
 
@@ -42,6 +43,18 @@ struct TableColumns {
 /// is taken. A time may also come from a rate or a linewidth.
 TableColumns read_columns(const TableFile& file, const Quantity& x, const Quantity& y,
                           std::string_view hint = {});
+
+struct ContourColumns {
+  struct Row {
+    Vector3 values;  ///< kx, ky and the speed, in SI units.
+    int line;
+  };
+  std::vector<Row> rows;
+  std::string reading;
+};
+
+/// The two columns of wave numbers are kx and ky, in this order unless their names say otherwise.
+ContourColumns read_contour_columns(const TableFile& file);
 
 Curve read_band_curve(const TableFile& file);
 

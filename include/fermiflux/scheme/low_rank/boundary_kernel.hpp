@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fermiflux/scheme/low_rank/kernels.hpp"
+#include "fermiflux/scheme/low_rank/node_equilibria.hpp"
 #include "fermiflux/scheme/reflection.hpp"
 
 namespace fermiflux {
@@ -11,7 +12,8 @@ struct LowRankBoundaryKernel {
   PhaseGrid grid;
   BoundaryFaces boundary;
   LowRankTables collisions;
-  PackRows f_bar, equilibrium_shapes, moment_tests;
+  NodeEquilibria equilibria;
+  PackRows f_bar, moment_tests;
   PackRows wall_tests;  ///< For the five multipliers of the local equilibrium, and then the momentum.
   State state;
   Array<BoundaryCell> cells;
@@ -65,9 +67,7 @@ struct LowRankBoundaryKernel {
     const Pack own =
         outgoing * (collisions.rows(map, c) * f_bar(face, c) + state.drive * collisions.rows(map + 1, c));
     if (boundary.rules(rule).transmission == 0) return own;
-    const Equilibrium& emitted = state.emitted(boundary.rules(rule).contact);
-    Pack beyond = emitted.chemical * equilibrium_shapes(0, c) + emitted.thermal * equilibrium_shapes(1, c);
-    for (int axis = 0; axis < 3; ++axis) beyond += emitted.drift[axis] * equilibrium_shapes(2 + axis, c);
+    const Pack beyond = equilibria.at(state.emitted(boundary.rules(rule).contact), c).excess;
     return own + boundary.rules(rule).transmission * (1 - outgoing) * beyond;
   }
 

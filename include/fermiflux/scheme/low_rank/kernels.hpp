@@ -81,9 +81,15 @@ struct LowRankFaces {
   }
 };
 
-/// Eqs. (18) and (8) in cells.
+/// Eqs. (18) and (8) in cells. `prepared` is f-tilde after any FirstPass.
 void collide_by_tables(const PhaseGrid& grid, const LowRankTables& collisions, const PackRows& before,
-                       double drive, State& state, const IndexRange& cells);
+                       const PackRows& prepared, double drive, State& state, const IndexRange& cells);
+
+/// Where f at the interior faces is stored: eq. (18) there, in place, and eq. (12).
+void close_stored_faces(const PhaseGrid& grid, const LowRankTables& collisions, PackRows& f, double drive,
+                        const IndexRange& faces);
+void transport_stored(const PhaseGrid& grid, const PackRows& at_faces, double time_step, PackRows& tilde,
+                      const IndexRange& cells);
 
 /// Eqs. (9) and (18) at the faces of some tiles: finds the amplitudes, and moves the flux of f_1.
 void transport_known(const PhaseGrid& grid, LowRankFaces& faces, double drive, State& state,

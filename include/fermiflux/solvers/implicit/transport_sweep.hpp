@@ -8,6 +8,29 @@
 
 namespace fermiflux {
 
+/// The directions of one energy that a magnetic field rotates into each other.
+struct Ring {
+  int first, length, energy;
+  bool is_clockwise;
+
+  /// In the order of the rotation. `step` may be -1.
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION int direction(int step) const {
+    const int place = step < 0 ? length - 1 : step;
+    return first + (is_clockwise ? length - 1 - place : place);
+  }
+};
+
+struct SweptRings {
+  /// The rows of `rates`, both times dt: collisions, and the passing from one node to the next.
+  enum Row { scattered, passed_on };
+
+  SweptRings() = default;
+  SweptRings(const Discretisation& discretisation, double time_step);
+
+  Array<Ring> rings;
+  PackRows rates;
+};
+
 /// What the kernels of a sweep share.
 struct SweepData {
   PhaseGrid grid;
@@ -46,12 +69,13 @@ class TransportSweep {
   SweepData data_;
   PackRows collisions_;  ///< For each region, what a cell loses in a step and what crosses a face uncollided.
   Array<int> regions_;
+  SweptRings rings_;
   std::deque<Halo> halos_;
 };
 
 // In a magnetic field: one pass, and what follows the last. Sectors are the groups of directions; every other
 // one is taken at once.
-void sweep_round_rings(SweepData& data, bool in_sectors);
-void finish_rings(SweepData& data, int cells);
+void sweep_round_rings(SweepData& data, const SweptRings& rings, bool in_sectors);
+void finish_rings(SweepData& data, const SweptRings& rings, int cells);
 
 }  // namespace fermiflux

@@ -18,7 +18,7 @@ using csv::Column;
 using csv::Heading;
 using csv::Row;
 using csv::shown;
-using Columns = std::array<Column, 2>;
+using Columns = std::vector<Column>;
 
 /// Removes and returns the rows from the first numbers to the last, and leaves those above them.
 std::vector<Row> take_body(std::vector<Row>& rows) {
@@ -111,6 +111,43 @@ double read_cell(const TableFile& file, const Row& row, const Column& column) {
                          : fmt::format("\"{}\" in column {} is not a number", shown(cell), column.index + 1));
 }
 
+/// It refers to the file's text.
+struct Spreadsheet {
+  explicit Spreadsheet(const TableFile& file) : separator(csv::find_separator(file.text)) {
+    std::vector<Row> above = csv::split_rows(file.text, separator);
+    body = take_body(above);
+    if (body.empty())
+      file.fail(1, "no row has two numbers with a comma, a semicolon, a tab or spaces between them");
+    header_line = above.empty() ? body.front().line : above.back().line;
+    headings = csv::find_headings(above, separator, body.back().cells.size());
+    if (!file.units.empty()) overrule(headings, file.units);
+  }
+
+  void require_headings(const TableFile& file, const Row& row) const {
+    if (!csv::to_number(row.cell(headings.size()))) return;
+    file.fail(row.line,
+              fmt::format("there are more numbers than the {} columns that have a heading or a unit; "
+                          "with decimal commas, separate the columns by semicolons",
+                          headings.size()));
+  }
+
+  char separator;
+  std::vector<Row> body;
+  int header_line;
+  std::vector<Heading> headings;
+};
+
+Columns columns_of(const std::vector<Heading>& headings, const Quantity& quantity) {
+  Columns found;
+  for (std::size_t index = 0; index < headings.size(); ++index) {
+    const std::optional<Unit>& unit = headings[index].unit;
+    if (!unit || unit->dimension != parse_unit(quantity.si_unit).dimension) continue;
+    found.push_back({index, unit->factor * std::pow(10.0, unit->decade), 0, false,
+                     fmt::format("column {} in {}", index + 1, headings[index].unit_text)});
+  }
+  return found;
+}
+
 }  // namespace
 
 void TableFile::fail(int line, const std::string& cause) const {
@@ -121,30 +158,19 @@ void check_column_unit(std::string_view text) { csv::given_heading(text); }
 
 TableColumns read_columns(const TableFile& file, const Quantity& x, const Quantity& y,
                           std::string_view hint) {
-  const char separator = csv::find_separator(file.text);
-  std::vector<Row> above = csv::split_rows(file.text, separator);
-  const std::vector<Row> body = take_body(above);
-  if (body.empty())
-    file.fail(1, "no row has two numbers with a comma, a semicolon, a tab or spaces between them");
-  const int header_line = above.empty() ? body.front().line : above.back().line;
-  std::vector<Heading> headings = csv::find_headings(above, separator, body.back().cells.size());
-  if (!file.units.empty()) overrule(headings, file.units);
-
-  Columns columns{};
+  const Spreadsheet sheet(file);
+  const auto& [separator, body, header_line, headings] = sheet;
+  Columns columns;
   try {
-    columns = csv::choose_columns(headings, body, x, y, hint);
+    const std::array<Column, 2> chosen = csv::choose_columns(headings, body, x, y, hint);
+    columns.assign(chosen.begin(), chosen.end());
   } catch (const InputError& error) {
     file.fail(header_line, error.what());
   }
   std::vector<TableRow> rows;
   std::array<std::vector<std::string_view>, 2> cells;
   for (const Row& row : body) {
-    if (csv::to_number(row.cell(headings.size()))) {
-      file.fail(row.line,
-                fmt::format("there are more numbers than the {} columns that have a heading or a unit; "
-                            "with decimal commas, separate the columns by semicolons",
-                            headings.size()));
-    }
+    sheet.require_headings(file, row);
     if (row.cell(columns[0].index).empty() && row.cell(columns[1].index).empty()) continue;
     rows.push_back({read_cell(file, row, columns[0]), read_cell(file, row, columns[1]), row.line});
     for (const int axis : {0, 1}) cells.at(axis).push_back(row.cell(columns.at(axis).index));
@@ -157,6 +183,36 @@ TableColumns read_columns(const TableFile& file, const Quantity& x, const Quanti
     rows[i].y_rounding = roundings[1][i] * columns[1].unit_size;
   }
   return {std::move(rows), columns[0].reading + "; " + columns[1].reading};
+}
+
+ContourColumns read_contour_columns(const TableFile& file) {
+  const Spreadsheet sheet(file);
+  Columns columns = columns_of(sheet.headings, quantities::wave_number);
+  const Columns speeds = columns_of(sheet.headings, quantities::velocity);
+  if (columns.size() != 2 || speeds.size() != 1) {
+    file.fail(
+        sheet.header_line,
+        fmt::format("a contour needs two columns of wave numbers and one of speeds, but the units tell of {} "
+                    "and {}; head "
+                    "them as in \"kx (1/angstrom), ky (1/angstrom), speed (m/s)\", or give the key units",
+                    columns.size(), speeds.size()));
+  }
+  const auto is_named = [&](const Column& column, char axis) {
+    return lower_case(sheet.headings[column.index].name).find(axis) != std::string::npos;
+  };
+  if (is_named(columns[0], 'y') && is_named(columns[1], 'x')) std::swap(columns[0], columns[1]);
+  columns.push_back(speeds[0]);
+  ContourColumns found{{},
+                       fmt::format("kx from {}; ky from {}; speed from {}", columns[0].reading,
+                                   columns[1].reading, columns[2].reading)};
+  for (const Row& row : sheet.body) {
+    sheet.require_headings(file, row);
+    found.rows.push_back({{read_cell(file, row, columns[0]), read_cell(file, row, columns[1]),
+                           read_cell(file, row, columns[2])},
+                          row.line});
+  }
+  require_one_decimal_mark(file, sheet.body, columns, sheet.separator);
+  return found;
 }
 
 }  // namespace fermiflux::input

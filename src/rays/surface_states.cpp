@@ -1,0 +1,122 @@
+#include "fermiflux/rays/surface_states.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fermiflux::rays {
+
+SurfaceStates::SurfaceStates(const ShellSurface& shape, const Billiard& billiard, double curvature)
+    : shape_(shape),
+      is_between_walls_(billiard.mesh.dimension == 1),
+      mean_speed_(shape.surface->mean_speed()),
+      radius_(shape.surface->radius()),
+      turning_(curvature * radius_ / mean_speed_) {
+  const std::vector<Sheet>& sheets = shape.surface->sheets;
+  for (const Sheet& sheet : sheets) {
+    for (const Facet& facet : sheet.facets)
+      cumulative_.push_back(cumulative_.back() + facet.measure * raw_preference(sheet, facet));
+  }
+  mean_preference_ = cumulative_.back() / shape.surface->measure();
+  for (const Plane& plane : billiard.planes) {
+    if (plane.beyond != no_cell || plane.ends_rays()) continue;
+    const Vector3 normal = vector_of(plane.normal);
+    std::vector<bool>& symmetric = symmetric_sheets_[rounded(normal)];
+    for (std::size_t s = symmetric.size(); s < sheets.size(); ++s)
+      symmetric.push_back(has_symmetry(sheets[s], reflection_in(normal)));
+  }
+}
+
+SurfaceStates::Direction SurfaceStates::rounded(const Vector3& normal) {
+  return {std::lround(1e6 * normal[0]), std::lround(1e6 * normal[1]), std::lround(1e6 * normal[2])};
+}
+
+/// Slow states carry little. Grazing flights carry the current of a thin film, and cross no more cells than
+/// others.
+double SurfaceStates::raw_preference(const Sheet& sheet, const Facet& facet) const {
+  double across = 0;
+  for (int i = 0; i < sheet.dimension; ++i)
+    across += std::abs(sheet.vertices[facet.corners[i]].velocity[0]) / (sheet.dimension * mean_speed_);
+  return (norm(facet.velocity) / mean_speed_ + 0.1) *
+         (is_between_walls_ ? std::pow(across + 0.003, -2.0 / 3) : 1);
+}
+
+double SurfaceStates::preference(const SurfaceState& state) const {
+  return raw_preference(sheet_of(state), sheet_of(state).facets[state.point.facet]) / mean_preference_;
+}
+
+SurfaceState SurfaceStates::choose(const double (&numbers)[2]) const {
+  const double wanted = numbers[0] * cumulative_.back();
+  const auto after = std::upper_bound(cumulative_.begin() + 1, cumulative_.end() - 1, wanted);
+  const double rest = std::clamp((wanted - *(after - 1)) / (*after - *(after - 1)), 1e-6, 1 - 1e-6);
+  SurfaceState state{0, {static_cast<int>(after - cumulative_.begin() - 1), {1 - rest, rest, 0}}};
+  while (state.point.facet >= static_cast<int>(sheet_of(state).facets.size())) {
+    state.point.facet -= static_cast<int>(sheet_of(state).facets.size());
+    ++state.sheet;
+  }
+  const double root = std::sqrt(rest), side = std::clamp(numbers[1], 1e-6, 1 - 1e-6);
+  if (sheet_of(state).dimension == 3) state.point.shares = {1 - root, root * (1 - side), root * side};
+  return state;
+}
+
+Vector3 SurfaceStates::velocity(const SurfaceState& state) const {
+  const Sheet& sheet = sheet_of(state);
+  return 1 / mean_speed_ *
+         (turning_ != 0 ? sheet.facets[state.point.facet].velocity : state_at(sheet, state.point).velocity);
+}
+
+Vector3 SurfaceStates::momentum(const SurfaceState& state) const {
+  return 1 / radius_ * sheet_of(state).momentum(state_at(sheet_of(state), state.point));
+}
+
+double SurfaceStates::separation(const SurfaceState& a, const SurfaceState& b) const {
+  const Sheet& sheet = sheet_of(a);
+  Vector3 way = state_at(sheet, a.point).wave_vector - state_at(sheet, b.point).wave_vector;
+  if (sheet.is_open) way = nearest_copy(sheet, way);
+  return dot(way, way) / trace(sheet.momentum_square);
+}
+
+double SurfaceStates::period(const SurfaceState& state) const {
+  constexpr int most_facets = 20000;
+  const Sheet& sheet = sheet_of(state);
+  OrbitStep first(sheet, state.point, 1);
+  if (turning_ == 0 || first.duration() == infinity) return never;
+  const SheetPoint start = first.next();
+  double s = 0;
+  SheetPoint point = start;
+  for (int facet = 0; facet < most_facets; ++facet) {
+    const OrbitStep step(sheet, point, 1);
+    if (step.duration() == infinity) break;
+    s += step.duration();
+    point = step.next();
+    if (point.facet == start.facet && norm(point.shares - start.shares) < 1e-4) return s / std::abs(turning_);
+  }
+  return never;
+}
+
+SurfaceState SurfaceStates::mirrored(const SurfaceState& state, const Vector3& normal) const {
+  const Sheet& sheet = sheet_of(state);
+  const std::optional<Chord> chord = chord_from(sheet, state.point, normal);
+  const SurfaceState far_end = chord ? SurfaceState{state.sheet, chord->end} : state;
+  if (!symmetric_sheets_.at(rounded(normal))[state.sheet]) return far_end;
+  // The chord of a convex pocket ends at the image too, and only the chord takes a state back exactly.
+  const BlochState own = state_at(sheet, state.point);
+  const BlochState image{reflection_in(normal) * own.wave_vector, reflection_in(normal) * own.velocity};
+  if (norm(state_at(sheet, far_end.point).velocity - image.velocity) < 0.05 * sheet.rms_speed())
+    return far_end;
+  const std::optional<SheetPoint> near = point_near(sheet, image, 0.01 * sheet.radius());
+  const bool turns_back =
+      near && dot(velocity({state.sheet, *near}), normal) * dot(velocity(state), normal) < 0;
+  return turns_back ? SurfaceState{state.sheet, *near} : far_end;
+}
+
+double SurfaceStates::flux_through(const Vector3& normal) const {
+  const auto [entry, is_new] = fluxes_.try_emplace(rounded(normal), 0);
+  if (!is_new) return entry->second;
+  for (const Sheet& sheet : shape_.surface->sheets) {
+    for (const Facet& facet : sheet.facets)
+      entry->second += facet.measure * std::abs(dot(facet.velocity, normal));
+  }
+  return entry->second /= 2 * mean_speed_ * shape_.surface->measure();
+}
+
+}  // namespace fermiflux::rays
