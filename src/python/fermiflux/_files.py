@@ -1,4 +1,4 @@
-"""Reads the program's JSON and CSV files."""
+"""Reads the program's JSON and CSV files, and names any file that cannot be read."""
 
 import csv
 import io
@@ -38,6 +38,21 @@ def reading(path: Path) -> Iterator[None]:
         raise
     except (OSError, ValueError, LookupError, TypeError, csv.Error) as error:
         raise InputError(f"cannot read {path}: {type(error).__name__}: {error}") from error
+
+
+def replace_file(path: Path, text: str) -> None:
+    """A full disk or a kill leaves the earlier file as it was."""
+    unfinished = path.with_name(f".{path.name}.part")
+    try:
+        unfinished.write_text(text, encoding="utf-8")
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+def as_text(attribute: str | bytes) -> str:
+    """HDF5 has both kinds of string."""
+    return attribute.decode() if isinstance(attribute, bytes) else str(attribute)
 
 
 def _decoded(value: Any) -> Any:  # noqa: ANN401

@@ -1,22 +1,23 @@
 """Tells what a directory holds, and reads it."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Literal, overload
 
-from ._errors import InputError, SolverWarning
+from ._errors import InputError, warn
+from ._fit_result import Fit, read_fit
 from ._result import Result, read_result
 from ._studies import Conductance, ErrorEstimates, Sweep, read_conductance, read_error_estimates, read_sweep
 
 Directory = str | os.PathLike[str]
-Loaded = Result | Sweep | Conductance | ErrorEstimates
+Loaded = Result | Sweep | Conductance | ErrorEstimates | Fit
 
 FILES = {
     "run": ("summary.json", "history.csv", "fields.h5"),
     "sweep": ("sweep.json",),
     "conductance": ("conductance.json",),
     "converge": ("converge.json",),
+    "fit": ("fit.json",),
 }
 
 
@@ -39,13 +40,16 @@ def load(directory: Directory, command: Literal["conductance"]) -> Conductance: 
 @overload
 def load(directory: Directory, command: Literal["converge"]) -> ErrorEstimates: ...
 @overload
+def load(directory: Directory, command: Literal["fit"]) -> Fit: ...
+@overload
 def load(directory: Directory, command: str | None = None) -> Loaded: ...
 def load(directory: Directory, command: str | None = None) -> Loaded:
     """Reads results, and warns if they are unfinished.
 
     Args:
         directory: Where the program wrote them.
-        command: Whose results: "run", "sweep", "conductance" or "converge". By default the first present.
+        command: Whose results: "run", "sweep", "conductance", "converge" or "fit". By default the first
+            present.
     """
     path = Path(directory)
     present = commands_in(path)
@@ -57,16 +61,17 @@ def load(directory: Directory, command: str | None = None) -> Loaded:
     if command == "sweep":
         loaded = read_sweep(path)
         missing = loaded.points - (loaded.table["status"] == "done").sum()
-        finished, warning = (
-            not missing,
-            f"{missing} of the {loaded.points} points in {path} failed or are unfinished",
-        )
+        finished = not missing
+        warning = f"{missing} of the {loaded.points} points in {path} failed or are unfinished"
     elif command == "converge":
         loaded = read_error_estimates(path)
         finished, warning = loaded.complete, f"some errors in {path} are unknown"
+    elif command == "fit":
+        loaded = read_fit(path)
+        finished = loaded.converged
     else:
         loaded = read_result(path) if command == "run" else read_conductance(path)
         finished = loaded.converged
     if not finished:
-        warnings.warn(warning, SolverWarning, stacklevel=2)
+        warn([warning])
     return loaded

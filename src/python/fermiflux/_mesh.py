@@ -7,7 +7,7 @@ from functools import cached_property
 import h5py
 import numpy as np
 
-from ._files import Array
+from ._files import Array, as_text
 
 # XDMF's codes, with the count of corners.
 _SHAPES = {
@@ -18,6 +18,15 @@ _SHAPES = {
     7: ("pyramid", 5),
     8: ("wedge", 6),
     9: ("hexahedron", 8),
+}
+# The corners around each face, in XDMF's numbering.
+FACES: dict[str, list[tuple[int, ...]]] = {
+    "triangle": [(0, 1), (1, 2), (2, 0)],
+    "quadrilateral": [(0, 1), (1, 2), (2, 3), (3, 0)],
+    "tetrahedron": [(0, 1, 2), (0, 1, 3), (1, 2, 3), (2, 0, 3)],
+    "pyramid": [(0, 1, 2, 3), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)],
+    "wedge": [(0, 1, 2), (3, 4, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)],
+    "hexahedron": [(0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],
 }
 
 
@@ -41,6 +50,7 @@ class Mesh:
         centres: Of the cells, with `shape` and then 3.
         volumes: Of the cells, over the axes that the mesh has.
         points: The corners of the cells, one row each.
+        regions: For each region by its name, whether each cell is in it. Empty if the case has none.
     """
 
     dimension: int
@@ -49,6 +59,7 @@ class Mesh:
     centres: Array
     volumes: Array
     points: Array
+    regions: dict[str, Array]
     _topology: Array
     _contacts: dict[str, Faces]
     _walls: Faces
@@ -75,6 +86,24 @@ class Mesh:
             elements[name] = cells, self._topology[first[:, None] + np.arange(corners)]
         return elements
 
+    @cached_property
+    def _surface(self) -> tuple[Array, Array]:
+        """The corners of the faces that bound only one cell, and those cells. A triangle has one twice."""
+        rings, cells = [], []
+        for shape, (numbers, corners) in self._elements.items():
+            for face in FACES[shape]:
+                rings.append(corners[:, (*face, face[-1]) if len(face) == 3 else face])
+                cells.append(numbers)
+        ring = np.concatenate(rings)
+        keys = ring.astype(np.int64)
+        keys[keys[:, -1] == keys[:, -2], -1] = -1
+        _, first, counts = np.unique(np.sort(keys, axis=1), axis=0, return_index=True, return_counts=True)
+        return ring[first[counts == 1]], np.concatenate(cells)[first[counts == 1]]
+
+    def _rows(self, field: Array) -> Array:
+        """With one row for each cell, in the order of the file."""
+        return field.reshape((-1, *field.shape[len(self.shape) :]), order="F")
+
 
 def shaped(rows: Array, shape: tuple[int, ...]) -> Array:
     """The file has one row per cell, with x fastest."""
@@ -95,6 +124,13 @@ def _read_boundary(group: h5py.Group | None) -> tuple[dict[str, Faces], Faces]:
     return {name: faces(owners == owner) for owner, name in enumerate(names)}, faces(owners >= len(names))
 
 
+def _read_regions(dataset: h5py.Dataset | None, shape: tuple[int, ...]) -> dict[str, Array]:
+    if dataset is None:
+        return {}
+    numbers = shaped(dataset[()], shape)
+    return {name: numbers == at for at, name in enumerate(as_text(dataset.attrs["names"]).split("\n"))}
+
+
 def read_mesh(group: h5py.Group) -> Mesh:
     is_box = "box_cells" in group
     shape = tuple(group["box_cells"][()].tolist()) if is_box else (len(group["volumes"]),)
@@ -110,6 +146,7 @@ def read_mesh(group: h5py.Group) -> Mesh:
         centres=centres,
         volumes=shaped(group["volumes"][()], shape),
         points=group["points"][()],
+        regions=_read_regions(group.get("region"), shape),
         _topology=group["topology"][()],
         _contacts=contacts,
         _walls=walls,

@@ -8,11 +8,11 @@ import numpy as np
 
 from ._errors import InputError
 
-GROUPS = ("contacts.", "probes.", "mean.", "resistances.", "walls.")
+GROUPS = ("contacts.", "probes.", "mean.", "resistances.", "walls.", "regions.", "interfaces.", "gates.")
 
 
 class Reading(NamedTuple):
-    group: str  # contacts, probes, mean, resistances or walls
+    group: str  # One of GROUPS, without its dot.
     name: str
     quantity: str
     axis: int | None
@@ -24,10 +24,10 @@ def parse_reading(column: str) -> Reading | None:
         return None
     if column.startswith("resistances."):
         return Reading("resistances", column.partition(".")[2], "resistance", None)
-    found = re.fullmatch(
-        r"(?:(contacts|probes|walls)\.(.*)|mean)\.([a-z_]+)(?:\.([012]))?", column, flags=re.S
-    )
-    if found is None:
+    if column == "noise_temperature":
+        return Reading("mean", "device", column, None)
+    found = re.fullmatch(r"(?:mean|(\w+)\.(.*))\.([a-z_]+)(?:\.([012]))?", column, flags=re.S)
+    if found is None or not column.startswith(GROUPS):
         return None
     group, name, quantity, axis = found.groups()
     return Reading(group or "mean", name if group else "mean", quantity, int(axis) if axis else None)

@@ -12,11 +12,25 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
 from ._errors import InputError
-from ._files import Array, NamedArrays, nan_for_null, paired, read_csv, read_json, reading, require_version
+from ._fermi_surface import FermiSurface, read_fermi_surface
+from ._files import (
+    Array,
+    NamedArrays,
+    as_text,
+    nan_for_null,
+    paired,
+    read_csv,
+    read_json,
+    reading,
+    require_version,
+)
 from ._mesh import Mesh, read_mesh, shaped
 from ._readings import resistance
+from ._summaries import html_table, with_error
+from ._units import parse_quantity
 
 
 @contextmanager
@@ -30,10 +44,6 @@ def _open(path: Path) -> Iterator[h5py.File]:
                 with h5py.File(stream, "r") as file:
                     yield file
                 return
-
-
-def _text(attribute: str | bytes) -> str:
-    return attribute.decode() if isinstance(attribute, bytes) else str(attribute)
 
 
 def _stamp(group: h5py.Group) -> tuple[int, float, float]:
@@ -59,7 +69,7 @@ class Snapshot(Mapping[str, Array]):
     def _fields(self) -> NamedArrays:
         source = self._source
         with _open(source.path) as file:
-            same = _text(file.attrs["input"]) == source.case_text and self._name in file
+            same = as_text(file.attrs["input"]) == source.case_text and self._name in file
             if not same or _stamp(file[self._name]) != self._stamp:
                 raise InputError(f"another run has replaced {source.path}; load it again")
             fields = {name: shaped(rows[()], source.shape) for name, rows in file[self._name].items()}
@@ -93,6 +103,7 @@ class Result:
         history: The columns of history.csv, by name.
         snapshots: The fields in the order of time. All but the last are read when first used.
         units: Of each quantity, by name.
+        fermi_surface: Of a material with an anisotropic band; else None.
     """
 
     directory: Path | None
@@ -102,6 +113,7 @@ class Result:
     history: NamedArrays
     snapshots: tuple[Snapshot, ...]
     units: dict[str, str]
+    fermi_surface: FermiSurface | None
     _mesh: Mesh | None
 
     @property
@@ -147,22 +159,57 @@ class Result:
         }
         return resistance(readings, plus, minus, source)
 
+    def _heading(self) -> str:
+        return f"Result {self.title!r}: {self.summary.get('status', 'under way or failed').replace('_', ' ')}"
+
+    def _figures(self) -> Iterator[tuple[str, str, str]]:
+        """The name, the value with its error, and the unit of each result that a lab would read."""
+        errors = self.errors
+        is_cold = self.case.get("material", {}).get("temperature") == 0
+        for name, value in self.resistances.items():
+            error = errors.get("resistances", {}).get(name, np.nan)
+            yield f"resistances.{name}", with_error(value, error), self.units["resistance"]
+        for group in ("contacts", "gates", "interfaces", "probes"):
+            for name, readings in nan_for_null(self.summary.get(group, {})).items():
+                for quantity, value in readings.items():
+                    is_thermal = quantity.endswith(("temperature", "heat_current"))
+                    if (not is_cold) if is_thermal else (group != "probes" or quantity == "potential"):
+                        error = errors.get(group, {}).get(name, {}).get(quantity, np.nan)
+                        unit = self.units.get(quantity, "")
+                        yield f"{group}.{name}.{quantity}", with_error(value, error), unit
+        if (value := self.summary.get("noise_temperature")) is not None:
+            yield "noise_temperature", with_error(value, errors.get("noise_temperature", np.nan)), "K"
+        if not self.summary.get("contacts") and "mean" in self.summary:
+            for quantity in ("current_density", "heat_flux")[: 1 if is_cold else 2]:
+                parts = ", ".join(map(with_error, self.summary["mean"][quantity]))
+                yield f"mean.{quantity}", f"({parts})", self.units[quantity]
+
+    def _repr_html_(self) -> str:
+        notes = (
+            [f"{str(self.mesh)[1:-1]}, with the fields {', '.join(self.fields)}"] if self.snapshots else []
+        )
+        notes += [f"Warning: {warning}" for warning in self.summary.get("warnings", [])]
+        return html_table(self._heading(), ("Result", "Value", "Unit"), self._figures(), notes)
+
     def __repr__(self) -> str:
-        status = self.summary.get("status", "under way or failed").replace("_", " ")
-        lines = [f"Result {self.title!r}: {status}"]
+        lines = [self._heading()]
         if self.snapshots:
             lines.append(f"  mesh: {self.mesh}")
             lines.append(f"  fields: {', '.join(self.fields)}")
             lines.append(f"  snapshots: {len(self.snapshots)}")
-        for name, contact in self.summary.get("contacts", {}).items():
-            values = (f"{quantity} {value:.6g} {self.units[quantity]}" for quantity, value in contact.items())
-            lines.append(f"  contact {name!r}: {', '.join(values)}")
-        for name, value in self.resistances.items():
-            error = f" +- {self.errors['resistances'][name]:.2g}" if self.errors else ""
-            lines.append(f"  resistance {name!r}: {value:.6g}{error} {self.units['resistance']}")
-        if probes := self.summary.get("probes"):
-            lines.append(f"  probes: {', '.join(map(repr, probes))}")
+        lines += [f"  {name}: {value} {unit}" for name, value, unit in self._figures()]
         return "\n".join(lines)
+
+
+def snapshot_at(result: Result, time: str | float | None) -> Snapshot:
+    """The nearest, or else the last."""
+    last = result.fields
+    if time is None:
+        return last
+    wanted = parse_quantity(time, "s")
+    if not 0 <= wanted <= last.time * (1 + 1e-9):
+        raise InputError(f"the time {time} is outside this run, which ends at {last.time:g} s")
+    return min(result.snapshots, key=lambda snapshot: abs(snapshot.time - wanted))
 
 
 def read_result(directory: Path, temporary: bool = False) -> Result:
@@ -172,26 +219,35 @@ def read_result(directory: Path, temporary: bool = False) -> Result:
     )
     summary = read_json(summary_path) if summary_path.exists() else {}
     history = read_csv(history_path) if history_path.exists() else {}
-    units = {"time": "s", **summary.get("units", {})}
+    units = {"time": "s", "noise_temperature": "K", **summary.get("units", {})}
     case: dict[str, Any] = {}
-    mesh = None
+    mesh = surface = None
     snapshots: list[Snapshot] = []
     if path.exists():
         with _open(path) as file:
             require_version(int(file.attrs["format_version"]), path)
             mesh = read_mesh(file["mesh"])
-            source = _Source(path.absolute(), _text(file.attrs["input"]), mesh.shape)
+            surface = read_fermi_surface(file["fermi_surface"]) if "fermi_surface" in file else None
+            source = _Source(path.absolute(), as_text(file.attrs["input"]), mesh.shape)
             case = tomllib.loads(source.case_text)
             groups = [file["snapshots"][name] for name in sorted(file["snapshots"], key=int)]
             snapshots = [Snapshot(source, group) for group in groups]
             for name, rows in groups[-1].items():
-                units[re.sub("_(re|im)$", "", name)] = _text(rows.attrs["units"])
+                units[re.sub("_(re|im)$", "", name)] = as_text(rows.attrs["units"])
     elif (directory / "checkpoint.h5").exists():
         with _open(directory / "checkpoint.h5") as file:
-            case = tomllib.loads(_text(file.attrs["input"]))
+            case = tomllib.loads(as_text(file.attrs["input"]))
     for snapshot in snapshots if temporary else snapshots[-1:]:
         len(snapshot)  # Reads it.
     title = summary.get("title", case.get("title", ""))
     return Result(
-        None if temporary else directory, title, case, summary, history, tuple(snapshots), units, mesh
+        None if temporary else directory,
+        title,
+        case,
+        summary,
+        history,
+        tuple(snapshots),
+        units,
+        surface,
+        mesh,
     )

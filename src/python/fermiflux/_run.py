@@ -1,89 +1,68 @@
-"""Runs the program, and turns its ending into a result, warnings or an exception."""
+"""The commands of the program as functions."""
 
-import json
-import os
-import re
-import signal
-import subprocess
 import tempfile
-import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from . import _toml
-from ._errors import InputError, SolverError, SolverWarning
-from ._files import reading, require_version
-from ._program import find_program
+from ._errors import InputError, SolverError, warn
+from ._invoke import FAILED, NOT_CONVERGED, STOPPED, Case, invoke
+from ._load import Directory
 from ._result import Result, read_result
+from ._studies import Conductance, ErrorEstimates, Sweep, read_conductance, read_error_estimates, read_sweep
 
-_BAD_INPUT = 2
-_UNFINISHED = (3, 4)
+_Results = TypeVar("_Results", Result, Sweep, Conductance, ErrorEstimates)
 
 
 class NotConvergedError(SolverError):
-    """A run ended before its tolerance or end time, or was stopped. `result` has what it reached."""
+    """A command ended before its tolerance or end time, or was stopped.
 
-    result: Result
+    `result` has what it reached, or is None if it wrote nothing.
+    """
 
-
-def _execute(command: list[str], log: Path, messages: Path, keeps_results: bool) -> int:
-    environment = os.environ | {"FERMIFLUX_MESSAGES": str(messages)}
-    # A notebook shows only what goes through sys.stdout, so the progress is passed on.
-    with (
-        log.open("wb") as stderr,
-        subprocess.Popen(
-            command,
-            stdout=subprocess.PIPE,
-            stderr=stderr,
-            env=environment,
-            encoding="utf-8",
-            errors="replace",
-        ) as process,
-    ):
-        try:
-            for line in process.stdout or ():
-                print(line, end="", flush=True)
-            return process.wait()
-        except KeyboardInterrupt as interrupt:
-            if keeps_results:
-                # The program may have had the same SIGINT, and a second one would cost it the checkpoint.
-                process.terminate()
-                process.communicate()
-                if process.returncode in _UNFINISHED:
-                    interrupt.add_note("The run has left a checkpoint. Continue with restart=True.")
-            raise
-        finally:
-            process.kill()
-            process.wait()
+    result: Any = None
 
 
-def _warn_and_explain(messages: Path, case: Path, log: Path, status: int) -> str:
-    """Passes the warnings on, and returns why the run ended. Each message is a line of JSON."""
-    reasons = []
-    with reading(messages):
-        lines = messages.read_bytes().split(b"\n")[:-1] if messages.exists() else []
-        for message in map(json.loads, dict.fromkeys(lines)):  # Every rank that fails writes its error.
-            require_version(message["format_version"], messages)
-            text = re.sub(
-                re.escape(str(case)) + r"(:\d+)*: ", "", message["text"]
-            )  # A dictionary has no lines.
-            if message["kind"] == "warning":
-                warnings.warn(text, SolverWarning, stacklevel=3)
-            else:
-                reasons.append(text)
-    reasons = reasons or [log.read_text(encoding="utf-8", errors="replace").strip()]  # As after a crash.
-    if status < 0:
-        hint = ", perhaps for lack of memory" if status == -signal.SIGKILL else ""
-        reasons.append(f"the program was ended by signal {-status} ({signal.strsignal(-status)}){hint}")
-    return "\n".join(filter(None, reasons)) or f"the program ended with status {status}"
+def _solve(
+    command: str,
+    read: Callable[[Path, bool], _Results],
+    case: Case,
+    overrides: Mapping[str, Any] | None,
+    output: Directory | None,
+    options: Iterable[str] = (),
+    **flags: bool,
+) -> _Results:
+    if flags.get("restart") and output is None:
+        raise InputError("restart=True needs output, the directory to continue from")
+    with tempfile.TemporaryDirectory(prefix="fermiflux-") as scratch:
+        directory = Path(scratch) if output is None else Path(output).absolute()
+        words = ["--output", str(directory), *options, *(f"--{flag}" for flag in flags if flags[flag])]
+        can_restart = output is not None and "restart" in flags
+        before = _stamp(directory / f"{command}.json")
+        ending = invoke(command, case, overrides or {}, words, can_restart=can_restart)
+        warn(ending.warnings, depth=1)
+        if command == "sweep" and ending.status in (FAILED, NOT_CONVERGED) and not ending.has_error:
+            warn([ending.reason], depth=1)  # The other points are worth having.
+        elif ending.status in (NOT_CONVERGED, STOPPED):
+            error = NotConvergedError(ending.reason)
+            if "restart" in flags or _stamp(directory / f"{command}.json") not in (None, before):
+                error.result = read(directory, output is None)
+            raise error
+        else:
+            ending.require_success()
+        return read(directory, output is None)
+
+
+def _stamp(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
 
 
 def run(
-    case: str | os.PathLike[str] | Mapping[str, Any],
+    case: Case,
     overrides: Mapping[str, Any] | None = None,
     *,
-    output: str | os.PathLike[str] | None = None,
+    output: Directory | None = None,
     overwrite: bool = False,
     restart: bool = False,
     quiet: bool = True,
@@ -103,25 +82,63 @@ def run(
         NotConvergedError: The run is unfinished. Its `result` has what was reached.
         SolverError: The run failed.
     """
-    if restart and output is None:
-        raise InputError("restart=True needs output, the directory with the checkpoint")
-    with tempfile.TemporaryDirectory(prefix="fermiflux-") as scratch:
-        written, log, messages = (Path(scratch, name) for name in ("case.toml", "stderr", "messages"))
-        directory = Path(scratch, "out") if output is None else Path(output).absolute()
-        if isinstance(case, Mapping):
-            written.write_text(_toml.document(case), encoding="utf-8")
-        flags = {"--overwrite": overwrite, "--restart": restart, "--quiet": quiet}
-        command = [str(find_program()), "run", "--output", str(directory)]
-        command += [flag for flag, wanted in flags.items() if wanted]
-        command += [f"--set={assignment}" for assignment in _toml.assignments(overrides or {})]
-        command += ["--", str(written) if isinstance(case, Mapping) else os.fspath(case)]
-        status = _execute(command, log, messages, keeps_results=output is not None)
-        message = _warn_and_explain(messages, written, log, status)
-        if status != 0 and status not in _UNFINISHED:
-            raise (InputError if status == _BAD_INPUT else SolverError)(message)
-        result = read_result(directory, temporary=output is None)
-    if status in _UNFINISHED:
-        error = NotConvergedError(message)
-        error.result = result
-        raise error
-    return result
+    return _solve(
+        "run", read_result, case, overrides, output, overwrite=overwrite, restart=restart, quiet=quiet
+    )
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, str | Iterable[Any]],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    output: Directory | None = None,
+    overwrite: bool = False,
+    restart: bool = False,
+    quiet: bool = True,
+) -> Sweep:
+    """Solves a case for all combinations of some keys' values. The other arguments are those of `run`.
+
+    A point that fails or does not converge gives a warning, and its `status` in the table says so.
+
+    Args:
+        vary: For each key a list of values, or a text as for --vary, such as "-0.5 T:0.5 T:41".
+    """
+    if not vary:
+        raise InputError("vary names no key")
+    options = [f"--vary={_toml.variation(key, values)}" for key, values in vary.items()]
+    return _solve(
+        "sweep",
+        read_sweep,
+        case,
+        overrides,
+        output,
+        options,
+        overwrite=overwrite,
+        restart=restart,
+        quiet=quiet,
+    )
+
+
+def converge(
+    case: Case,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    output: Directory | None = None,
+    overwrite: bool = False,
+    quiet: bool = True,
+) -> ErrorEstimates:
+    """Estimates the error of each result by refining the grids. Arguments and errors are those of `run`."""
+    return _solve("converge", read_error_estimates, case, overrides, output, overwrite=overwrite, quiet=quiet)
+
+
+def conductance(
+    case: Case,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    output: Directory | None = None,
+    overwrite: bool = False,
+    quiet: bool = True,
+) -> Conductance:
+    """Finds the linear response of each contact to each. Arguments and errors are those of `run`."""
+    return _solve("conductance", read_conductance, case, overrides, output, overwrite=overwrite, quiet=quiet)

@@ -14,7 +14,7 @@ from .._files import Array, NamedArrays
 from .._readings import parse_reading
 from .._result import Result
 from .._studies import Sweep
-from .labels import legend, with_unit
+from .labels import legend, short_key, with_unit
 from .panels import Curve, Panel, draw_panels, new_figure
 from .quantities import component_label, is_driven
 
@@ -39,7 +39,7 @@ def _grouped(table: NamedArrays, units: dict[str, str], patterns: Sequence[str])
             raise InputError(f"no column of numbers is named {pattern}; they are named like {example}")
         for column in columns:
             if reading := parse_reading(column):
-                place = {"contacts": "contact ", "walls": "wall "}.get(reading.group, "")
+                place = "" if reading.group in ("probes", "mean", "resistances") else f"{reading.group[:-1]} "
                 key = place + component_label(reading.quantity, reading.axis), units.get(reading.quantity, "")
                 groups.setdefault(key, []).append((reading.name, table[column], table.get(f"{column}.error")))
             else:
@@ -62,7 +62,8 @@ def _telling(table: NamedArrays, units: dict[str, str], driven: bool) -> _Groups
         return any(spread(table[column]) > floor for column in matching(table, pattern))
 
     contacts = [f"contacts.*.{quantity}" for quantity in ("voltage", "current", "heat_current")]
-    probes = ["probes.*.potential", "probes.*.temperature"]
+    contacts += ["contacts.*.lattice_heat_current", "gates.*.current", "*noise_temperature"]
+    probes = ["probes.*.potential", "probes.*.temperature", "probes.*.lattice_temperature"]
     means = [f"mean.{quantity}.{axis}" for quantity in ("current_density", "heat_flux") for axis in range(3)]
     if matching(table, contacts[0]):
         chosen = list(filter(varies, contacts + probes)) or [contacts[1]]
@@ -110,7 +111,7 @@ def draw_convergence(result: Result, note: str) -> Figure:
     return figure
 
 
-def _is_geometric(values: Array) -> bool:
+def is_geometric(values: Array) -> bool:
     """Whether the values are spread more evenly in their logarithm, over more than a decade."""
     values = np.unique(values)
     if values.dtype.kind == "U" or len(values) < 3 or not 0 < 10 * values[0] < values[-1] < np.inf:
@@ -128,8 +129,7 @@ def _families(sweep: Sweep, x: str) -> dict[str, Array]:
     labelled = {}
     for values, rows in families.items():
         label = ", ".join(
-            f"{key.rpartition('.')[2] if not key[-1].isdigit() else key} = "
-            + (value if isinstance(value, str) else with_unit(value, sweep.units[key]))
+            f"{short_key(key)} = " + (value if isinstance(value, str) else with_unit(value, sweep.units[key]))
             for key, value in zip(others, values, strict=True)
         )
         while label in labelled:  # Values that round alike.
@@ -157,7 +157,7 @@ def draw_sweep(
 ) -> Figure:
     table, status = sweep.table, sweep.table["status"]
     if (status == "failed").all():
-        raise InputError(f"the sweep in {sweep.directory} has no results to draw")
+        raise InputError("the sweep has no results to draw")
     if x is None:
         x = max(sweep.varied, key=lambda key: (table[key].dtype.kind != "U", len(np.unique(table[key]))))
     elif x not in sweep.varied:
@@ -193,4 +193,4 @@ def draw_sweep(
         panels.append(Panel(name, unit, curves))
     missing = sweep.points - (status != "failed").sum()
     note = f"{missing} of {sweep.points} points failed or are missing" if missing else ""
-    return draw_panels(sweep.title, note, panels, x, x_unit, _is_geometric(positions))
+    return draw_panels(sweep.title, note, panels, x, x_unit, is_geometric(positions))

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._errors import InputError
 from .._files import Array
+from .._units import JOULES_PER_EV
 
 _PREFIXES = dict(zip(range(-18, 19, 3), [*"afpnµm", "", *"kMGTPE"], strict=True))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_JOULES_PER_EV = 1.602176634e-19
+PALE_PATCH = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+_CONTACT_COLOURS = ("#1b7837", "#762a83", "#b35806", "#01665e", "#c51b7d", "#4d4d4d")
 
 
 def plain(text: str) -> str:
@@ -24,6 +25,24 @@ def plain(text: str) -> str:
 
 def wrapped(text: str, width: int) -> str:
     return plain("\n".join(textwrap.wrap(text, width, max_lines=3, placeholder=" …")))
+
+
+def short_key(key: str) -> str:
+    """Without its tables, where the rest says enough."""
+    tables, _, name = key.rpartition(".")
+    return name if re.fullmatch(r"drive|solver|material(\.band\.0)?", tables) else key
+
+
+def contact_colour(index: int) -> str:
+    return _CONTACT_COLOURS[index % len(_CONTACT_COLOURS)]
+
+
+def name_at(axes: Axes, name: str, place: Array, colour: str) -> None:
+    """On a pale patch, as it lies over the picture."""
+    x, y = place
+    axes.text(
+        x, y, wrapped(name, 24), color=colour, fontsize=9, ha="center", va="center", bbox=PALE_PATCH, zorder=5
+    )
 
 
 def legend(axes: Axes, entries: list[tuple[Any, str]]) -> None:
@@ -63,7 +82,7 @@ def _typeset(unit: str) -> str:
 
 def scale_of(values: Array | float, unit: str) -> Scale:
     """A unit in which the largest value lies between 1 and 1000."""
-    base, unit = (_JOULES_PER_EV, "eV") if unit == "J" else (1.0, unit.replace("ohm", "Ω"))
+    base, unit = (JOULES_PER_EV, "eV") if unit == "J" else (1.0, unit.replace("ohm", "Ω"))
     largest = np.abs(values)[np.isfinite(values)].max(initial=0) / base
     if largest == 0 or not unit:
         return Scale(base, _typeset(unit))
@@ -84,13 +103,17 @@ def scale_for(values: Array, unit: str) -> Scale:
     has_level = unit in ("K", "J") or unit.startswith("m^-")
     if not has_level or finite.size == 0 or not 0 < np.ptp(finite) < 2e-3 * np.abs(finite).max():
         return scale_of(values, unit)
-    whole = scale_of(values, unit)
-    middle = float(whole(finite).mean())
-    level = round(middle, -math.ceil(math.log10(np.ptp(whole(finite)))) - 1)
-    rest = scale_of(finite - level * whole.factor, unit)
+    return scale_from(float(finite.mean()), 10 * float(np.ptp(finite)), finite, unit)
+
+
+def scale_from(level: float, grain: float, values: Array, unit: str) -> Scale:
+    """Measures values from a level, which is rounded to the first power of ten above the grain."""
+    whole = scale_of(level, unit)
+    level = round(level / whole.factor, -math.ceil(math.log10(grain / whole.factor)))
+    rest = scale_of(values - level * whole.factor, unit)
     sign = "−" if level > 0 else "+"
     text = f" {sign} {abs(level):.15g}{' × ' if whole.unit.startswith('10') else ' '}{whole.unit}"
-    return Scale(rest.factor, rest.unit, level * whole.factor, text)
+    return Scale(rest.factor, rest.unit, level * whole.factor, text if level else "")
 
 
 def with_unit(value: float, unit: str) -> str:
@@ -98,19 +121,6 @@ def with_unit(value: float, unit: str) -> str:
         return "0"
     scale = scale_of(value, unit)
     return f"{value / scale.factor:.4g} {scale.unit}".strip().replace("-", "−")
-
-
-def parse_quantity(given: str | float, unit: str) -> float:
-    """Text needs its unit, as in a case file. A number is in SI units, like all that `load` gives."""
-    if not isinstance(given, str):
-        return float(given)
-    exponents = {prefix: exponent for exponent, prefix in _PREFIXES.items()} | {"u": -6, "μ": -6, "c": -2}
-    found = re.fullmatch(rf"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:(\w?){unit})?\s*", given)
-    if found and float(found[1]) == 0:
-        return 0.0
-    if not found or found[2] not in exponents:
-        raise InputError(f'expected a number with its unit, such as "5 n{unit}", not "{given}"')
-    return float(found[1]) * 10.0 ** exponents[found[2]]
 
 
 def phase_in_degrees(values: Array) -> Array:

@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
+from .._mesh import Mesh
 from .._result import Result, Snapshot
-from .labels import with_unit
+from .labels import scale_of, with_unit, wrapped
 from .panels import Curve, Panel, draw_panels
 from .quantities import read_quantity, strong_axes
 
@@ -31,6 +32,28 @@ def _panels(result: Result, snapshots: list[Snapshot], name: str) -> list[Panel]
     return [Panel(first.label, first.unit, curves)]
 
 
+def _mark_regions(figure: Figure, mesh: Mesh) -> None:
+    """Draws a line where two meet, and names each above its longest stretch."""
+    order, scale = mesh.centres[:, 0].argsort(), scale_of(mesh.centres[:, 0], "m")
+    numbers = np.argmax(list(mesh.regions.values()), axis=0)[order]
+    edges = scale(mesh.points[:, 0].min() + np.cumsum([0, *mesh.volumes[order]]))
+    starts = np.flatnonzero(np.diff(numbers, prepend=-1))
+    ends = edges[[*starts, len(numbers)]]
+    for axes in figure.axes:
+        for edge in ends[1:-1]:
+            axes.axvline(edge, color="0.4", linestyle="--", linewidth=0.9)
+    top = figure.axes[0]
+    for number, name in enumerate(mesh.regions):
+        if (lengths := np.diff(ends) * (numbers[starts] == number)).any():
+            middle = ends[lengths.argmax()] + lengths.max() / 2
+            top.text(
+                middle, 1.02, wrapped(name, 24), transform=top.get_xaxis_transform(), ha="center", va="bottom"
+            )
+
+
 def draw_profiles(result: Result, snapshots: list[Snapshot], names: list[str], note: str) -> Figure:
     panels = [panel for name in names for panel in _panels(result, snapshots, name)]
-    return draw_panels(result.title, note, panels, "x", "m")
+    figure = draw_panels(result.title, note, panels, "x", "m")
+    if result.mesh.regions:
+        _mark_regions(figure, result.mesh)
+    return figure

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._derivatives import hall_field, vorticity
 from .._errors import InputError
 from .._files import Array
 from .._result import Result, Snapshot
-from .labels import parse_quantity
 
 _VOLTS_PER_KELVIN = 8.617e-5  # k / e
+_DERIVED = {"vorticity": (vorticity, "s^-1"), "hall_field": (hall_field, "V/m")}
 
 
 @dataclass(frozen=True)
@@ -21,37 +22,34 @@ class Quantity:
 
 
 def component_label(quantity: str, axis: int | None) -> str:
-    return quantity.replace("_", " ") + ("" if axis is None else f" along {'xyz'[axis]}")
+    return quantity.replace("_", " ").replace("hall", "Hall") + (
+        "" if axis is None else f" along {'xyz'[axis]}"
+    )
 
 
 def read_quantity(result: Result, snapshot: Snapshot, name: str) -> Quantity:
     key, dot, index = name.partition(".")
-    if key not in snapshot:
+    if key in snapshot:
+        field, unit = snapshot[key], result.units[key]
+    elif key in _DERIVED:
+        derive, unit = _DERIVED[key]
+        field = derive(result, time=None if snapshot is result.fields else snapshot.time)
+    else:
         raise InputError(
             f"nothing is named {name}; choose convergence, traces, a column of history.csv, "
-            f"or one of the fields {', '.join(snapshot)}"
+            f"or one of the fields {', '.join([*snapshot, *_DERIVED])} and stray_field"
         )
-    rows = snapshot[key].reshape((-1, *snapshot[key].shape[len(result.mesh.shape) :]), order="F")
+    rows = result.mesh._rows(field)
     if dot and (rows.ndim == 1 or index not in ("0", "1", "2")):
         raise InputError(f"{name}: only vectors have components, and these are .0, .1 and .2")
     axis = int(index) if dot else None
-    return Quantity(key, component_label(key, axis), result.units[key], rows[:, axis] if dot else rows)
+    return Quantity(key, component_label(key, axis), unit, rows[:, axis] if dot else rows)
 
 
 def strong_axes(vectors: Array) -> list[int]:
     """The components that are more than the solver's error."""
     largest = np.abs(vectors).max(axis=0)
     return np.flatnonzero(largest > 1e-4 * largest.max()).tolist() or [0]
-
-
-def nearest_snapshot(result: Result, time: str | float | None) -> Snapshot:
-    last = result.fields
-    if time is None:
-        return last
-    wanted = parse_quantity(time, "s")
-    if not 0 <= wanted <= last.time * (1 + 1e-9):
-        raise InputError(f"the time {time} is outside this run, which ends at {last.time:g} s")
-    return min(result.snapshots, key=lambda snapshot: abs(snapshot.time - wanted))
 
 
 def has_drive(result: Result, key: str) -> bool:
@@ -84,7 +82,8 @@ def default_fields(result: Result) -> list[str]:
         names = names[:2]  # At 0 K.
     elif is_thermal(result):
         names = names[2:] + names[:2]
+    lattice = ["lattice_temperature"] if "lattice_temperature" in result.fields else []
     # A uniform drive leaves the potential and the temperature all but flat, except for a Hall voltage.
     if is_driven(result):
-        return names[1::2] + (["potential"] if has_drive(result, "magnetic_field") else [])
-    return names
+        return names[1::2] + (["potential"] if has_drive(result, "magnetic_field") else []) + lattice
+    return names + lattice

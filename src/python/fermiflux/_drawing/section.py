@@ -7,15 +7,23 @@ import numpy as np
 
 from .._errors import InputError
 from .._files import Array
-from .._mesh import Faces, Mesh
+from .._mesh import FACES, Faces, Mesh
 
-# The corners around each face, in XDMF's numbering.
-_FACES: dict[str, list[tuple[int, ...]]] = {
-    "tetrahedron": [(0, 1, 2), (0, 1, 3), (1, 2, 3), (2, 0, 3)],
-    "pyramid": [(0, 1, 2, 3), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)],
-    "wedge": [(0, 1, 2), (3, 4, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)],
-    "hexahedron": [(0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],
-}
+
+def nearest_faces(faces: Faces, centres: Array, dimension: int) -> Array:
+    """Which of the faces lies at each centre, or -1."""
+    # The mean of a face's corners is near its centre, and much nearer than that of the next face.
+    reach = 0.2 * faces.areas[:, None] ** (1 / (dimension - 1))
+    low, high = faces.centres - reach, faces.centres + reach
+    candidates = np.flatnonzero(((high > centres.min(axis=0)) & (low < centres.max(axis=0))).all(axis=1))
+    matches = np.full(len(centres), -1)
+    if candidates.size:
+        is_near = (centres > low[candidates].min(axis=0)) & (centres < high[candidates].max(axis=0))
+        for at in np.flatnonzero(is_near.all(axis=1)):
+            distances = np.linalg.norm(faces.centres[candidates] - centres[at], axis=1)
+            if distances.min() < reach[face := candidates[distances.argmin()], 0]:
+                matches[at] = face
+    return matches
 
 
 @dataclass(frozen=True)
@@ -27,28 +35,27 @@ class Section:
     face_centres: Array  # Of the face on which each segment lies.
 
     @cached_property
+    def _keys(self) -> Array:
+        """The same for both listings of a segment."""
+        keys: Array = np.sort(self.segments, axis=1) @ np.array([len(self.points), 1])
+        return keys
+
+    @cached_property
     def outline(self) -> Array:
         """The segments that bound only one cell."""
-        keys = np.sort(self.segments, axis=1) @ np.array([len(self.points), 1])
-        _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+        _, first, counts = np.unique(self._keys, return_index=True, return_counts=True)
         single: Array = first[counts == 1]
         return single
 
     def on_faces(self, faces: Faces, dimension: int) -> tuple[Array, Array]:
         """The segments of the outline that lie on these faces, and the part of their normals in the plane."""
-        # The mean of a face's corners is near its centre, and much nearer than that of the next face.
-        reach = 0.2 * faces.areas[:, None] ** (1 / (dimension - 1))
-        wanted = self.face_centres[self.outline]
-        near = (faces.centres + reach > wanted.min(axis=0)) & (faces.centres - reach < wanted.max(axis=0))
-        candidates = np.flatnonzero(near.all(axis=1))
-        centres = faces.centres[candidates]
-        segments, matches = [], []
-        for segment, centre in zip(self.outline, wanted, strict=True) if candidates.size else ():
-            distances = np.linalg.norm(centres - centre, axis=1)
-            if distances.min() < reach[face := candidates[distances.argmin()], 0]:
-                segments.append(segment)
-                matches.append(face)
-        return np.array(segments, dtype=int), faces.normals[matches][:, list(self.axes)]
+        matches = nearest_faces(faces, self.face_centres[self.outline], dimension)
+        return self.outline[matches >= 0], faces.normals[matches[matches >= 0]][:, list(self.axes)]
+
+    def border(self, is_inside: Array) -> Array:
+        """The segments that part these cells from the others."""
+        inside = is_inside[self.cells]
+        return np.flatnonzero(inside & np.isin(self._keys, self._keys[~inside]))
 
 
 def flat_section(mesh: Mesh) -> Section:
@@ -71,7 +78,7 @@ def slice_section(mesh: Mesh, normal: int, position: float) -> Section:
 
     cut_edges, cells, face_centres = [], [], []
     for shape, (numbers, corners) in mesh._elements.items():
-        for face in _FACES[shape]:
+        for face in FACES[shape]:
             ring = corners[:, face]
             above = heights[ring] > 0
             crosses = above != np.roll(above, -1, axis=1)

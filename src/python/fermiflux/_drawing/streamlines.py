@@ -10,6 +10,7 @@ from .._files import Array
 _STEP = 3
 _MOST_STEPS = 900
 _SPACING = 26  # No part of the flow is much farther than this from a line.
+_GAP = 6  # A line ends where it comes this close to another.
 
 
 def sample(grid: Array, at: Array) -> Array:
@@ -56,6 +57,24 @@ def _follow(flow: Array, seeds: Array) -> tuple[list[Array], Array]:
     return [path[np.isfinite(path)] for path in paths.T], is_back
 
 
+def _pixels(at: Array, grid: Array) -> tuple[Array, Array]:
+    rows, columns = grid.shape
+    return np.rint(at.imag).astype(int).clip(0, rows - 1), np.rint(at.real).astype(int).clip(0, columns - 1)
+
+
+def _until(taken: Array, path: Array) -> Array:
+    """The path up to the first pixel that is taken."""
+    blocked = taken[_pixels(path, taken)]
+    return path[: blocked.argmax()] if blocked.any() else path
+
+
+def _take(taken: Array, line: Array) -> None:
+    steps = np.arange(-_GAP, _GAP + 1)
+    disc = (steps + 1j * steps[:, None]).ravel()
+    near = (line[:, None] + disc[np.abs(disc) <= _GAP]).ravel()
+    taken[_pixels(near, taken)] = True
+
+
 def streamlines(flow: Array) -> list[Array]:
     """Each line starts from the place that is farthest from those before it."""
     rows, columns = (np.linspace(0, size - 1, 2 * (size // _SPACING | 1) + 1)[1::2] for size in flow.shape)
@@ -64,14 +83,17 @@ def streamlines(flow: Array) -> list[Array]:
     with np.errstate(invalid="ignore"):
         (ahead, is_back), (behind, _) = _follow(flow, seeds), _follow(-flow, seeds)
     lines: list[Array] = []
-    room = np.full(len(seeds), np.inf)
+    room, taken = np.full(len(seeds), np.inf), np.zeros(flow.shape, dtype=bool)
     while room.max(initial=0) > 0.8 * _SPACING:
         seed = room.argmax() if lines else np.where(room > 0, np.abs(sample(flow, seeds)), -1).argmax()
-        line = ahead[seed] if is_back[seed] else np.append(behind[seed][:0:-1], ahead[seed])
-        if is_back[seed] and abs(line[-1] - line[0]) < 2 * _STEP:
+        line = _until(taken, ahead[seed])
+        if not is_back[seed] or len(line) < len(ahead[seed]):
+            line = np.append(_until(taken, behind[seed])[:0:-1], line)
+        elif abs(line[-1] - line[0]) < 2 * _STEP:
             line = np.append(line, line[0])
         room[seed] = 0
         if len(line) * _STEP > _SPACING:
             lines.append(line)
+            _take(taken, line)
             room = np.minimum(room, np.abs(seeds[:, None] - line).min(axis=1))
     return lines

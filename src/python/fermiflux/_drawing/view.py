@@ -5,20 +5,27 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.image import AxesImage
 from matplotlib.patches import FancyArrowPatch
 
 from .._files import Array
 from .._mesh import Mesh
-from .labels import scale_of, wrapped
+from .labels import PALE_PATCH, contact_colour, name_at, scale_of, wrapped
 from .raster import Raster
 from .section import Section
 from .streamlines import sample, streamlines
 
-_CONTACT_COLOURS = ("#1b7837", "#762a83", "#b35806", "#01665e", "#c51b7d", "#4d4d4d")
 _WEAKEST = 1e-4  # Streamlines leave out a flow below this share of the strongest,
 _STEEPEST = 0.25  # and one whose part in the plane is below this share of that through it.
 _LONGEST = 8  # A longer device is drawn wider than it is.
+
+
+def _innermost(places: Array, rim: Array) -> Array:
+    """Of the places that are far from the rim, the most central."""
+    places, rim = (points[:: 1 + len(points) // 1000] for points in (places, rim))
+    room = np.linalg.norm(places[:, None] - rim, axis=2).min(axis=1)
+    places = places[room >= 0.9 * room.max()]
+    place: Array = places[np.linalg.norm(places - places.mean(axis=0), axis=1).argmin()]
+    return place
 
 
 class View:
@@ -27,14 +34,13 @@ class View:
         self.section, self._mesh, self._caption = section, mesh, caption
         width, height = np.ptp(section.points[section.segments], axis=(0, 1))
         self.aspect = float(np.clip(height / width, 1 / _LONGEST, _LONGEST))
-        self._stretched = not np.isclose(self.aspect, height / width)
         columns = int(pixels / np.sqrt(self.aspect))
         self._raster = Raster(section, (columns, int(columns * self.aspect)))
         self._scale = scale_of(mesh.points, "m")
 
-    def colour(self, axes: Axes, values: Array, **style: Any) -> AxesImage:  # noqa: ANN401
+    def colour(self, axes: Axes, values: Array, style: dict[str, Any]) -> None:
         (left, bottom), (right, top) = self._scale(self._raster.low), self._scale(self._raster.high)
-        return axes.imshow(
+        axes.imshow(
             self._raster.flat(values),
             extent=(left, right, bottom, top),
             origin="lower",
@@ -101,26 +107,47 @@ class View:
             va="center" if upright else ("bottom" if side > 0 else "top"),
             color=colour,
             fontsize=9,
+            bbox=PALE_PATCH,
             annotation_clip=False,
         )
 
-    def frame(self, axes: Axes) -> None:
+    def outline(self, axes: Axes) -> None:
+        """Draws the walls, the contacts and the regions."""
         section, outline = self.section, self.section.outline
         ends = self._scale(section.points)[section.segments]
         axes.add_collection(LineCollection(list(ends[outline]), colors="0.2", linewidths=0.9, clip_on=False))
         for index, (name, faces) in enumerate(self._mesh._contacts.items()):
             segments, normals = section.on_faces(faces, self._mesh.dimension)
             if segments.size:
-                colour = _CONTACT_COLOURS[index % len(_CONTACT_COLOURS)]
+                colour = contact_colour(index)
                 style = {"colors": colour, "linewidths": 4.5, "capstyle": "round", "clip_on": False}
                 axes.add_collection(LineCollection(list(ends[segments]), zorder=4, **style))
                 self._name_contact(axes, name, ends[segments], normals, colour)
+        for name, is_inside in self._mesh.regions.items():
+            is_inside = self._mesh._rows(is_inside)
+            middles = ends[is_inside[section.cells]].mean(axis=1)
+            if (border := ends[section.border(is_inside)]).size:
+                axes.add_collection(LineCollection(list(border), colors="white", linewidths=2.6, zorder=3))
+                axes.add_collection(LineCollection(list(border), colors="0.1", linewidths=1, zorder=3))
+                name_at(
+                    axes,
+                    name,
+                    _innermost(middles, np.concatenate([border, ends[outline]]).mean(axis=1)),
+                    "0.1",
+                )
 
-        # The axes stand off, to leave room for the names.
-        low, high = self._scale(self._raster.low), self._scale(self._raster.high)
+    def frame(
+        self, axes: Axes, low: Array | None = None, high: Array | None = None, aspect: float = 0
+    ) -> None:
+        """Around the section, or around another rectangle that is drawn with that aspect."""
+        section = self.section
+        low, high = self._scale(
+            np.array([self._raster.low, self._raster.high] if low is None else [low, high])
+        )
+        is_stretched = not np.isclose(aspect or self.aspect, (high - low)[1] / (high - low)[0])
         horizontal, vertical = (self._scale.label("xyz"[axis]) for axis in section.axes)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=horizontal, ylabel=vertical)
         axes.spines[["top", "right"]].set_visible(False)
-        axes.spines[["left", "bottom"]].set_position(("outward", 19))
-        caption = ", ".join(filter(None, [self._caption, "not to scale" if self._stretched else ""]))
+        axes.spines[["left", "bottom"]].set_position(("outward", 19))  # That leaves room for the names.
+        caption = ", ".join(filter(None, [self._caption, "not to scale" if is_stretched else ""]))
         axes.set_title(caption, fontsize="medium", pad=20)
