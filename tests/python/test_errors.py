@@ -6,16 +6,10 @@ import json
 import fermiflux
 import numpy as np
 import pytest
-from devices import program, sheet
-from fermiflux._toml import document
+from devices import sheet
 
 CONTACTS = {"in": {"on": "xmin", "current": "1 uA"}, "out": {"on": "xmax"}}
 CASE = sheet(contact=CONTACTS, resistance={"two.point": {"plus": "in", "minus": "out", "source": "in"}})
-
-
-def study(command, folder, *options):
-    (folder / "case.toml").write_text(document(CASE), encoding="utf-8")
-    assert program(command, folder / "case.toml", "--output", folder, *options).returncode == 0
 
 
 def set_errors(path, errors):
@@ -32,13 +26,14 @@ def test_a_run(tmp_path):
     )
     result = fermiflux.load(tmp_path)
     np.testing.assert_equal(result.errors["mean"]["heat_flux"], [1, np.nan, 0])
-    assert "+- 2 ohm" in repr(result)
+    assert " ± 2 ohm" in repr(result)
+    assert " ± 2</td><td>ohm" in result._repr_html_()
 
 
 @pytest.mark.parametrize(("points", "mode"), [(3, "steady"), (26, "steady"), (3, "harmonic")])
 def test_a_sweep(tmp_path, points, mode):
-    harmonic = ["--set", "solver.mode=harmonic", "--set", "solver.frequency=100 GHz"] * (mode == "harmonic")
-    study("sweep", tmp_path, "--vary", f"wall.edges.specularity=0:1:{points}", *harmonic)
+    harmonic = {"solver.mode": mode, "solver.frequency": "100 GHz"} if mode == "harmonic" else {}
+    fermiflux.sweep(CASE, {"wall.edges.specularity": f"0:1:{points}"}, harmonic, output=tmp_path)
     with (tmp_path / "sweep.csv").open(newline="") as file:
         rows = [row | {"resistances.two.point.error": 50} for row in csv.DictReader(file)]
     with (tmp_path / "sweep.csv").open("w", newline="") as file:
@@ -65,8 +60,7 @@ def test_a_sweep(tmp_path, points, mode):
 
 
 def test_a_conductance(tmp_path):
-    study("conductance", tmp_path)
-    matrix = fermiflux.load(tmp_path).matrices["conductance"]
+    matrix = fermiflux.conductance(CASE, output=tmp_path).matrices["conductance"]
     set_errors(tmp_path / "conductance.json", {"conductance": [[matrix[0, 0] / 10, None], [None, None]]})
     loaded = fermiflux.load(tmp_path)
     assert loaded.resistances["two.point"] == pytest.approx(1 / matrix[0, 0])

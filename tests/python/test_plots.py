@@ -10,8 +10,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from devices import COARSE, EXAMPLES, FILM, GRATING, ODD_NAME, ODD_TITLE, block, program, rows, sheet
-from fermiflux._drawing.labels import parse_quantity, scale_for
+from fermiflux._drawing.labels import scale_for
 from fermiflux._drawing.streamlines import streamlines
+from fermiflux._units import parse_quantity
 from matplotlib.collections import LineCollection
 
 

@@ -1,21 +1,17 @@
-"""Sweeps and conductances load and plot."""
+"""Studies run, load and plot."""
 
 import fermiflux
 import numpy as np
 import pytest
 from devices import COARSE, FILM, ODD_NAME, program, sheet
-from fermiflux._toml import assignments, document
-
-
-def study(command, folder, case, *options):
-    (folder / "case.toml").write_text(document(case), encoding="utf-8")
-    return program(command, folder / "case.toml", "--output", folder, *options).returncode
 
 
 def test_resistance_against_one_key_for_each_value_of_another(tmp_path):
     contacts = {ODD_NAME: {"on": "xmin", "current": "1 uA"}, "out": {"on": "xmax"}}
-    varied = ["--vary", "wall.edges.specularity=0,2,1", "--vary", "material.band.0.tau_mr=1 ps:10 fs:4:log"]
-    assert study("sweep", tmp_path, sheet(contact=contacts), *varied) == 1
+    varied = {"wall.edges.specularity": np.array([0, 2, 1]), "material.band.0.tau_mr": "1 ps:10 fs:4:log"}
+    with pytest.warns(fermiflux.SolverWarning, match="4 points failed") as caught:
+        fermiflux.sweep(sheet(contact=contacts), varied, output=tmp_path)
+    assert caught[0].filename == __file__
     with pytest.warns(fermiflux.SolverWarning, match="4 of the 12 points"):
         sweep = fermiflux.load(tmp_path)
     assert sweep.varied == ("wall.edges.specularity", "material.band.0.tau_mr")
@@ -40,11 +36,12 @@ def test_resistance_against_one_key_for_each_value_of_another(tmp_path):
         sweep.resistance("nobody", "out", "out")
 
 
-def test_a_harmonic_sweep_over_text(tmp_path):
+def test_a_harmonic_sweep_over_text():
     case = sheet(solver={"mode": "harmonic", "frequency": "100 GHz"})
-    assert study("sweep", tmp_path, case, "--vary", 'title="=$a^$",b') == 0
-    sweep = fermiflux.load(tmp_path)
-    assert list(sweep.table["title"]) == ["=$a^$", "b"]
+    sweep = fermiflux.sweep(case, {"title": ["=$a^$", "<b>, c:d"]})
+    assert sweep.directory is None
+    assert "<td>&lt;b&gt;, c:d</td>" in sweep._repr_html_()
+    assert list(sweep.table["title"]) == ["=$a^$", "<b>, c:d"]
     figure = fermiflux.plot(sweep, "contacts.in.current")
     assert figure.axes[1].lines[0].get_ydata() == pytest.approx(
         np.angle(sweep.table["contacts.in.current"], deg=True)
@@ -55,8 +52,7 @@ def test_a_harmonic_sweep_over_text(tmp_path):
 def test_a_conductance_beside_a_run(tmp_path):
     overrides = COARSE | {"solver.response": "linear"}
     run = fermiflux.run(FILM, overrides, output=tmp_path)
-    settings = [f"--set={assignment}" for assignment in assignments(overrides)]
-    assert program("conductance", FILM, "--output", tmp_path, *settings).returncode == 0
+    assert "thermal (W/(K m^2))" in fermiflux.conductance(FILM, overrides, output=tmp_path)._repr_html_()
     assert isinstance(fermiflux.load(tmp_path), fermiflux.Result)
     with pytest.raises(fermiflux.InputError, match="no results of sweep, only of run and conductance"):
         fermiflux.load(tmp_path, "sweep")
@@ -72,7 +68,7 @@ def test_a_conductance_beside_a_run(tmp_path):
 
 def test_error_estimates_load(tmp_path):
     case = sheet(solver={"mode": "harmonic", "frequency": "100 GHz"})
-    assert study("converge", tmp_path, case) == 0
+    assert "<td>contacts.in.current</td>" in fermiflux.converge(case, output=tmp_path)._repr_html_()
     estimates = fermiflux.load(tmp_path)
     assert (type(estimates), estimates.complete) == (fermiflux.ErrorEstimates, True)
     with pytest.raises(fermiflux.InputError, match="no picture"):
@@ -84,3 +80,24 @@ def test_error_estimates_load(tmp_path):
     assert 0 < current["errors"]["mesh"] < current["error"] < abs(current["value"])
     assert estimates.units["contacts.in.current"] == "A"
     assert program("plot", tmp_path).returncode == 0
+
+
+def test_lists_of_lists_and_a_restart(tmp_path):
+    for _ in range(2):
+        sweep = fermiflux.sweep(
+            sheet(), {"mesh.cells": [(3, 2)]}, output=tmp_path, restart=any(tmp_path.iterdir())
+        )
+        assert sweep.table["mean.potential"] == pytest.approx([5e-4])
+    with pytest.raises(fermiflux.InputError, match="overwrite"):
+        fermiflux.sweep(sheet(), {"mesh.cells": [(3, 2)]}, output=tmp_path)
+    with pytest.raises(fermiflux.InputError, match="expected a list"):
+        fermiflux.sweep(sheet(), {"solver.cfl": 0.5})
+
+
+def test_unfinished_studies_raise():
+    with pytest.raises(fermiflux.NotConvergedError) as raised:
+        fermiflux.conductance(sheet(), {"solver.max_steps": 1})
+    assert raised.value.result.converged is False
+    with pytest.raises(fermiflux.NotConvergedError) as raised:
+        fermiflux.converge(sheet(), {"solver.max_steps": 1})
+    assert raised.value.result is None

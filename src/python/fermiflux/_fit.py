@@ -12,7 +12,7 @@ from typing import Any
 from ._errors import InputError, optional_imports, warn
 from ._files import Array
 from ._fit_result import Fit, read_fit, write_fit
-from ._fitting.free_keys import FreeKey, Start, free_keys
+from ._fitting.keys import FreeKey, Start, free_keys
 from ._fitting.measurements import Data, read_curves
 from ._fitting.solves import Solves
 from ._invoke import Case

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from .._errors import InputError
 from .._files import Array, reading
 from .._readings import GROUPS
-from .._toml import value_at
-from .._units import Unit, parse_unit, split_quantity
+from .._units import Unit, parse_unit
+from .keys import si_unit_of
 from .text_table import TextTable, read_text_table
 
 Data = str | os.PathLike[str] | Mapping[str, ArrayLike]
@@ -24,9 +24,6 @@ _TABLES = (
     "material mesh solver momentum contact wall drive initial probe region interface gate lattice source"
 )
 _INPUTS = tuple(f"{table}." for table in _TABLES.split())
-# For keys that a case may lack, or give as a bare 0.
-_USUAL_UNITS = {"magnetic_field": "T", "voltage": "V", "temperature": "K", "frequency": "Hz", "current": "A"}
-_USUAL_UNITS |= {"tau_mr": "s", "tau_mc": "s", "mfp_mr": "m", "mfp_mc": "m", "rotation": "rad"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +105,7 @@ def _in_si(column: _Column, is_difference: bool) -> tuple[Array, Unit | None]:
 def _input(key: str, column: _Column, case: Mapping[str, Any]) -> tuple[Array, str]:
     """A column without a unit is in SI units, as all of sweep.csv is."""
     values, unit = _in_si(column, "temperature_change" in key)
-    if unit is not None:
-        return values, unit.si
-    if isinstance(given := value_at(case, key), str) and re.match(r"-?\d", given):
-        return values, split_quantity(given)[1].si
-    return values, _USUAL_UNITS.get(key.rpartition(".")[2], "")
+    return values, si_unit_of(key, case) if unit is None else unit.si
 
 
 def _errors(name: str, columns: Mapping[str, _Column], values: Array, unit: Unit | None) -> Array | None:

@@ -12,12 +12,13 @@ from .._errors import InputError
 from .._files import Array
 from .._readings import parse_reading
 from .._units import as_quantity, parse_unit
-from .free_keys import FreeKey
+from .keys import FreeKey
 from .measurements import Curve, Series, error_column
 from .solves import Changes, Point, PointError, Solves
 
 _FEW = 12  # A curve with no more points is solved at all of them,
-_FIRST_NODES = 9  # and another at first at so many.
+_FIRST_NODES = 9  # and another at first at so many,
+_MOST_FIRST_NODES = 33  # or at up to so many if its data has sharp features.
 _STEP = 0.02  # Of the finite differences, on the scale of each key.
 
 
@@ -32,6 +33,19 @@ class _Sampled:
         if len(self.x) > _FEW:
             along = self._along(self.x)
             self.nodes = sorted({self._nearest(at) for at in np.linspace(along[0], along[-1], _FIRST_NODES)})
+            for series in curve.series:
+                self._follow(series)
+
+    def _follow(self, series: Series) -> None:
+        """Adds nodes until a spline through the data has its rough shape."""
+        order = series.x.argsort()
+        data = np.interp(self.x, series.x[order], series.values[order])
+        noise = np.median(np.abs(np.diff(data, 2))) / 1.65 if len(series.x) > _FEW else np.inf
+        while len(self.nodes) < _MOST_FIRST_NODES:
+            gaps = np.abs(self.spline(data[self.nodes], self.x) - data)
+            if gaps.max() <= max(8 * noise, 0.01 * np.ptp(data)):
+                break
+            self.nodes = sorted([*self.nodes, int(gaps.argmax())])
 
     def _along(self, x: Array) -> Array:
         return np.log(x) if self._is_geometric else x

@@ -36,7 +36,9 @@ response = "linear"
 def _source_and_drain(places: Mapping[str, complex]) -> tuple[str, str]:
     """Those that are named so, or else the two that are farthest apart."""
     names = {name.lower(): name for name in places}
-    source, drain = (next((names[word] for word in words if word in names), None) for words in (_SOURCES, _DRAINS))
+    source, drain = (
+        next((names[word] for word in words if word in names), None) for words in (_SOURCES, _DRAINS)
+    )
     if source is None and drain is None and {"s", "d"} <= names.keys():  # A d alone may be the fourth probe.
         source, drain = names["s"], names["d"]
     pairs = [pair[::step] for pair in combinations(places, 2) for step in (1, -1)]

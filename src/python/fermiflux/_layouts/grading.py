@@ -1,5 +1,7 @@
 """Where the cells must be smaller: at corners and the ends of contacts, in necks, and on tight curves."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
@@ -28,18 +30,30 @@ class _Walls:
 
     def __init__(self, starts: Array, ends: Array) -> None:
         self.starts, self.steps = starts, ends - starts
-        self.tree = shapely.STRtree(shapely.linestrings(_xy(np.stack([starts, ends], axis=1))))
+        self._tree = shapely.STRtree(shapely.linestrings(_xy(np.stack([starts, ends], axis=1))))
 
     def gaps(self, points: Array, directions: Array, reach: float) -> Array:
         """The distance to a wall that faces each point, or infinity. The sides of a wedge do not count."""
         rays = np.stack([points + 1e-6 * reach * directions, points + reach * directions], axis=1)
-        ray, wall = self.tree.query(shapely.linestrings(_xy(rays)), "intersects")
+        ray, wall = self._tree.query(shapely.linestrings(_xy(rays)), "intersects")
         facing = _cross(directions[ray], self.steps[wall])
         is_head_on = facing > 0.75 * np.abs(self.steps[wall])
         ray, wall, facing = ray[is_head_on], wall[is_head_on], facing[is_head_on]
         gaps = np.full(len(points), np.inf)
         np.minimum.at(gaps, ray, _cross(self.starts[wall] - points[ray], self.steps[wall]) / facing)
         return gaps
+
+    def clearances(self, corners: Array, turns: Array, reach: float) -> Array:
+        """From the starts of these walls to what lies ahead, as across a neck that has no parallel sides."""
+        tips, steps = self.starts[corners], self.steps[corners]
+        inward = 1j * steps / np.abs(steps) * np.exp(-0.5j * turns[corners])
+        tip, wall = self._tree.query(shapely.points(_xy(tips)), "dwithin", reach)
+        along = np.clip(((tips[tip] - self.starts[wall]) / self.steps[wall]).real, 0, 1)
+        offsets = self.starts[wall] + along * self.steps[wall] - tips[tip]
+        is_ahead = (offsets / inward[tip]).real > 0.75 * np.abs(offsets) + 1e-6 * reach
+        clearances = np.full(len(tips), np.inf)
+        np.minimum.at(clearances, tip[is_ahead], np.abs(offsets[is_ahead]))
+        return clearances
 
 
 def _necks(walls: _Walls, size: float, across: float) -> tuple[Array, Array]:
@@ -70,9 +84,7 @@ def fine_places(outline: Outline, size: float, width: float) -> tuple[Array, Arr
     lengths = np.abs(walls.steps)
     turns = np.angle(walls.steps / walls.steps[before])  # Negative where the corner juts into the device.
     is_end, juts = owners != owners[before], turns < -_SHARP
-    at_corners = np.minimum(
-        np.where(turns > _SHARP, size / 2, size), 1.5 * np.minimum(lengths, lengths[before])
-    )
+    at_corners = np.where(turns > _SHARP, size / 2, size)
 
     sharp = np.flatnonzero(is_end | juts)
     local = np.array([(sizes + GROWTH * np.abs(places - starts[at])).min(initial=size) for at in sharp])
@@ -80,14 +92,17 @@ def fine_places(outline: Outline, size: float, width: float) -> tuple[Array, Arr
     for name in set(owners) - {""}:
         its_ends = is_end & ((owners == name) | (owners[before] == name))
         at_corners[its_ends] = np.minimum(at_corners[its_ends], lengths[owners == name].sum() / (2 * across))
-    # Two corners may face each other across a neck that has no parallel walls.
-    tips = np.flatnonzero(juts)
-    inward = 1j * walls.steps[tips] / lengths[tips] * np.exp(-0.5j * turns[tips])
-    tip, wall = walls.tree.query(shapely.points(_xy(starts[tips])), "dwithin", size * across)
-    along = np.clip(((starts[tips[tip]] - starts[wall]) / walls.steps[wall]).real, 0, 1)
-    offsets = starts[wall] + along * walls.steps[wall] - starts[tips[tip]]
-    is_ahead = (offsets / inward[tip]).real > 0.75 * np.abs(offsets) + _FINEST * size
-    np.minimum.at(at_corners, tips[tip[is_ahead]], np.abs(offsets[is_ahead]) / (2 * across))
+    at_corners[juts] = np.minimum(
+        at_corners[juts], walls.clearances(np.flatnonzero(juts), turns, size * across) / (2 * across)
+    )
 
-    places, sizes = np.append(places, starts), np.maximum(np.append(sizes, at_corners), _FINEST * size)
+    # A cell beside a short edge would else be a sliver.
+    pieces = np.array([edge for face in outline.faces for ring in face.rings for edge in pairwise(ring)]) @ (
+        1,
+        1j,
+    )
+    places = np.concatenate([places, starts, pieces.mean(axis=1)])
+    sizes = np.concatenate([sizes, at_corners, 1.5 * np.abs(pieces[:, 1] - pieces[:, 0])]).clip(
+        _FINEST * size
+    )
     return _xy(places[sizes < size]), sizes[sizes < size]

@@ -1,6 +1,7 @@
-"""The keys that a fit may change, each on a scale where a step of 1 is a large one."""
+"""The units of a case's keys, and the scale of each free one, on which a step of 1 is a large one."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,9 @@ _SIGNED = (
     *("magnetic_field", "electric_field", "temperature_gradient"),
     *("chemical_potential", "edge", "exponent", "rotation", "at", "centre", "delay"),
 )
+# For keys that a case may lack, or give as a bare 0.
+_USUAL_UNITS = {"magnetic_field": "T", "voltage": "V", "temperature": "K", "frequency": "Hz", "current": "A"}
+_USUAL_UNITS |= {"tau_mr": "s", "tau_mc": "s", "mfp_mr": "m", "mfp_mc": "m", "rotation": "rad"}
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,13 @@ class FreeKey:
         return as_quantity(self.value(position), self.unit)
 
 
+def si_unit_of(key: str, case: Mapping[str, Any]) -> str:
+    """Empty for a pure number, and where nothing tells it."""
+    if isinstance(given := value_at(case, key), str) and re.match(r"-?\d", given):
+        return split_quantity(given)[1].si
+    return _USUAL_UNITS.get(key.rpartition(".")[2], "")
+
+
 def _given(key: str, start: Start, case: Mapping[str, Any]) -> list[str | float]:
     """The start alone, or between its limits."""
     if start is None:
@@ -64,9 +75,8 @@ def _given(key: str, start: Start, case: Mapping[str, Any]) -> list[str | float]
 
 def _free_key(key: str, start: Start, case: Mapping[str, Any]) -> FreeKey:
     given = _given(key, start, case)
-    in_case = value_at(case, key)
-    texts = [text for text in (*given, in_case) if isinstance(text, str) and text.strip() != "inf"]
-    unit = next(filter(None, (split_quantity(text)[1].si for text in texts)), "")
+    units = (split_quantity(text)[1].si for text in given if isinstance(text, str))
+    unit = next(filter(None, units), "") or si_unit_of(key, case)
     values = [parse_quantity(part, unit) for part in given]
     first, name = values[len(values) // 2], key.rstrip(".0123456789").rpartition(".")[2]
     is_signed = name in _SIGNED

@@ -1,0 +1,44 @@
+"""The commands of the tutorial find the times that its data was simulated with."""
+
+import re
+import shlex
+from pathlib import Path
+
+import fermiflux
+import pytest
+from devices import program
+from fermiflux._commands import fit, layout, plot
+from fermiflux._layouts import case
+
+TUTORIAL = Path(__file__).resolve().parents[2] / "docs/tutorial.md"
+# To save time, the cells and angles are fewer than the page's, and so are the values of the field.
+CHEAPER = {'"0.1 um"': '"0.24 um"', '"0.05 um"': '"0.12 um"', "0.4 T:9": "0.4 T:4"}
+FEW_ANGLES = "[momentum]\nazimuthal = 12\n\n"
+IN_PYTHON = {"fit": fit.main, "layout": layout.main, "plot": plot.main}
+
+
+@pytest.mark.filterwarnings("ignore::fermiflux.SolverWarning")
+def test_the_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(case, "_REST", FEW_ANGLES + case._REST)
+    text = TUTORIAL.read_text(encoding="utf-8")
+    for old, new in CHEAPER.items():
+        assert old in text
+        text = text.replace(old, new)
+    for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", text, flags=re.S | re.M):
+        if language == "python":
+            exec(code, {})
+            continue
+        for _, command, *words in map(shlex.split, code.splitlines()):
+            status = IN_PYTHON[command](words) if command in IN_PYTHON else program(command, *words).returncode
+            assert status == 0
+
+    assert Path("simulated.csv").read_text().startswith("# SIMULATED")
+    assert {path.stem for path in Path("bar.out").glob("*.png")} == {"fields", "convergence", "stray_field", "fit"}
+    result = fermiflux.load("bar.out", "run")
+    assert result.resistances["xy"] == pytest.approx(0.1 / (1e16 * 1.602176634e-19), rel=0.1)
+    assert result.resistances["xx"] == pytest.approx(result.resistance("A", "B", "source"))
+    found = fermiflux.load("bar.out", "fit").parameters.values()
+    for parameter, truth in zip(found, (2e-12, 0.15e-12), strict=True):
+        assert abs(parameter["value"] - truth) < 2 * parameter["error"] + parameter["solver_error"]
+        assert parameter["value"] == pytest.approx(truth, rel=0.25, abs=0)
