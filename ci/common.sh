@@ -78,10 +78,10 @@ make_virtual_environment() {
   "$2/bin/pip" install --quiet --disable-pip-version-check --requirement "$1"
 }
 
-# python_tools NAME REQUIREMENTS: provides the programs of a requirements file in $cache/NAME/bin.
+# python_tools NAME REQUIREMENTS [MAKER]: provides the programs of a requirements file in $cache/NAME/bin.
 python_tools() {
   install_packages python3-venv
-  cached "$1" "$cache $(/usr/bin/python3 --version) $(<"$2")" make_virtual_environment "$2"
+  cached "$1" "$cache $(/usr/bin/python3 --version) $(<"$2")" "${3:-make_virtual_environment}" "$2"
 }
 
 # quietly COMMAND...: shows the output only on failure.

@@ -18,6 +18,12 @@ if [[ $(cut -d. -f1 /etc/debian_version 2>/dev/null) == 12 ]]; then
 else
   packages+=(libcatch2-dev)
 fi
+# Gmsh has a wheel for one architecture only, and that leaves these libraries to the system.
+if [[ $(uname -m) == x86_64 ]]; then
+  packages+=(libfontconfig1 libgl1 libglu1-mesa libxcursor1 libxext6 libxfixes3 libxft2 libxinerama1 libxrender1)
+else
+  packages+=(gmsh)
+fi
 case $preset in
   openmp | cuda | sanitize) packages+=(libopenmpi-dev openmpi-bin libmumps-dev) ;;
   hip) packages+=(libopenmpi-dev openmpi-bin libmumps-dev hipcc libamdhip64-dev rocm-device-libs librocprim-dev) ;;
@@ -25,6 +31,14 @@ case $preset in
   *) fail "unknown preset '$preset': choose openmp, serial, cuda, hip or sanitize" ;;
 esac
 install_packages "${packages[@]}"
+
+# Debian's pytest, started so that it finds the further libraries too.
+make_test_environment() {
+  make_virtual_environment "$@"
+  printf '#!/usr/bin/env bash\nexec %q /usr/bin/pytest-3 "$@"\n' "$2/bin/python" >"$2/bin/pytest"
+  chmod +x "$2/bin/pytest"
+}
+python_tools test-tools ci/test-tools.txt make_test_environment
 
 kokkos=()
 if has_own_kokkos "$preset" "${cmake_arguments[@]}"; then
@@ -34,4 +48,4 @@ else
   kokkos=(-D "Kokkos_DIR=$cache/kokkos-$preset/lib/cmake/Kokkos"
     -D "KokkosKernels_DIR=$cache/kokkos-$preset/lib/cmake/KokkosKernels")
 fi
-cmake --preset "$preset" "${cmake_arguments[@]}" "${kokkos[@]}"
+cmake --preset "$preset" -D "FERMIFLUX_PYTEST=$cache/test-tools/bin/pytest" "${cmake_arguments[@]}" "${kokkos[@]}"

@@ -36,7 +36,7 @@ install_from_packages() {
   quietly apt-get --simulate install ./clone/dist/*.deb
   dpkg-deb --raw-extract clone/dist/*.deb deb
   /usr/bin/python3 -m venv wheel
-  wheel/bin/pip install --quiet --no-compile clone/dist/*.whl
+  wheel/bin/pip install --quiet --no-compile "$(echo clone/dist/*.whl)[layout]"
 }
 
 check_tree() {
@@ -48,6 +48,17 @@ check_environment() {
   say "Testing $1"
   "$1/bin/fermiflux" run prefix/share/fermiflux/inputs/examples/gold_film.toml --output "$1.out" --quiet
   "$1/bin/python" -m fermiflux plot "$1.out"
+}
+
+check_extras() {
+  say "Testing a layout and a fit with the wheel"
+  wheel/bin/python - <<'END'
+import fermiflux
+from shapely import box
+
+made = fermiflux.layout(sheet=box(0, 0, 2, 1), contacts=[box(-1, 0, 0, 1), box(2, 0, 3, 1)], output="strip")
+print(fermiflux.fit(made.case, {"resistances.two_terminal": [400, 402]}, "material.band.0.tau_mr"))
+END
 }
 
 check_debian_dependencies() {
@@ -78,6 +89,7 @@ check_tree prefix
 check_tree deb/usr
 check_debian_dependencies
 check_environment wheel
+check_extras
 check_wheel_is_whole
 check_environment git
 say "Every installation works"

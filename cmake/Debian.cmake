@@ -28,9 +28,13 @@ list(JOIN mumps_packages ", " mumps_packages)
 if(mumps_packages)
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", ${mumps_packages}")
 endif()
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-scipy) # For fits.
 if(FERMIFLUX_MPI)
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
+  string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", openmpi-bin")
 endif()
+# For layouts. What a release lacks of these, and gdstk, comes from pip.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+    "gmsh, python3-ezdxf (>= 1.1), python3-shapely (>= 2), python3-svgelements (>= 1.9), python3-venv")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/prerm ${CMAKE_CURRENT_LIST_DIR}/debian/postinst)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 

@@ -28,6 +28,7 @@ def klayout_file(path):
     left.insert_hole([db.DPoint(0.25 * np.cos(a) - 1, 0.25 * np.sin(a)) for a in np.arange(128) * np.pi / 64])
     top.shapes(sheet).insert(left)
     top.shapes(sheet).insert(db.DBox(-0.2, -0.5, 2.5, 0.5))
+    top.shapes(sheet).insert(db.DBox(1.5, -0.2, 1.8, 0.2))
     top.shapes(sheet).insert(db.DPath([db.DPoint(*point) for point in ARM], 0.4))
     pad = layout.create_cell("PAD")
     pad.shapes(metal).insert(db.DBox(0, 0, 0.75, 0.5))

@@ -164,6 +164,9 @@ def test_faults_of_files_say_where(tmp_path):
     library.new_cell("A").add(gdstk.rectangle((0, 0), (1, 1), 1), gdstk.Reference("lost"))
     library.new_cell("B").add(gdstk.rectangle((0, 0), (2, 1), 1))
     library.write_gds(gds)
+    library.write_oas(oasis := tmp_path / "a.oas", compression_level=0)
+    oasis.write_bytes(oasis.read_bytes()[:-260])
+    refused(oasis, "", "1")
     refused(gds, "--cell; those at the top are A, B", "1")
     refused(gds, 'refers to "lost"', "1", cell="A")
     assert read(gds, "1", cell="B").layers["1"].area == 2

@@ -35,6 +35,7 @@ def curves_of(tmp_path, content, renames=None, case=None):
             "start,1,,,\n,2,-5000,1250.5,ok\n,3,0,1300,ok\n,4,100,9.9E37,over\n,5,2500,1275,ok\n",
             NAMES,
         ),
+        (PLAIN.replace(XX, f"{XX},mean.a,mean.a.error").replace("\n0,1300", "\n0,1300,1,0"), {"mean.*": ""}),
         ("B,R\n-500,1250.5\n0,1300\nB,R\n250,1275\n", {"B": f"{FIELD} (mT)", "R": XX}),
     ],
 )

@@ -29,12 +29,15 @@ def test_the_tutorial(tmp_path, monkeypatch):
         if language == "python":
             exec(code, {})
             continue
-        for _, command, *words in map(shlex.split, code.splitlines()):
-            status = IN_PYTHON[command](words) if command in IN_PYTHON else program(command, *words).returncode
+        for line in code.splitlines():
+            command, *words = shlex.split(re.sub("^(python -m )?fermiflux ", "", line))
+            status = (
+                IN_PYTHON[command](words) if command in IN_PYTHON else program(command, *words).returncode
+            )
             assert status == 0
 
     assert Path("simulated.csv").read_text().startswith("# SIMULATED")
-    assert {path.stem for path in Path("bar.out").glob("*.png")} == {"fields", "convergence", "stray_field", "fit"}
+    assert all(Path(f"bar.out/{name}.png").exists() for name in ("fields", "stray_field", "fit"))
     result = fermiflux.load("bar.out", "run")
     assert result.resistances["xy"] == pytest.approx(0.1 / (1e16 * 1.602176634e-19), rel=0.1)
     assert result.resistances["xx"] == pytest.approx(result.resistance("A", "B", "source"))

@@ -98,14 +98,16 @@ def field_of_strips(edges: Array, currents: Array, points: Array) -> Array:
     return field
 
 
-def field_of_wires(starts: Array, direction: Array, currents: Array, points: Array) -> Array:
+def field_of_wires(
+    starts: Array, direction: Array, currents: Array, points: Array, radius: float = 0
+) -> Array:
     """For parallel wires that carry these currents from their starts to infinity."""
     field = np.zeros(points.shape, dtype=currents.dtype)
     for batch in _batches(points, len(starts)):
         offsets = points[batch, None] - starts
         around, distances = np.cross(direction, offsets), _length(offsets)
         # This is 1 / (R (R - along)), in a form that keeps its digits far down the wire.
-        squares = _dot(around, around)
+        squares = np.maximum(_dot(around, around), radius**2)
         factor = (1 + offsets @ direction / distances) / np.where(squares > 0, squares, np.inf)
         field[batch] = np.einsum("pw,pwk->pk", factor * currents, around)
     return field

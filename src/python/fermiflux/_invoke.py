@@ -72,7 +72,9 @@ def _execute(
 
 def _read_ending(status: int, messages: Path, log: Path, case: Path) -> Ending:
     """Each message is a line of JSON."""
-    reasons, warnings, has_error = [], [], False
+    reasons: list[str] = []
+    warnings: list[str] = []
+    has_error = False
     with reading(messages):
         lines = messages.read_bytes().split(b"\n")[:-1] if messages.exists() else []
         for message in map(json.loads, dict.fromkeys(lines)):  # Every rank that fails writes its error.

@@ -189,4 +189,4 @@ def layout(
     picture.draw_layout(stem.name, device, outline, triangles).savefig(
         picture_path, dpi=150, bbox_inches="tight"
     )
-    return Layout(case_path, mesh_path, picture_path, tuple(places), len(triangles), largest * _MICROMETRE)
+    return Layout(case_path, mesh_path, picture_path, tuple(places), len(triangles), largest / 1e6)

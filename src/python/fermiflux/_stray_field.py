@@ -32,18 +32,18 @@ def unit_vector(axis: Axis) -> Array:
     return vector / float(np.linalg.norm(vector))
 
 
-def _contact_current(result: Result, snapshot: Snapshot, name: str) -> complex:
+def _contact_current(result: Result, snapshot: Snapshot, name: str) -> Array:
     column = f"contacts.{name}.current"
     if snapshot is result.fields and result.summary:
-        current: complex = result.summary["contacts"][name]["current"]
+        current = result.summary["contacts"][name]["current"]
     elif result.history.get("step", np.empty(0)).size:
         current = np.interp(snapshot.step, result.history["step"], result.history[column])
     else:
         raise InputError("the leads need the contacts' currents from history.csv; leave the leads out")
-    return current
+    return np.asarray(current)
 
 
-def _field_of_lead(mesh: Mesh, faces: Faces, current: complex, points: Array, height: float) -> Array:
+def _field_of_lead(mesh: Mesh, faces: Faces, current: Array, points: Array, height: float) -> Array:
     """The lead is as wide as its contact, and goes straight on. That of a ring goes down."""
     direction = faces.areas @ faces.normals / faces.areas.sum()
     straightness = float(np.linalg.norm(direction))
@@ -54,7 +54,9 @@ def _field_of_lead(mesh: Mesh, faces: Faces, current: complex, points: Array, he
         along = np.cross((0, 0, 1), faces.normals) * faces.areas[:, None]
         starts = np.concatenate([starts + ((at + 0.5) / count - 0.5) * along for at in range(count)])
         shares = np.tile(shares / count, count)
-    return field_of_wires(starts, direction, -current * shares, points)
+    # The lead of a contact on top of a solid passes through the points.
+    radius = float(np.sqrt(faces.areas.mean())) if mesh.dimension == 3 and direction[2] > 0.01 else 0
+    return field_of_wires(starts, direction, -current * shares, points, radius)
 
 
 def _field_of_channel(mesh: Mesh, currents: Array, points: Array, goes_on: bool) -> Array:
@@ -154,4 +156,4 @@ def stray_field(
     if spacing > 3 * lift and mesh.dimension < 3 and not periodic:
         warn([f"the stray field shows the cells, which are {spacing / lift:.0f} times as wide as its height"])
     field = _MU0_OVER_4_PI * field.reshape(places.shape)
-    return field if direction is None else field @ direction
+    return np.asarray(field if direction is None else field @ direction)

@@ -15,7 +15,8 @@ from .scene import EYE, Scene, project
 
 def _spread_out(points: Array, count: int) -> list[int]:
     """Each is the farthest from those before it."""
-    chosen, room = [], np.full(len(points), np.inf)
+    chosen: list[int] = []
+    room = np.full(len(points), np.inf)
     while len(chosen) < count and room.max() > 0:
         chosen.append(int(room.argmax()))
         room = np.minimum(room, np.linalg.norm(points - points[chosen[-1]], axis=1))

@@ -13,7 +13,7 @@ from .quantities import Quantity
 from .section import flat_section, slice_section
 from .view import View
 
-_PIXELS = 130  # Along each side of a square picture.
+_PIXELS = 110  # Along each side of a square picture.
 
 
 def draw_scan(

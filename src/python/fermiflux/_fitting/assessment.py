@@ -54,9 +54,9 @@ def assess(model: Model, optimum: Optimum) -> dict[str, Any]:
     chi_squared, freedom = float(np.sum(((fitted - model.measured) / noise) ** 2)), len(noise) - len(keys)
     warnings = [] if optimum.converged else ["the fit has not converged; start another from these values"]
     inverse = _inverse(model.slopes(at) / noise[:, None])
-    covariance = inverse @ inverse.T
+    covariance: Array = inverse @ inverse.T
     if freedom > 0 and chdtrc(freedom, chi_squared) < _UNLIKELY:
-        covariance *= chi_squared / freedom
+        covariance = covariance * (chi_squared / freedom)
         warnings.append(
             f"chi squared is {chi_squared:.4g} for {freedom} degrees of freedom, so the case does not "
             "describe the data within its errors. Those of the keys are widened "

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -75,11 +76,16 @@ def _is_known(name: str) -> bool:
 def _renamed(heading: str, renames: Mapping[str, str]) -> tuple[str, str | None, str | None]:
     """The name and the unit of a column, and the entry that renamed it."""
     name, unit = _split(heading.strip())
-    old = next((old for old in renames if old.casefold() in (heading.casefold(), name.casefold())), None)
-    if old is None:
-        return name, unit, None
-    name, new_unit = _split(renames[old])
-    return name, unit if new_unit is None else new_unit, old
+    for old, new in renames.items():
+        if old.casefold() in (heading.casefold(), name.casefold()):
+            name, new_unit = _split(new)
+            return name, unit if new_unit is None else new_unit, old
+    for old, new in renames.items():
+        if name == f"{old}.error":
+            return new and f"{_split(new)[0]}.error", unit, old
+        if not new and fnmatchcase(name, old):
+            return "", unit, old
+    return name, unit, None
 
 
 def _table_from(data: Mapping[str, ArrayLike]) -> TextTable:
@@ -138,7 +144,10 @@ def _curves(
             values, unit = _in_si(column, False)
             errors, known = _errors(name, columns, values, unit), np.isfinite(values)
             if errors is not None and (wrong := lines[known & ~(errors > 0)]).size:
-                raise InputError(f"line {wrong[0]}: the error of {name} must be above 0")
+                raise InputError(
+                    f"line {wrong[0]}: the error of {name} must be above 0. "
+                    f'To pass over the column, give --column "{name}="'
+                )
             results.append((name, unit, values, errors, known))
     if not results or not (is_used := np.any([known for *_, known in results], axis=0)).any():
         raise InputError(

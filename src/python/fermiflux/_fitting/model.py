@@ -203,14 +203,14 @@ class Model:
         """Adds nodes wherever the spline is off by more than the data and the solver are. Tells if it did."""
         before = self.nodes
         misfits = np.abs(self.predict(at) - self.measured) / noise
-        parts = zip(*map(self.split, (noise, solver_errors, misfits)), strict=True)
+        parts = zip(self.split(noise), self.split(solver_errors), self.split(misfits), strict=True)
         for sampled in self._curves:
-            mine = [(series, *next(parts)) for series in sampled.curve.series]
-            # A narrow peak may hide between the nodes and their midpoints, but not from the data.
-            suspects = {
-                int(np.searchsorted(sampled.x, one.x[off.argmax()])) for one, *_, off in mine if off.max() > 3
-            }
-            self._refine(
-                sampled, at, [(one, its_noise, error) for one, its_noise, error, _ in mine], suspects
-            )
+            tolerances, suspects = [], set()
+            for series in sampled.curve.series:
+                its_noise, its_errors, its_misfits = next(parts)
+                tolerances.append((series, its_noise, its_errors))
+                # A narrow peak may hide between the nodes and their midpoints, but not from the data.
+                if its_misfits.max() > 3:
+                    suspects.add(int(np.searchsorted(sampled.x, series.x[its_misfits.argmax()])))
+            self._refine(sampled, at, tolerances, suspects)
         return self.nodes > before

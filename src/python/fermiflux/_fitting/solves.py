@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, SolverError
-from .._files import FORMAT_VERSION, reading, replace_file, require_version
+from .._files import FORMAT_VERSION, NamedArrays, reading, replace_file, require_version
 from .._invoke import BAD_INPUT, FAILED, NOT_CONVERGED, STOPPED, Case, invoke
 from .._readings import parse_reading
 from .._studies import read_sweep
@@ -95,7 +95,7 @@ class Solves:
     def _harvest(self, directory: Path, names: list[str], warnings: list[str]) -> str:
         """Notes the points that are done, and returns what is wrong with another."""
         sweep = read_sweep(directory)
-        columns = {}
+        columns: NamedArrays = {}
         for column, values in sweep.table.items():
             if np.iscomplexobj(values):
                 columns |= {f"{column}.re": values.real, f"{column}.im": values.imag}

@@ -1,7 +1,7 @@
 """Writes a commented case for a mesh, with a guess at how the contacts are wired."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import combinations
+from itertools import permutations
 
 from .._toml import inline, quoted_key
 
@@ -41,8 +41,11 @@ def _source_and_drain(places: Mapping[str, complex]) -> tuple[str, str]:
     )
     if source is None and drain is None and {"s", "d"} <= names.keys():  # A d alone may be the fourth probe.
         source, drain = names["s"], names["d"]
-    pairs = [pair[::step] for pair in combinations(places, 2) for step in (1, -1)]
-    pairs = [(one, other) for one, other in pairs if source in (one, None) and drain in (other, None)]
+    pairs = [
+        (one, other)
+        for one, other in permutations(places, 2)
+        if source in (one, None) and drain in (other, None)
+    ]
     return max(pairs, key=lambda pair: abs(places[pair[0]] - places[pair[1]]))
 
 

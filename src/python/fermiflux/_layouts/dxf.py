@@ -37,6 +37,7 @@ _CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE
 _AREAS = ("HATCH", "MPOLYGON", "SOLID", "TRACE", "3DFACE")
 _TEXTS = ("TEXT", "MTEXT", "ATTRIB")
 _UNREADABLE = ("REGION", "3DSOLID", "BODY", "SURFACE", "MESH", "MLINE", "ACAD_PROXY_ENTITY")
+_KLAYOUT = re.compile(r"L(\d+)D(\d+)(?:_(.+))?")  # Its layer 1/0 is L1D0, or with a name L1D0_name.
 _IS_MESH = 16 | 64  # Among the flags of a polyline.
 
 
@@ -70,9 +71,8 @@ def _moved(points: Array, matrix: Array) -> Array:
 
 
 def _is_named(layer: str, wanted: str) -> bool:
-    """KLayout writes its layer 1/0 as L1D0, and with a name as L1D0_name."""
     names = [layer]
-    if found := re.fullmatch(r"L(\d+)D(\d+)(?:_(.+))?", layer):
+    if found := _KLAYOUT.fullmatch(layer):
         names += [f"{found[1]}/{found[2]}", found[3] or layer]
     return wanted.casefold() in map(str.casefold, names)
 
@@ -110,6 +110,8 @@ def _add(sketch: Sketch, entity: Entity, matrix: Array) -> None:
         return
     elif width := widths.pop():
         area = stroked(points, width, path.is_closed)
+    elif path.is_closed and _KLAYOUT.fullmatch(entity.dxf.layer):  # Its holes are cut open, never nested.
+        area = filled([points[:-1]])
     elif path.is_closed:
         sketch.outlines.append(filled([_moved(points[:-1], matrix)]))
     else:

@@ -1,6 +1,8 @@
 """Reads GDSII and OASIS."""
 
 import re
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 from typing import Any
@@ -46,9 +48,18 @@ def _require_whole(cell: Any, above: tuple[str, ...], checked: set[str]) -> None
         checked.add(cell.name)
 
 
+def _require_sound_oasis(path: Path) -> None:
+    """A damaged file can crash the library, so another process tries it first."""
+    words = [sys.executable, "-c", "import gdstk, sys; gdstk.read_oas(sys.argv[1])", str(path)]
+    if subprocess.run(words, capture_output=True, check=False).returncode < 0:
+        raise InputError("it is damaged or cut short")
+
+
 def read_gds(path: Path, request: Request, is_oasis: bool) -> Drawing:
     if request.unit is not None:
         raise InputError("this format states its own unit, so --unit does not apply")
+    if is_oasis:
+        _require_sound_oasis(path)
     with warnings.catch_warnings():
         warnings.simplefilter(
             "ignore"

@@ -65,7 +65,8 @@ def _geometry(outline: Outline, places: Array, sizes: Array, size: float) -> Ite
     yield f"Mesh.MeshSizeMax = {size};"
     for number, place in enumerate(places, start=len(points) + 1):
         yield f"Point({number}) = {_braced((*place, 0))};"
-    levels, fields = np.round(np.log(sizes / size) / np.log(_STEP)), []
+    levels = np.round(np.log(sizes / size) / np.log(_STEP))
+    fields: list[int] = []
     for level in np.unique(levels[levels < 0]):
         fields.append(field := 2 * len(fields) + 2)
         least = size * _STEP**level

@@ -108,7 +108,7 @@ def trace_outline(device: Device, size: float) -> Outline:
     junctions = {point for point, degree in degrees.items() if degree != 2}
     junctions |= {start for (start, _), owner in owners.items() if arriving.get(start) != owner}
 
-    boundary = {}
+    boundary: dict[Edge, str] = {}
     for face in faces:
         for at, ring in enumerate(face.rings):
             points: list[Point] = []

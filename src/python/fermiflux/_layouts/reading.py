@@ -2,14 +2,19 @@
 
 import gzip
 import tempfile
+import zlib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+from shapely.errors import ShapelyError
 
 from .._errors import InputError, optional_imports
 from .shapes import Drawing, Request, Shape, filled
+
+# What the libraries raise for a damaged file.
+_FAULTS = (OSError, EOFError, MemoryError, RuntimeError, ValueError, LookupError, zlib.error, ShapelyError)
 
 
 def _read(path: Path, request: Request) -> Drawing:
@@ -43,7 +48,7 @@ def read_drawing(path: Path, request: Request) -> Drawing:
             return _read(path, request)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (OSError, EOFError, RuntimeError, ValueError, LookupError, shapely.errors.ShapelyError) as error:
+    except _FAULTS as error:
         raise InputError(f"cannot read {path}: {error}") from error
 
 

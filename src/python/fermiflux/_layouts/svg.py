@@ -66,6 +66,8 @@ def _prepared(path: Path, request: Request) -> tuple[Element, float]:
         element[:] = [child for child in element if _tag(child) not in _NOT_DRAWN]
         if _tag(element) == "symbol":
             element.tag = element.tag.replace("symbol", "g")
+            if "viewBox" in element.attrib:  # That scales the symbol, and clips it.
+                element.set("mask", "viewBox")
         if _tag(element) == "g" and any(element.get(key) in request.layers for key in _NAMES):
             element.set("style", element.get("style", "") + ";display:inline")  # A hidden layer counts too.
         if _tag(element) == "text":  # Inkscape puts the words into spans.
