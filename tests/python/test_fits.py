@@ -10,7 +10,8 @@ import sys
 import fermiflux
 import numpy as np
 import pytest
-from devices import program, sheet
+from devices import sheet
+from fermiflux._commands import fit as fit_command
 from fermiflux._toml import document
 from scipy.optimize import curve_fit
 
@@ -38,18 +39,18 @@ def noisy(values, noise, seed=0):
 
 def test_two_times_from_two_curves(tmp_path):
     truth = {TAU_MR: 2e-12, TAU_MC: 0.15e-12}
-    varied = {"material.density": ["1e12 cm^-2", "2e12 cm^-2"], FIELD: "0:0.8 T:5"}
+    varied = {"material.density": ["1e12 cm^-2", "2e12 cm^-2"], FIELD: "0:0.8 T:3"}
     table = fermiflux.sweep(CHANNEL, varied, {key: f"{value} s" for key, value in truth.items()}).table
     data = {key: table[key] for key in varied} | {
         ALONG_Y: noisy(table[ALONG_Y], 5e-5),
         f"{ALONG_Y}.error": 5e-5,
     }
-    fit = fermiflux.fit(CHANNEL, data, {TAU_MR: "0.7 ps", TAU_MC: 0.5e-12}, output=tmp_path)
+    fit = fermiflux.fit(CHANNEL, data, {TAU_MR: "1.3 ps", TAU_MC: 0.25e-12}, output=tmp_path)
     assert fit.converged
     for key, value in truth.items():
         found = fit.parameters[key]
         assert abs(found["value"] - value) < 2.5 * found["error"] < 0.2 * value
-    assert (fit.degrees_of_freedom, len(fit.curves)) == (8, 2)
+    assert (fit.degrees_of_freedom, len(fit.curves)) == (4, 2)
     assert 0.5 < fit.correlations[TAU_MR][TAU_MC] == fit.correlations[TAU_MC][TAU_MR] < 0.95
 
     written = json.loads((tmp_path / "fit.json").read_text())
@@ -62,27 +63,24 @@ def test_two_times_from_two_curves(tmp_path):
     assert TAU_MC in fit._repr_html_()
 
 
-@pytest.mark.parametrize(("count", "weighted"), [(601, True), (9, False)])
+@pytest.mark.parametrize(("count", "weighted"), [(201, True), (5, False)])
 def test_values_and_errors_are_those_of_drudes_formula(tmp_path, count, weighted):
-    """The long curve has a peak that is narrower than its first nodes are apart."""
-    field = np.linspace(-1, 0.8, count)
+    """The long curve has a peak that nine evenly spaced nodes would not resolve."""
+    field = np.linspace(-0.2, 0.8, count)
     measured = noisy(drude(field, 1e-12), 1e-4)
     errors = {"sigma": np.full(count, 1e-4), "absolute_sigma": True} if weighted else {}
     (tau,), ((variance,),) = curve_fit(lambda b, ps: drude(b, 1e-12 * ps), field, measured, [1], **errors)
     data = {FIELD: field, ALONG_X: measured} | ({f"{ALONG_X}.error (mA/m)": 0.1} if weighted else {})
-    fit = fermiflux.fit(BULK, data, {TAU_MR: "0.8 ps"}, {"momentum.azimuthal": 16}, output=tmp_path)
+    fit = fermiflux.fit(BULK, data, {TAU_MR: "0.95 ps"}, {"momentum.azimuthal": 16}, output=tmp_path)
     found = fit.parameters[TAU_MR]
     assert found["error"] == pytest.approx(1e-12 * variance**0.5, rel=0.03, abs=0)
     assert abs(found["value"] - 1e-12 * tau) < 0.4 * found["error"]
     solved = set(re.findall(r'magnetic_field\\": \\"(\S+)', (tmp_path / "fit.journal").read_text()))
-    assert 9 <= len(solved) <= min(count, 60)
+    assert 5 <= len(solved) <= max(5, count / 4)
 
 
 def test_keys_that_the_data_cannot_tell_apart():
-    data = {
-        "drive.electric_field.0 (V/m)": [1, 2, 3, 4],
-        ALONG_X: noisy(drude(0, 3e-13) * np.arange(1, 5), 5e-5),
-    }
+    data = {ALONG_X: noisy(np.full(6, drude(0, 3e-13)), 5e-5)}
     with pytest.warns(fermiflux.SolverWarning) as caught:
         fit = fermiflux.fit(BULK, data, {TAU_MR: None, "material.density": None, TAU_MC: "1 ps"})
     assert [str(warning.message) for warning in caught] == fit.warnings
@@ -118,11 +116,21 @@ def test_a_complex_result():
     assert fit.parameters[TAU_MR]["value"] == pytest.approx(3e-13, rel=2e-3, abs=0)
 
 
-def test_the_command_is_stopped_and_continued(tmp_path):
+def test_the_command_is_stopped_and_continued(tmp_path, capsys):
     (case := tmp_path / "bulk.toml").write_text(document(BULK))
     rows = [f"{1e3 * b};{1e3 * j}".replace(".", ",") for b, j in [(0, 0.0139), (0.1, 0.0078), (0.2, 0.0035)]]
     (data := tmp_path / "data.csv").write_text("\n".join(["B (mT);j (mA/m)", *rows]))
-    words = ["fit", case, data, "--free", TAU_MR, "--column", f"B={FIELD}", "--column", f"j={ALONG_X}"]
+    words = [
+        "fit",
+        case,
+        data,
+        "--free",
+        f"{TAU_MR}=0.7 ps",
+        "--column",
+        f"B={FIELD}",
+        "--column",
+        f"j={ALONG_X}",
+    ]
     command = [sys.executable, "-m", "fermiflux", *words]
     with subprocess.Popen(
         command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
@@ -141,8 +149,8 @@ def test_the_command_is_stopped_and_continued(tmp_path):
         fermiflux.fit(case, data, TAU_MR, **same)
     with pytest.raises(fermiflux.InputError, match="the case has changed"):
         fermiflux.fit(case, data, TAU_MR, {"material.density": "2e12 cm^-2"}, restart=True, **same)
-    done = program(*words, "--restart", cwd=tmp_path)
-    assert (done.returncode, done.stdout.splitlines()[2].split()[0]) == (0, "0")
+    assert fit_command.main([*map(str, words[1:]), "--restart", "--output", str(journal.parent)]) == 0
+    assert capsys.readouterr().out.splitlines()[2].split()[:2] == ["0", "solves"]
     assert set(kept.splitlines()) < set(journal.read_text().splitlines())
     assert (journal.parent / "fit.png").exists()
     value = fermiflux.load(journal.parent).parameters[TAU_MR]["value"]

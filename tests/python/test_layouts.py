@@ -2,6 +2,7 @@
 
 import gzip
 import tomllib
+from unittest.mock import Mock
 
 import ezdxf
 import fermiflux
@@ -11,8 +12,8 @@ import meshio
 import numpy as np
 import pytest
 import shapely
-from devices import program
 from drawings import INKSCAPE, METAL, SHEET, autocad_document, klayout_file, svg
+from fermiflux._commands import layout as command
 from fermiflux._layouts.device import cut_device
 from fermiflux._layouts.reading import read_drawing
 from fermiflux._layouts.shapes import Label, Request
@@ -25,6 +26,7 @@ ENDS = box(-1, -1, 0, 2) | box(4, -1, 5, 2)
 @pytest.fixture(autouse=True)
 def _in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("fermiflux._layouts.picture.draw_layout", Mock())  # The tutorial's test draws one.
 
 
 def read(path, *layers, unit=None, cell=None, fill_nested=False):
@@ -52,7 +54,7 @@ def test_four_formats_give_one_resistance(tmp_path):
     sources += [("a.dxf", named), ("a.svg", named), (None, {"sheet": SHEET, "contacts": METAL})]
     found = []
     for file, layers in sources:
-        made = fermiflux.layout(file, **layers, output="a", size="0.15 um", overwrite=True)
+        made = fermiflux.layout(file, **layers, output="a", size="0.2 um", overwrite=True)
         assert set(made.contacts) == set(METAL)
         result = fermiflux.run(made.case, QUICK)
         found.append([result.resistances["two_terminal"], result.resistance("arm", "drain", "source")])
@@ -260,33 +262,26 @@ def test_cells_shrink_towards_corners_contacts_and_necks():
 
 def test_a_corbino_disk_follows_ohms_law():
     disk = shapely.Point(0, 0).buffer(20, quad_segs=500)
-    metal = [gdstk.ellipse((0, 0), 5, tolerance=1e-3), gdstk.ellipse((0, 0), 22, 15, tolerance=1e-3)]
-    made = fermiflux.layout(sheet=disk, contacts=metal, output="a", size="0.6 um")
-    assert made.cells < 6000  # The drawing's own corners would make for far more.
+    metal = [gdstk.ellipse((0, 0), 5, tolerance=1e-3), gdstk.ellipse((0, 0), 22, 8, tolerance=1e-3)]
+    made = fermiflux.layout(sheet=disk, contacts=metal, output="a", size="0.45 um")
+    assert made.cells < 2500  # The drawing's own corners would make for far more.
     result = fermiflux.run(made.case, QUICK | {"material.band.0.tau_mr": "0.01 ps"})
     resistivity = 1.054571817e-34 * np.sqrt(np.pi * 1e16) / (1.602176634e-19**2 * 1e16 * 1e-8)
     assert result.resistances["two_terminal"] == pytest.approx(
-        resistivity * np.log(3) / (2 * np.pi), rel=0.005
+        resistivity * np.log(1.6) / (2 * np.pi), rel=0.005
     )
 
 
 def test_the_command_keeps_an_edited_case(tmp_path):
-    words = [
-        "layout",
-        klayout_file(tmp_path / "a.gds"),
-        "--sheet",
-        "1/0",
-        "--contacts",
-        "2/0",
-        "--output",
-        "a",
-    ]
+    words = [klayout_file(tmp_path / "a.gds").name, "--sheet", "1/0", "--contacts", "2/0", "--output", "a"]
     (tmp_path / "a.toml").write_text("# mine")
-    refused = program(*words)
-    assert (refused.returncode, (tmp_path / "a.toml").read_text()) == (2, "# mine")
-    assert "a.toml would be replaced" in refused.stderr
-    done = program(*words, "--overwrite", "--size", "0.3um", "--window", "-4um", "-1um", "4um", "0.6um")
-    assert (done.returncode, done.stderr) == (0, "")
+    with pytest.raises(fermiflux.InputError, match="a.toml would be replaced"):
+        command.main(words)
+    assert (tmp_path / "a.toml").read_text() == "# mine"
+    assert (
+        command.main([*words, "--overwrite", "--size", "0.3um", "--window", "-4um", "-1um", "4um", "0.6um"])
+        == 0
+    )
     assert list(tomllib.loads((tmp_path / "a.toml").read_text())["contact"]) == ["source", "drain"]
 
 

@@ -8,7 +8,8 @@ import fermiflux
 import h5py
 import numpy as np
 import pytest
-from devices import EXAMPLES, program, sheet
+from devices import EXAMPLES, sheet
+from fermiflux._commands import plot as plot_command
 from fermiflux._drawing.scene import EYE, project
 from fermiflux._drawing.streamlines import streamlines
 from matplotlib.colors import Normalize, SymLogNorm
@@ -158,10 +159,12 @@ def ellipsoid(dimension, count):
     return {f"fermi_surface/{name}": values for name, values in surface.items()}
 
 
-def test_a_fermi_contour(tmp_path, box):
+def test_a_fermi_contour(tmp_path, box, capsys):
     with pytest.raises(fermiflux.InputError, match="no Fermi surface"):
         fermiflux.plot(box, "fermi_surface")
-    result = with_datasets(box, tmp_path, ellipsoid(2, 40))
+    line = fermiflux.run(sheet(mesh={"size": ["3 um"], "cells": [6]}, wall={}), output=tmp_path / "run")
+    (line.directory / "history.csv").unlink()
+    result = with_datasets(line, tmp_path, ellipsoid(2, 40))
     assert result.fermi_surface.elements.shape == (80, 2)
     (axes,) = fermiflux.plot(result, "fermi_surface").axes
     contour, arrows = axes.collections
@@ -173,7 +176,8 @@ def test_a_fermi_contour(tmp_path, box):
     )
     slow, fast = contour.get_colors()[[0, 20], :3].sum(axis=1)
     assert slow < fast
-    assert program("plot", tmp_path).stdout.endswith("fermi_surface.png\n")
+    plot_command.main([str(tmp_path)])
+    assert capsys.readouterr().out == f"{tmp_path}/fields.png\n{tmp_path}/fermi_surface.png\n"
 
 
 def test_a_fermi_surface_is_drawn_from_back_to_front(tmp_path, box):

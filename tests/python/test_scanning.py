@@ -129,7 +129,8 @@ def test_poiseuille_flow_has_a_linear_vorticity():
     )
 
 
-def test_the_picture_of_a_stray_field(box):
+def test_the_picture_of_a_stray_field(box, monkeypatch):
+    monkeypatch.setattr("fermiflux._drawing.scans._PIXELS", 64)
     (axes,) = fermiflux.plot(box, "stray_field", height="0.3 um", axis="1,0,1", range=("-1 uT", 2e-6)).axes
     (image,) = axes.images
     (left, right, bottom, top), (rows, columns) = image.get_extent(), image.get_array().shape

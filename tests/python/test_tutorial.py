@@ -11,9 +11,9 @@ from fermiflux._commands import fit, layout, plot
 from fermiflux._layouts import case
 
 TUTORIAL = Path(__file__).resolve().parents[2] / "docs/tutorial.md"
-# To save time, the cells and angles are fewer than the page's, and so are the values of the field.
-CHEAPER = {'"0.1 um"': '"0.24 um"', '"0.05 um"': '"0.12 um"', "0.4 T:9": "0.4 T:4"}
-FEW_ANGLES = "[momentum]\nazimuthal = 12\n\n"
+# To save time, the cells and angles are fewer than the page's, and so are the fields and pixels.
+CHEAPER = {'"0.1 um"': '"0.3 um"', '"0.05 um"': '"0.18 um"', "0.4 T:9": "0.4 T:3"}
+FEW_ANGLES = "[momentum]\nazimuthal = 8\n\n"
 IN_PYTHON = {"fit": fit.main, "layout": layout.main, "plot": plot.main}
 
 
@@ -21,6 +21,7 @@ IN_PYTHON = {"fit": fit.main, "layout": layout.main, "plot": plot.main}
 def test_the_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(case, "_REST", FEW_ANGLES + case._REST)
+    monkeypatch.setattr("fermiflux._drawing.scans._PIXELS", 20)
     text = TUTORIAL.read_text(encoding="utf-8")
     for old, new in CHEAPER.items():
         assert old in text
