@@ -116,6 +116,16 @@ def test_a_complex_result():
     assert fit.parameters[TAU_MR]["value"] == pytest.approx(3e-13, rel=2e-3, abs=0)
 
 
+def test_a_transient():
+    times = np.array([0.1e-12, 0.5e-12])
+    data = {"solver.end_time": times, ALONG_X: drude(0, 3e-13) * (1 - np.exp(-times / 3e-13))}
+    changes = {"solver": {"mode": "transient", "end_time": "1 ps"}, "mesh.size": ["20 nm"]}
+    fit = fermiflux.fit(BULK, data, {TAU_MR: "0.25 ps"}, changes)
+    assert fit.parameters[TAU_MR]["value"] == pytest.approx(3e-13, rel=2e-3, abs=0)
+    assert np.isnan(fit.parameters[TAU_MR]["solver_error"])
+    assert ["no estimate" in fit.warnings[0], "so few values" in fit.warnings[-1]] == [True, True]
+
+
 def test_the_command_is_stopped_and_continued(tmp_path, capsys):
     (case := tmp_path / "bulk.toml").write_text(document(BULK))
     rows = [f"{1e3 * b};{1e3 * j}".replace(".", ",") for b, j in [(0, 0.0139), (0.1, 0.0078), (0.2, 0.0035)]]

@@ -21,7 +21,7 @@ def curves_of(tmp_path, content, renames=None, case=None):
     [
         (PLAIN.replace(" (T)", ""), {}),
         (PLAIN.replace("\n", "\r\n").encode("utf-8-sig"), {}),
-        (PLAIN.replace(",", "\t").encode("utf-16"), {}),
+        (PLAIN.replace(",", "\t").replace(" (T)", "（T）").encode("utf-16"), {}),
         (PLAIN.replace("\n", "\r").encode("utf-16-be"), {}),
         (f"sep=;\n{FIELD} [µT];{XX} [kOhm];\n-5e5;1,2505;\n;;\n0;1,3;\n2,5E+05;1,275;".encode("cp1252"), {}),
         (f'"{FIELD}\n(mT)","{XX} / Ω"\n−500,"1,250.5"\n0,"1,300"\n250,"1,275"\n1,#N/A\n', {}),

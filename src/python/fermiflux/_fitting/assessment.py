@@ -4,14 +4,13 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
 
 from .._files import Array
 from .model import Model
-from .search import Optimum
+from .search import Optimum, excess_scatter
 
 _LOOSE = 0.3  # An error beyond this, on the scale of its key, is no longer that of a straight line.
-_UNLIKELY = 0.01
+_FEW = 5  # Degrees of freedom.
 
 
 def _inverse(slopes: Array) -> Array:
@@ -55,17 +54,22 @@ def assess(model: Model, optimum: Optimum) -> dict[str, Any]:
     warnings = [] if optimum.converged else ["the fit has not converged; start another from these values"]
     inverse = _inverse(model.slopes(at) / noise[:, None])
     covariance: Array = inverse @ inverse.T
-    if freedom > 0 and chdtrc(freedom, chi_squared) < _UNLIKELY:
-        covariance = covariance * (chi_squared / freedom)
+    if (excess := excess_scatter(chi_squared, freedom)) > 1:
+        covariance = covariance * excess
         warnings.append(
             f"chi squared is {chi_squared:.4g} for {freedom} degrees of freedom, so the case does not "
             "describe the data within its errors. Those of the keys are widened "
-            f"{np.sqrt(chi_squared / freedom):.2g} times"
+            f"{np.sqrt(excess):.2g} times"
         )
     errors = np.sqrt(np.diag(covariance))
     correlations = (covariance / np.outer(errors, errors)).clip(-1, 1)
     shifts = np.abs(inverse) @ (optimum.solver_errors / noise)  # Their signs are unknown, so take the worst.
     warnings += _doubts(model, at, errors, shifts, correlations) + model.warnings(at)[:3]
+
+    if freedom < _FEW and any(series.errors is None for _, series in model.series):
+        warnings.append(
+            "so few values hardly show their noise, so the errors are rough; add columns NAME.error"
+        )
 
     parameters = {}
     for key, position, error, shift in zip(keys, at, errors, shifts, strict=True):

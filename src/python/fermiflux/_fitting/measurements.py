@@ -61,6 +61,7 @@ def error_column(result: str) -> str:
 
 
 def _split(heading: str) -> tuple[str, str | None]:
+    heading = heading.translate(str.maketrans("（）［］", "()[]"))  # As East Asian keyboards type them.
     found = re.fullmatch(r"(.*?)\s*(?:\((.*)\)|\[(.*)\]|\s(?:/|in)\s(.*))", heading, flags=re.S)
     return (
         (found[1], next(unit for unit in found.groups()[1:] if unit is not None))

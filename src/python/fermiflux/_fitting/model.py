@@ -160,8 +160,12 @@ class Model:
 
     def solver_errors(self, at: Array) -> Array:
         """The program's estimates; NaN where it has none."""
+        try:
+            solved = list(self._solved(at, with_errors=True))
+        except PointError:  # As for a transient.
+            return np.full(len(self.measured), np.nan)
         errors = []
-        for sampled, series, points in self._solved(at, with_errors=True):
+        for sampled, series, points in solved:
             at_nodes = [point["values"].get(error_column(series.result), np.nan) for point in points]
             errors.append(np.interp(series.x, sampled.x[sampled.nodes], at_nodes))
         return np.concatenate(errors)

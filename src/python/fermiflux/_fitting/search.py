@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares, lsq_linear
+from scipy.special import chdtrc
 
 from .._errors import InputError
 from .._files import Array
@@ -15,6 +16,7 @@ _MOST_TRIALS = 40
 _MOST_ROUNDS = 8
 _SETTLED = 0.02  # A further step would gain less chi squared, and so move no key by a seventh of its error.
 _SMALLEST_STEP = 1e-5
+_UNLIKELY = 0.01
 _QUIETEST = 1e-6  # Of a column, as no solve is more exact.
 
 
@@ -24,6 +26,11 @@ class Optimum:
     noise: Array  # Of each datum: as given, or from the scatter.
     solver_errors: Array
     converged: bool
+
+
+def excess_scatter(chi_squared: float, freedom: int) -> float:
+    """The factor by which the variances of the data are too small, or 1 if chance explains the misfit."""
+    return chi_squared / freedom if freedom > 0 and chdtrc(freedom, chi_squared) < _UNLIKELY else 1
 
 
 class _SettledError(Exception):
@@ -57,8 +64,12 @@ class Search:
         step = lsq_linear(slopes, -residuals, (model.low - at, model.high - at), method="bvls").x
         if np.abs(step).max() < _SMALLEST_STEP:
             return 0
-        scatter = max(residuals @ residuals / max(self._freedom, 1), 1e-30 if self._unweighted else 1)
-        return float((residuals @ residuals - np.sum((residuals + slopes @ step) ** 2)) / scatter)
+        chi_squared = float(residuals @ residuals)
+        if self._unweighted:  # Their noise is not known yet.
+            scatter = max(chi_squared / self._freedom, 1e-30)
+        else:
+            scatter = excess_scatter(chi_squared, self._freedom)
+        return float(chi_squared - np.sum((residuals + slopes @ step) ** 2)) / scatter
 
     def _descend(self, start: Array) -> Array:
         """SciPy sizes its first step by the distance from 0, so it gets positions counted from the start."""
