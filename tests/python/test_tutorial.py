@@ -12,7 +12,7 @@ from fermiflux._layouts import case
 
 TUTORIAL = Path(__file__).resolve().parents[2] / "docs/tutorial.md"
 # To save time, the cells and angles are fewer than the page's, and so are the fields and pixels.
-CHEAPER = {'"0.1 um"': '"0.3 um"', '"0.05 um"': '"0.18 um"', "0.4 T:9": "0.4 T:3"}
+CHEAPER = {'"0.1 um"': '"0.3 um"', '"0.05 um"': '"0.3 um"', "0.4 T:9": "0.4 T:3"}
 FEW_ANGLES = "[momentum]\nazimuthal = 8\n\n"
 IN_PYTHON = {"fit": fit.main, "layout": layout.main, "plot": plot.main}
 
@@ -44,5 +44,4 @@ def test_the_tutorial(tmp_path, monkeypatch):
     assert result.resistances["xx"] == pytest.approx(result.resistance("A", "B", "source"))
     found = fermiflux.load("bar.out", "fit").parameters.values()
     for parameter, truth in zip(found, (2e-12, 0.15e-12), strict=True):
-        assert abs(parameter["value"] - truth) < 2 * parameter["error"] + parameter["solver_error"]
-        assert parameter["value"] == pytest.approx(truth, rel=0.25, abs=0)
+        assert abs(parameter["value"] - truth) < 2 * parameter["error"] < 0.2 * truth
