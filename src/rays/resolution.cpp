@@ -81,9 +81,17 @@ double least_steps(const Case& problem, const Extent& extent, const PathLengths&
   // The more dimensions the seeds have to fill, the more of them it takes.
   const bool is_solid = problem.material.dimension == 3;
   const double steps = is_solid ? std::array{1.2e6, 2.4e6, 6e6}[extent.dimension - 1] : 0.6e6;
+  // Each energy of a file has rays of its own, and a uniform sheet needs few.
+  if (!is_solid && problem.material.has_band_file() && extent.dimension == 1 && !extent.is_obstructed[0] &&
+      paths.radius == infinity)
+    return steps / 4;
+  if (is_solid && problem.material.is_anisotropic()) {
+    // Facets are sown by their states, not by their flux, so a wall's rays differ in weight.
+    const double in_film = problem.material.has_band_file() || paths.radius < infinity ? 2 : 0.5;
+    return steps * std::array{in_film, 3.0, 2.0}[extent.dimension - 1];
+  }
   // Straight flights across a film depend on one angle only, and helices between mirrors on two and a
   // position.
-  if (extent.dimension == 1 && is_solid && problem.material.is_anisotropic()) return 2 * steps;
   if (extent.dimension == 1 && is_solid)
     return steps * (paths.radius == infinity ? 0.4 : never_ends_rays(problem) ? 4 : 1);
   // In a rough channel wider than the orbit, no orbit grazes the far wall, so f has no jump between

@@ -193,7 +193,9 @@ class Sower {
                                      (!varies[2] || orbit_.curvature == 0));
     const double steps_per_leg = step_rate_ / (fluxes_.boundary > 0 ? fluxes_.boundary : billiard_.volume);
     // Between two parallel walls, every orbit closes after two legs.
-    const double steps_per_ray = steps_per_leg * (is_flat ? 2 : 2 * seeding_.recurrence.least_legs);
+    const bool closes_soon = is_flat && (surface_ == SurfaceKind::sphere || fluxes_.boundary > 0 ||
+                                         (is_line && orbit_.curvature == 0));
+    const double steps_per_ray = steps_per_leg * (closes_soon ? 2 : 2 * seeding_.recurrence.least_legs);
     seeding_.most_steps = static_cast<int>(std::clamp(16 * steps_per_ray, 1.0 * seeding_.most_steps, 1e6));
     // Long rays sample phase space no better than chance, so where they are the only ones it takes more.
     const double steps = steps_ * (fluxes_.ending > 0 || is_line ? 1 : billiard_.momentum_axes == 2 ? 8 : 2);

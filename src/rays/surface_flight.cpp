@@ -58,19 +58,21 @@ Course SurfaceFlight::open_course() {
 
 Course SurfaceFlight::closed_course() {
   const Recurrence& recurrence = rules_.seeding.recurrence;
-  const double volume = seed_.volume / states_.preference(state_), period = states_.period(state_);
+  const double period = states_.period(state_);
+  double volume = seed_.volume / states_.preference(state_);
   const auto closed = [&] { return Course{recorder_.count, no_site, no_site, volume / length_}; };
   // In 2D any point of a circle may stand for all, and the same point makes the circles a regular lattice.
   if (seed_.family == Family::circle && !states_.sheet_of(state_).is_open &&
       rules_.billiard.momentum_axes == 2) {
     if (!(period < never)) return {};
     state_.point = {0, {0.5, 0.5, 0}};
+    volume = seed_.volume / states_.sheet_preference(state_);
     take_velocity();
   }
-  const double leg = period < never ? period : std::min(8 * rules_.orbit.period(), recurrence.leg);
+  const double leg = period < never ? period : free_leg();
   const Triple seeded = position();
   records_ = seed_.family == Family::circle;
-  int plane = fly(rules_.orbit.curvature == 0 ? recurrence.leg : leg);
+  int plane = fly(leg);
   const Triple drift = position() - seeded;
   const bool is_circle = plane == Flight::unhindered && period < never && rules_.seeding.has_circles &&
                          inner(drift, drift) < 1e-12 * period * period;
@@ -79,7 +81,7 @@ Course SurfaceFlight::closed_course() {
 
   // A trapped ray starts after its first leg, and goes on until it comes back there.
   if (plane >= 0) meet(planes_[plane]);
-  const double range = plane >= 0 ? never : rules_.orbit.curvature == 0 ? recurrence.leg : leg;
+  const double range = plane >= 0 ? never : leg;
   const SurfaceState start = state_;
   const Triple origin = position();
   records_ = true;
@@ -91,6 +93,15 @@ Course SurfaceFlight::closed_course() {
     if (length_ > 0 && recurrence.is_met(legs, position() - origin, states_.separation(state_, start)))
       return closed();
   }
+}
+
+/// How far to fly without a period. On a periodic line, a straight flight closes exactly.
+double SurfaceFlight::free_leg() const {
+  const double longest = rules_.seeding.recurrence.leg;
+  if (rules_.orbit.curvature != 0) return std::min(8 * rules_.orbit.period(), longest);
+  const Mesh& mesh = rules_.billiard.mesh;
+  if (mesh.dimension > 1 || mesh.periods[0] == 0) return longest;
+  return mesh.periods[0] / (rules_.billiard.unit * std::max(std::abs(along_[0]), 1e-9));
 }
 
 int SurfaceFlight::fly(double range) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace fermiflux::rays {
 
@@ -12,10 +13,7 @@ SurfaceStates::SurfaceStates(const ShellSurface& shape, const Billiard& billiard
       radius_(shape.surface->radius()),
       turning_(curvature * radius_ / mean_speed_) {
   const std::vector<Sheet>& sheets = shape.surface->sheets;
-  for (const Sheet& sheet : sheets) {
-    for (const Facet& facet : sheet.facets)
-      cumulative_.push_back(cumulative_.back() + facet.measure * raw_preference(sheet, facet));
-  }
+  for (int sheet = 0; sheet < static_cast<int>(sheets.size()); ++sheet) add_strips(sheet);
   mean_preference_ = cumulative_.back() / shape.surface->measure();
   for (const Plane& plane : billiard.planes) {
     if (plane.beyond != no_cell || plane.ends_rays()) continue;
@@ -24,6 +22,39 @@ SurfaceStates::SurfaceStates(const ShellSurface& shape, const Billiard& billiard
     for (std::size_t s = symmetric.size(); s < sheets.size(); ++s)
       symmetric.push_back(has_symmetry(sheets[s], reflection_in(normal)));
   }
+}
+
+/// Orders the facets by the latitude of their velocity, and each strip of those by its longitude. Two evenly
+/// spread numbers then give evenly spread directions. A contour or a film has one finely spread
+/// number, which runs through the facets in their own order.
+void SurfaceStates::add_strips(int index) {
+  const Sheet& sheet = shape_.surface->sheets[index];
+  const bool has_strips = sheet.dimension == 3 && !is_between_walls_;
+  const int count = static_cast<int>(sheet.facets.size());
+  std::vector<double> latitudes, longitudes;
+  for (const Facet& facet : sheet.facets) {
+    latitudes.push_back(facet.velocity[2] / (norm(facet.velocity) + 1e-300));
+    longitudes.push_back(std::atan2(facet.velocity[1], facet.velocity[0]));
+  }
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  const auto sort_by = [&](const std::vector<double>& keys, int first, int end) {
+    std::stable_sort(order.begin() + first, order.begin() + end,
+                     [&](int a, int b) { return keys[a] < keys[b]; });
+  };
+  if (has_strips) sort_by(latitudes, 0, count);
+  const int length = has_strips ? static_cast<int>(std::sqrt(count)) : 1;
+  const auto start = static_cast<int>(choices_.size());
+  for (int first = 0; first < count; first += length) {
+    const int end = std::min(first + length, count);
+    sort_by(longitudes, first, end);
+    for (int i = first; i < end; ++i) {
+      const Facet& facet = sheet.facets[order[i]];
+      choices_.push_back({index, order[i], {start + first, start + end}});
+      cumulative_.push_back(cumulative_.back() + facet.measure * raw_preference(sheet, facet));
+    }
+  }
+  sheet_chances_.push_back(cumulative_.back() - cumulative_[start]);
 }
 
 SurfaceStates::Direction SurfaceStates::rounded(const Vector3& normal) {
@@ -45,15 +76,21 @@ double SurfaceStates::preference(const SurfaceState& state) const {
 }
 
 SurfaceState SurfaceStates::choose(const double (&numbers)[2]) const {
-  const double wanted = numbers[0] * cumulative_.back();
-  const auto after = std::upper_bound(cumulative_.begin() + 1, cumulative_.end() - 1, wanted);
-  const double rest = std::clamp((wanted - *(after - 1)) / (*after - *(after - 1)), 1e-6, 1 - 1e-6);
-  SurfaceState state{0, {static_cast<int>(after - cumulative_.begin() - 1), {1 - rest, rest, 0}}};
-  while (state.point.facet >= static_cast<int>(sheet_of(state).facets.size())) {
-    state.point.facet -= static_cast<int>(sheet_of(state).facets.size());
-    ++state.sheet;
-  }
-  const double root = std::sqrt(rest), side = std::clamp(numbers[1], 1e-6, 1 - 1e-6);
+  const auto pick = [&](const IndexRange& range, double number) {
+    const double chance =
+        cumulative_[range.begin] + number * (cumulative_[range.end] - cumulative_[range.begin]);
+    const auto after = std::upper_bound(&cumulative_[range.begin + 1], &cumulative_[range.end], chance);
+    return std::pair(static_cast<int>(after - cumulative_.data() - 1), chance);
+  };
+  const auto place_in = [&](const IndexRange& range, double chance) {
+    const double width = cumulative_[range.end] - cumulative_[range.begin];
+    return std::clamp((chance - cumulative_[range.begin]) / width, 1e-6, 1 - 1e-6);
+  };
+  const auto [first, first_chance] = pick({0, static_cast<int>(choices_.size())}, numbers[0]);
+  const auto [second, second_chance] = pick(choices_[first].strip, numbers[1]);
+  const double rest = place_in(choices_[first].strip, first_chance);
+  SurfaceState state{choices_[second].sheet, {choices_[second].facet, {1 - rest, rest, 0}}};
+  const double root = std::sqrt(rest), side = place_in({second, second + 1}, second_chance);
   if (sheet_of(state).dimension == 3) state.point.shares = {1 - root, root * (1 - side), root * side};
   return state;
 }

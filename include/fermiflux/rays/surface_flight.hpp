@@ -34,6 +34,7 @@ class SurfaceFlight {
 
   Course open_course();
   Course closed_course();
+  [[nodiscard]] double free_leg() const;
   /// Returns the plane of the boundary that it meets, or Flight::unhindered.
   int fly(double range);
   [[nodiscard]] int first_plane(double& reach) const;

@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include "fermiflux/mesh/subdomain.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
 #include "fermiflux/physics/surfaces/fermi_surface.hpp"
 #include "fermiflux/physics/surfaces/sheet_motion.hpp"
@@ -27,6 +28,9 @@ class SurfaceStates {
   [[nodiscard]] SurfaceState choose(const double (&numbers)[2]) const;
   /// Over the density of states. Its mean is 1.
   [[nodiscard]] double preference(const SurfaceState& state) const;
+  [[nodiscard]] double sheet_preference(const SurfaceState& state) const {
+    return sheet_chances_[state.sheet] / (sheet_of(state).measure * mean_preference_);
+  }
 
   [[nodiscard]] const Sheet& sheet_of(const SurfaceState& state) const {
     return shape_.surface->sheets[state.sheet];
@@ -55,11 +59,19 @@ class SurfaceStates {
   static Direction rounded(const Vector3& normal);
   [[nodiscard]] double raw_preference(const Sheet& sheet, const Facet& facet) const;
 
+  void add_strips(int index);
+
   ShellSurface shape_;
   bool is_between_walls_;
   double mean_speed_, radius_, turning_;
   double mean_preference_ = 0;
-  std::vector<double> cumulative_{0};  ///< The chance of all earlier facets, sheet by sheet.
+  struct Choice {
+    int sheet, facet;
+    IndexRange strip;  ///< Of `choices_`.
+  };
+  std::vector<Choice> choices_;
+  std::vector<double> cumulative_{0};  ///< The chance of all earlier choices.
+  std::vector<double> sheet_chances_;
   std::map<Direction, std::vector<bool>> symmetric_sheets_;  ///< For each mirror.
   mutable std::map<Direction, double> fluxes_;
 };

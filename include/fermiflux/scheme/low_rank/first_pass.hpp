@@ -21,7 +21,7 @@ struct TurningTables {
 void turn_rows(const PhaseGrid& grid, const TurningTables& turning, const PackRows& from, PackRows& to,
                const IndexRange& rows);
 
-/// For Callaway's two terms, whose seven multipliers are those of a ClosureVector. Eq. (26) splits each
+/// For Callaway's two terms, whose seven multipliers are those of a ClosureVector. Eq. (25) splits each
 /// equilibrium into a linear one with the same sums, which the map supplies, and a remainder.
 struct RemainderTables {
   enum Row {
