@@ -76,7 +76,7 @@ std::string run_report(const Summary& summary, const Case& problem) {
   std::string tables;
   for (const Part part : parts_of(problem)) {
     if (summary.imaginary) tables += part == Part::real ? "Real parts:\n" : "Imaginary parts:\n";
-    for (const char* kind : {"contact", "probe", "wall", "resistance"})
+    for (const char* kind : {"contact", "gate", "probe", "wall", "resistance"})
       tables += table_of(kind, summary, problem, part);
   }
   const std::string marching = progress.iterations > 0

@@ -7,7 +7,7 @@ ShellWeights implicit_weights(const EnergyShells& shells, double duration) {
   const double mc_sum = shells.thermal_sum([](const auto& node) { return node.mc_rate; });
   ShellWeights weights;
   for (const EnergyNode<double>& node : shells.nodes) {
-    const double alpha = uncollided_share(total_rate(node), duration);
+    const double alpha = uncollided_share(node.mr_rate + node.mc_rate, duration);
     const double time = alpha * duration;
     weights.push_back({alpha, time * node.mr_rate, time * node.mc_rate, -time * node.speed * node.window,
                        mr_sum > 0 ? node.states * node.mr_rate / mr_sum : 0,

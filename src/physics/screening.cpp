@@ -9,7 +9,7 @@
 namespace fermiflux {
 
 double screening_length(const Material& material, double chemical_potential, double kt) {
-  constexpr double permittivity = 10 * 8.8541878128e-12;
+  constexpr double permittivity = 10 * si::vacuum_permittivity;
   const double nudge = 0.1 * kt;
   double capacitance = 0;  // e^2 dn / d(mu).
   for (const Band& band : material.bands) {

@@ -1,6 +1,7 @@
 #include "fermiflux/rays/balances.hpp"
 
 #include <algorithm>
+#include "fermiflux/physics/gating.hpp"
 
 namespace fermiflux::rays {
 namespace {
@@ -74,6 +75,12 @@ struct ProcessTables {
     return processes;
   }
 
+  /// The electrostatic potential under a gate follows the mean shift, and its change in time is a source.
+  [[nodiscard]] Process charging() const {
+    const auto rate = [this](const Shell& shell) { return orbits.electrostatic_share * shell.frequency; };
+    return {each(orbits.shells, rate), {{0, ones, true, {1, energies.mean_energy}}}, true};
+  }
+
   void measure(Term& term, const Process& process) const {
     for (std::size_t e = 0; e < ones.size(); ++e) {
       const double square = orbits.shells[e].flux * term.shape[e] * term.shape[e] /
@@ -103,6 +110,10 @@ Balances::Balances(const Case& problem, const EnergyShells& energies, const Orbi
     kinds_.push_back({c, c + 1, {tables.contact(problem.contacts[c])}});
   kinds_.push_back({sites.first_wall, sites.first_cell, tables.wall()});
   kinds_.push_back({sites.first_cell, sites.count, tables.collisions()});
+  if (charges_gates(problem)) {
+    kinds_.back().processes.push_back(tables.charging());
+    gate_drive_ = (1 - orbits.electrostatic_share) * Gating(problem, energies).shift();
+  }
   for (SiteKind& kind : kinds_) {
     for (Process& process : kind.processes) {
       for (Term& term : process.terms) tables.measure(term, process);
@@ -147,8 +158,13 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
   for_each_exchange([&](const Exchange& exchange) {
     const auto& [kind, process, shell, first_value, shell_site] = exchange;
     for (std::size_t m = 0; m < process.terms.size(); ++m) {
-      const double factor = process.rates[shell] * process.terms[m].shape[shell];
+      double factor = process.rates[shell] * process.terms[m].shape[shell];
       const double* from = amplitudes.data() + first_value + m * spatial_size;
+      if (process.is_reactive) {
+        const bool is_real_part = first_value < part_size_;
+        from = is_real_part ? from + part_size_ : from - part_size_;
+        factor = is_real_part ? -factor : factor;
+      }
       for (int site = kind.first_site; site < kind.end_site; ++site, from += kind.values_per_site) {
         double* to =
             &sources[(shell_site + site) * size + std::size_t{spatial_size} * process.terms[m].direction];
@@ -157,6 +173,15 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
     }
   });
   return sources;
+}
+
+void Balances::add_gate_drive(ShellValues& sources) const {
+  const Sites& sites = orbits_.billiard.sites;
+  for (std::size_t e = 0; gate_drive_ != 0 && e < orbits_.shells.size(); ++e) {
+    const std::size_t imaginary_part = (2 * e + 1) * sites.count;
+    for (int site = sites.first_cell; site < sites.count; ++site)
+      sources[(imaginary_part + site) * orbits_.basis.size()] += orbits_.shells[e].frequency * gate_drive_;
+  }
 }
 
 SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals,

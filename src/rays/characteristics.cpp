@@ -79,6 +79,7 @@ void Characteristics::emit() {
   if (gmres_ && gmres_->iterations() == resolution_.history) start_from(unknowns());
   amplitudes_ = gmres_ ? scaling_.amplitudes_of(gmres_->direction()) : driven_amplitudes(start_);
   sources_ = balances_.sources(amplitudes_);
+  if (!gmres_) balances_.add_gate_drive(sources_);
 }
 
 void Characteristics::correct() {
@@ -104,6 +105,7 @@ std::vector<Measurement> Characteristics::measure() const {
   const SiteVector amplitudes = driven_amplitudes(unknowns());
   const Billiard& billiard = orbits_.billiard;
   FinalSweep swept{balances_.sources(amplitudes), {}, {}};
+  balances_.add_gate_drive(swept.sources);
   swept.integrals = orbits_.sweep(swept.sources, gradient_, {orbits_.fluxes});
   if (billiard.sites.first_wall < billiard.sites.first_cell)
     swept.at_walls = orbits_.sweep(swept.sources, gradient_, {orbits_.momenta, billiard.wall_normals.data()});

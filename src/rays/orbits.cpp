@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "fermiflux/physics/gating.hpp"
 #include "fermiflux/physics/surfaces/fermi_surface.hpp"
 
 namespace fermiflux::rays {
@@ -58,11 +59,14 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
       fluxes{direction_options(problem).active_axes},
       momenta{fluxes.directions, energies.surfaces.empty() ? Basis::Kind::velocity : Basis::Kind::momentum},
       parts(problem.solver.mode == Mode::harmonic ? 2 : 1),
+      electrostatic_share(charges_gates(problem) ? Gating(problem, energies).electrostatic_share() : 0),
       energies_(energies),
       world_(world),
       angular_frequency_(parts == 2 ? 2 * pi * problem.solver.frequency : 0),
       tallies_(fluxes.size() * parts * billiard.sites.count, resolution.steps),
       group_of_(shells.size()) {
+  for (std::size_t e = 0; e < shells.size(); ++e)
+    shells[e].frequency = angular_frequency_ * billiard.unit / energies.nodes[e].speed;
   std::map<std::pair<double, int>, std::vector<int>> by_orbit;
   for (int e = 0; e < static_cast<int>(shells.size()); ++e)
     by_orbit[{orbit_of(energies.nodes[e], billiard.unit).curvature, first_of_its_shape(energies, e)}]
@@ -142,7 +146,7 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
         const Triple force = -billiard.unit * (chemical + node.energy * thermal);
         // With the offset, the drive adds no particles however the rays fall.
         const Scattering scattering{shells[e].mr_rate + shells[e].mc_rate,
-                                    angular_frequency_ * billiard.unit / node.speed,
+                                    shells[e].frequency,
                                     force,
                                     -inner(force, group.mean_direction),
                                     basis,
@@ -163,8 +167,9 @@ void Orbits::for_each_patch_loss(const Patches& patches,
   for (int e = 0; e < static_cast<int>(shells.size()); ++e) {
     const Array<double> matrix("patch losses", size);
     groups_[group_of_[e]].rays.for_each_batch([&](const Batch& batch) {
-      add_patch_losses(batch, patches, shells[e].mr_rate + shells[e].mc_rate,
-                       angular_frequency_ * billiard.unit / energies_.nodes[e].speed, tallies, matrix.data());
+      add_patch_losses(batch, patches,
+                       shells[e].mr_rate + shells[e].mc_rate + electrostatic_share * shells[e].frequency,
+                       (1 - electrostatic_share) * shells[e].frequency, tallies, matrix.data());
     });
     std::vector<double> losses = to_host(matrix);
     world_.sum(losses);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fermiflux/core/linear_algebra.hpp"
+#include "fermiflux/physics/gating.hpp"
 #include "fermiflux/solvers/resistances.hpp"
 #include "fermiflux/solvers/simulation.hpp"
 
@@ -13,6 +14,7 @@ namespace {
 struct Column {
   std::vector<std::complex<double>> flows;       ///< The contacts' currents, and then their heat currents.
   std::vector<std::complex<double>> potentials;  ///< Of the probes.
+  std::vector<std::complex<double>> gates;       ///< Their currents.
 };
 
 Column solve_column(Simulation& simulation, const Case& driven, Conductance& result) {
@@ -26,6 +28,7 @@ Column solve_column(Simulation& simulation, const Case& driven, Conductance& res
   Column column;
   column.flows.resize(2 * count);
   column.potentials.resize(driven.probes.size());
+  column.gates.resize(driven.gates.size());
   for (const Part part : parts_of(driven)) {
     const Readings readings = simulation.readings(part);
     const std::complex<double> phase(part == Part::real ? 1 : 0, part == Part::real ? 0 : 1);
@@ -35,8 +38,44 @@ Column solve_column(Simulation& simulation, const Case& driven, Conductance& res
     }
     for (std::size_t row = 0; row < driven.probes.size(); ++row)
       column.potentials[row] += phase * readings.probes[row].state.potential;
+    for (std::size_t row = 0; row < driven.gates.size(); ++row)
+      column.gates[row] += phase * readings.gates[row].current;
   }
   return column;
+}
+
+/// Raising all terminals together drives nothing, so the columns of the gates follow from those of the
+/// contacts. A gate has no temperature, and passes no heat.
+void add_gates(const Plan& plan, const std::vector<Column>& columns, Conductance& result) {
+  const std::vector<Gate>& gates = plan.problem.gates;
+  const std::size_t count = result.contacts.size();
+  double capacitance = 0;
+  for (const Gate& gate : gates) {
+    result.contacts.push_back(gate.name);
+    capacitance += capacitance_of(gate);
+  }
+  for (auto* block : {&result.conductance, &result.thermoelectric, &result.peltier, &result.thermal}) {
+    if (block->empty()) continue;
+    block->resize(result.contacts.size());
+    for (auto& row : *block) row.resize(result.contacts.size());
+  }
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    for (std::size_t g = 0; g < gates.size(); ++g)
+      (j < count ? result.conductance : result.thermoelectric)[count + g][j % count] = columns[j].gates[g];
+  }
+  const std::complex<double> per_capacitance(0, 2 * pi * plan.problem.solver.frequency * plan.extent.volume);
+  for (std::size_t g = 0; g < gates.size(); ++g) {
+    const double share = capacitance_of(gates[g]) / capacitance;
+    for (auto* block : {&result.conductance, &result.peltier}) {
+      for (auto& row : *block) {
+        for (std::size_t j = 0; j < count; ++j) row[count + g] -= share * row[j];
+      }
+    }
+    for (std::size_t other = 0; other < gates.size(); ++other) {
+      result.conductance[count + other][count + g] +=
+          per_capacitance * capacitance_of(gates[other]) * ((other == g ? 1 : 0) - share);
+    }
+  }
 }
 
 /// The voltages, and then the changes of temperature, that meet what the wiring gives. Zero if none do.
@@ -105,10 +144,10 @@ Case conductance_case(Case problem) {
   // A four-terminal resistance is a small difference of large entries.
   solver.tolerance = std::min(solver.tolerance, 1e-9);
   if (!problem.resistances.empty() && has_other_drives(problem)) {
-    problem.warnings.push_back(
-        {"resistance",
-         "a conductance leaves out the uniform drive and the contacts' drift, and so do its "
-         "resistances. Use `fermiflux run` to include them"});
+    problem.warnings.push_back({"resistance",
+                                "a conductance leaves out the uniform drive and the contacts' drift and "
+                                "takes any gate as grounded, and so do its "
+                                "resistances. Use `fermiflux run` to include them"});
   }
   problem.wiring = problem.contacts;
   for (Contact& contact : problem.contacts) {
@@ -118,6 +157,7 @@ Case conductance_case(Case problem) {
     contact = grounded;
   }
   problem.drive.electric_field = problem.drive.temperature_gradient = {};
+  for (Gate& gate : problem.gates) gate.voltage = 0;
   problem.initial = {};
   const auto is_unused = [&](const Probe& probe) {
     return std::none_of(problem.resistances.begin(), problem.resistances.end(),
@@ -163,6 +203,7 @@ Conductance find_conductance(const Plan& plan, const Communicator& world,
     result.peltier = block(count, 0);
     result.thermal = block(count, count);
   }
+  if (charges_gates(plan.problem)) add_gates(plan, columns, result);
   result.resistances = wired_resistances(plan.problem, columns);
   return result;
 }

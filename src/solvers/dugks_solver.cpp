@@ -54,6 +54,8 @@ DugksSolver::DugksSolver(const Domain& domain, double time_step)
   dugks_.set_time_step(time_step);
   dugks_.start(initial);
   dugks_.drive_contacts(drives_);
+  if (Couplings::are_in(domain.problem))
+    couplings_ = std::make_unique<Couplings>(domain, discretisation_, dugks_);
   list_wall_faces();
 }
 

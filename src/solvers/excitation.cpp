@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fermiflux/physics/gating.hpp"
 #include "fermiflux/solvers/conserved.hpp"
 
 namespace fermiflux {
@@ -43,6 +44,10 @@ double waveform_value(const Waveform& waveform, double time) {
   }
 }
 
+double voltage_at(const Gate& gate, double time) {
+  return gate.voltage * waveform_value(gate.waveform, std::max(time, 0.0));
+}
+
 std::vector<ContactState> contact_drives(const Case& problem, double time) {
   std::vector<ContactState> drives;
   drives.reserve(problem.contacts.size());
@@ -61,9 +66,15 @@ Equilibrium initial_equilibrium(const Case& problem, const EnergyShells& shells,
       !keeps_heat(problem))
     return {};
   const InitialState& initial = problem.initial;
-  return to_equilibrium(shells,
-                        shape_value(initial, problem.mesh.dimension, position) *
-                            Departure{initial.potential, initial.temperature_change, initial.drift_velocity});
+  Equilibrium start = to_equilibrium(
+      shells, shape_value(initial, problem.mesh.dimension, position) *
+                  Departure{initial.potential, initial.temperature_change, initial.drift_velocity});
+  // Gates are switched on at the start, and no charge has yet had the time to follow.
+  const Mode mode = problem.solver.mode;
+  if (!problem.gates.empty() &&
+      (mode == Mode::transient || (mode == Mode::steady && keeps_particles(problem))))
+    start.chemical += Gating(problem, shells).shift([](const Gate& gate) { return voltage_at(gate, 0); });
+  return start;
 }
 
 }  // namespace fermiflux

@@ -21,7 +21,13 @@ class March : public DugksSolver {
  public:
   March(const Domain& domain, double time_step)
       : DugksSolver(domain, time_step), meter_(domain.shells, discretisation_.part.owned) {
-    dugks_.add_step(graph);
+    if (couplings_) {
+      graph.add({"coupled step", {}, dugks_.results_of_step(), at_once([this] {
+                   couplings_->step(progress.time);
+                 })});
+    } else {
+      dugks_.add_step(graph);
+    }
     graph.add({"output", dugks_.results_of_step(), {"files", "messages"}, at_once([this] {
                  ++progress.steps;
                  forget_measurements();
@@ -66,7 +72,8 @@ class March : public DugksSolver {
   }
 
   const Exchange& next_exchange() {
-    if (!next_exchange_) next_exchange_ = dugks_.next_exchange();
+    if (!next_exchange_)
+      next_exchange_ = couplings_ ? couplings_->next_exchange(progress.time) : dugks_.next_exchange();
     return *next_exchange_;
   }
 

@@ -142,6 +142,15 @@ Readings Observer::readings(const std::vector<CellMoments>& moments,
   return readings;
 }
 
+std::vector<double> Observer::averages(const std::vector<double>& values) const {
+  std::vector<double> sums(averages_.size());
+  for (std::size_t a = 0; a < averages_.size(); ++a) {
+    for (const auto& [cell, weight] : averages_[a]) sums[a] += weight * values[cell];
+  }
+  world_.sum(sums);
+  return sums;
+}
+
 std::vector<WallReading> Observer::walls(const std::vector<WallSample>& samples, Part part) const {
   constexpr std::size_t stride = 8;  // Integrals of 1, the temperature, the slip and the shear stress.
   std::vector<double> sums(problem_.walls.size() * stride);

@@ -11,6 +11,7 @@
 #include "fermiflux/physics/kinetic_model.hpp"
 #include "fermiflux/solvers/angle_plan.hpp"
 #include "fermiflux/solvers/conserved.hpp"
+#include "fermiflux/solvers/coupling_plan.hpp"
 #include "fermiflux/solvers/expected_bias.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
@@ -177,6 +178,7 @@ Plan make_plan(const Case& problem, int ranks) {
   plan.knudsen = knudsen_numbers(static_cast<int>(problem.material.bands.size()), plan.extent.width, shells);
   plan.energies = static_cast<int>(shells.nodes.size());
   plan.time_step = longest_time_step(plan, shells);
+  plan_couplings(plan, shells);
   choose_method(plan, shells, ranks);
   if (plan.problem.solver.method != Method::rays) choose_directions(plan, shells);
   finish_plan(plan, shells, ranks);
@@ -194,6 +196,7 @@ Plan make_plan(const Case& problem, KineticModel model, int ranks) {
   const EnergyShells& shells = plan.model->space.shells;
   plan.range = resting_range(shells.reference);
   plan.knudsen = knudsen_numbers(shells.bands.back() + 1, plan.extent.width, shells);
+  plan_couplings(plan, shells);
   choose_method(plan, shells, ranks);
   finish_plan(plan, shells, ranks);
   return plan;

@@ -41,6 +41,15 @@ void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share
   if (plan.ranks > 1) memory.root += gathered_records;
 }
 
+void count_couplings(RankMemory& memory, const Plan& plan, const ShareOfMesh& share, double row) {
+  const Case& problem = plan.problem;
+  const bool has_gate_in_time = !problem.gates.empty() && problem.solver.mode == Mode::transient;
+  if (has_gate_in_time) memory.arrays += 3 * row * share.owned;
+  // The factors of an equation with one unknown in each cell, by nested dissection.
+  const double fill = share.dimension == 3 ? 10 * std::cbrt(share.cells) : 10 * std::log2(1 + share.cells);
+  if (has_gate_in_time) memory.root += 14 * 4 * fill * share.cells;
+}
+
 void count_implicit(RankMemory& memory, const Plan& plan, const ImplicitPlan& implicit,
                     const ShareOfMesh& share, double row) {
   // The residual lies in the scheme's f-tilde, and with one step the sweep lies in its f-bar-plus.
@@ -74,6 +83,7 @@ RankMemory rank_memory(const Plan& plan, const ImplicitPlan& implicit) {
   RankMemory memory;
   count_scheme(memory, plan, share, row);
   if (implicit.parts > 0) count_implicit(memory, plan, implicit, share, row);
+  count_couplings(memory, plan, share, row);
   // At a boundary a row and a table of equilibria, and in a cell one table for each face.
   const double table = 8.0 * plan.energies * (3 + backend::max_series_order);
   memory.team_scratch = std::max(row + table, 2 * share.dimension * table);

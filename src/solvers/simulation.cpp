@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "fermiflux/runtime/machine.hpp"
+#include "fermiflux/solvers/couplings/coupled_results.hpp"
 #include "fermiflux/solvers/excitation.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/observer.hpp"
@@ -80,11 +81,14 @@ Readings Simulation::readings(Part part) {
   const std::vector<ContactState> contacts = solver_->contacts(part);
   Readings readings = observer_->readings(solver_->moments(part), contacts, part);
   if (!domain_->problem.walls.empty()) readings.walls = observer_->walls(solver_->walls(part), part);
+  CoupledResults{*domain_, *observer_, *solver_, part}.complete(readings);
   return readings;
 }
 
 std::vector<LocalState> Simulation::fields(Part part) {
-  return observer_->fields(solver_->moments(part), part);
+  std::vector<LocalState> fields = observer_->fields(solver_->moments(part), part);
+  CoupledResults{*domain_, *observer_, *solver_, part}.complete(fields);
+  return fields;
 }
 
 std::vector<Warning> Simulation::warnings() {

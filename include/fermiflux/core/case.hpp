@@ -37,6 +37,12 @@ class BandFile;
 enum class Dispersion { parabolic, linear, table, contour, wannier, grid };
 enum class Carrier { electron, hole };
 
+/// The lattice takes coefficient x (T^exponent - T_lattice^exponent), per area or volume.
+struct Cooling {
+  double coefficient = 0;
+  double exponent = 1;
+};
+
 struct Band {
   Dispersion dispersion = Dispersion::parabolic;
   double effective_mass = 1;  ///< In electron masses. With `masses`, their geometric mean.
@@ -52,6 +58,11 @@ struct Band {
   std::optional<double> mobility{}, resistivity{};
   std::optional<Vector3> masses{};         ///< Along the crystal's axes, unless they are equal.
   std::shared_ptr<const BandFile> file{};  ///< A contour, a Hamiltonian or a grid.
+
+  ScatteringLaw odd{};                   ///< Of the third angular harmonic, under MC collisions.
+  std::vector<double> harmonic_rates{};  ///< Further rates of the harmonics 1, 2, ...; the last holds on.
+  ScatteringLaw lattice{};               ///< Towards the lattice's temperature.
+  Cooling cooling{};
 
   [[nodiscard]] bool is_anisotropic() const { return masses || file; }
 };
@@ -154,11 +165,41 @@ struct Wall {
   std::string name;
   Placement placement;
   double specularity = 0;
+  /// Soffer's. Where it is given, make_plan sets the specularity to its mean over the flux.
+  std::optional<double> roughness{};
 };
 
 inline bool any_is_rough(const std::vector<Wall>& walls) {
   return std::any_of(walls.begin(), walls.end(), [](const Wall& wall) { return wall.specularity < 1; });
 }
+
+/// A metal plane over the whole of a 2D material.
+struct Gate {
+  std::string name;
+  std::optional<double> capacitance;  ///< Per area; else it follows from the next two.
+  std::optional<double> distance;
+  double permittivity = 1;
+  double voltage = 0;
+  Waveform waveform;
+};
+
+/// Per area of a 2D material, and else per volume.
+struct Lattice {
+  double conductivity = 0;
+  std::optional<double> heat_capacity;
+  double substrate = 0;  ///< The conductance to the reference temperature.
+};
+
+/// Heat that the electrons absorb.
+struct HeatSource {
+  std::string name;
+  std::optional<double> power;  ///< In all, per metre of each axis that the mesh lacks.
+  std::optional<double> width;  ///< Of a Gaussian spot.
+  Vector3 centre{};
+  std::optional<double> depth;  ///< Of its absorption, from the side that it enters by.
+  Side on = Side::xmin;
+  Waveform waveform;
+};
 
 struct Drive {
   Vector3 electric_field{};
@@ -242,6 +283,34 @@ struct Case {
   std::vector<Warning> warnings;  ///< What the reader found doubtful in the files.
   std::vector<Resistance> resistances;
   std::vector<Contact> wiring;  ///< The contacts before conductance_case grounded them. It has no key.
+  std::vector<Gate> gates;
+  std::optional<Lattice> lattice;
+  std::vector<HeatSource> sources;
 };
+
+inline bool loses_heat(const Material& material) {
+  return std::any_of(material.bands.begin(), material.bands.end(),
+                     [](const Band& band) { return !band.lattice.is_off() || band.cooling.coefficient > 0; });
+}
+
+/// The electrons trade heat with more than the contacts.
+inline bool exchanges_heat(const Case& problem) {
+  return loses_heat(problem.material) || problem.lattice || !problem.sources.empty();
+}
+
+/// A steady state does not feel a gate.
+inline bool charges_gates(const Case& problem) {
+  return !problem.gates.empty() && problem.solver.mode != Mode::steady;
+}
+
+inline bool has_harmonic_rates(const Material& material) {
+  return std::any_of(material.bands.begin(), material.bands.end(),
+                     [](const Band& band) { return !band.odd.is_off() || !band.harmonic_rates.empty(); });
+}
+
+/// The scheme then acts on each ring of evenly spaced directions as a whole.
+inline bool couples_azimuths(const Case& problem) {
+  return problem.drive.magnetic_field.value_or(0) != 0 || has_harmonic_rates(problem.material);
+}
 
 }  // namespace fermiflux

@@ -13,6 +13,7 @@ inline constexpr double elementary_charge = 1.602176634e-19;
 inline constexpr double boltzmann = 1.380649e-23;
 inline constexpr double hbar = 6.62607015e-34 / (2 * pi);
 inline constexpr double electron_mass = 9.1093837015e-31;
+inline constexpr double vacuum_permittivity = 8.8541878128e-12;
 inline constexpr double hartree = 4.3597447222071e-18;
 inline constexpr double bohr_radius = 5.29177210903e-11;
 inline constexpr double zero_celsius = 273.15;

@@ -23,6 +23,8 @@ struct CollisionWeights {
   T mr_gain, mc_gain, drive_gain;
   T mr_test, mc_test;  ///< states / tau of each process, over its own mean, which may be tiny.
   T rotation_angle{};  ///< Of eq. (14).
+  T free_time{};       ///< Alpha x the duration, for which the further rates of the harmonics act.
+  T damping{};         ///< That times the further rate of the first.
 };
 using ShellWeights = std::vector<CollisionWeights<double>>;
 

@@ -33,6 +33,15 @@ struct EnergyShells {
   /// If the reference is raised: the electrons that this adds to it, and the width of each node in joules.
   double added_electrons = 0;
   std::vector<double> widths;
+  /// Of each node, if any band has them: the part of its mr_rate that comes from the lattice.
+  std::vector<double> lattice_rates;
+  /// Likewise: what the harmonics 1, 2, ... relax at beyond Callaway's rates. The last holds on.
+  std::vector<std::vector<double>> further_rates;
+
+  [[nodiscard]] double further_rate(std::size_t node, std::size_t harmonic) const {
+    if (further_rates.empty() || further_rates[node].empty()) return 0;
+    return further_rates[node][std::min(harmonic, further_rates[node].size()) - 1];
+  }
 
   /// The sum over nodes of states x window x quantity(node).
   template <class Quantity>
@@ -50,7 +59,9 @@ struct EnergyShells {
   }
 
   [[nodiscard]] double mean_mr_rate() const {
-    return thermal_mean([](const EnergyNode<double>& node) { return node.mr_rate; });
+    return thermal_mean([this](const EnergyNode<double>& node) {
+      return node.mr_rate + further_rate(&node - nodes.data(), 1);
+    });
   }
   [[nodiscard]] double mean_cyclotron_frequency() const {
     return thermal_mean([](const EnergyNode<double>& node) { return std::abs(node.cyclotron_frequency); });

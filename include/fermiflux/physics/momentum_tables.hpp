@@ -43,6 +43,7 @@ struct MomentumTables {
   int drift_axes = 0;  ///< Components of the drift that MC collisions carry; 0 if there are none.
   bool linear = false;
   int ring_length = 0;  ///< The most directions that a magnetic field rotates into each other; 0 without one.
+  bool rotates = false;  ///< Rates for each harmonic have rings too, even without a field.
   double largest_momentum = 0;
   double isotropic_reach = 0;
 };

@@ -18,9 +18,12 @@ struct EnergyNode {
   T mr_rate;
   T mc_rate;
   T cyclotron_frequency;  ///< Positive where the velocity turns anticlockwise about z.
+  T elastic_rate{};       ///< The further rate of the high angular harmonics.
 };
 
-inline double total_rate(const EnergyNode<double>& node) { return node.mr_rate + node.mc_rate; }
+inline double total_rate(const EnergyNode<double>& node) {
+  return node.mr_rate + node.mc_rate + node.elastic_rate;
+}
 
 /// A direction of the velocity. Components that symmetry has folded away are zero.
 template <class T>

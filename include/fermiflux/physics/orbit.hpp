@@ -56,9 +56,12 @@ struct Orbit {
   double curvature = 0;  ///< The angle that the velocity turns anticlockwise per length.
   /// At least this many. With a whole number, rounding would decide where a circle ends.
   double arcs_per_turn = 9.75;
+  double wave_number = 0;  ///< In 1/m. Only rough walls need it.
 
   /// What a carrier follows backwards in time.
-  [[nodiscard]] KOKKOS_INLINE_FUNCTION Orbit reversed() const { return {-curvature, arcs_per_turn}; }
+  [[nodiscard]] KOKKOS_INLINE_FUNCTION Orbit reversed() const {
+    return {-curvature, arcs_per_turn, wave_number};
+  }
 
   /// The length after which the velocity repeats.
   [[nodiscard]] KOKKOS_INLINE_FUNCTION double period() const {

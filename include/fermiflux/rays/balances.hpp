@@ -29,6 +29,7 @@ struct Term {
 struct Process {
   std::vector<double> rates;  ///< In each shell: per length, or 1 at a boundary.
   std::vector<Term> terms;
+  bool is_reactive = false;  ///< Its rates are imaginary, and the carriers lose nothing by it.
 };
 
 /// Consecutive sites with the same processes.
@@ -59,6 +60,8 @@ class Balances {
 
   /// What the sites give to each shell.
   [[nodiscard]] ShellValues sources(const SiteVector& amplitudes) const;
+  /// Adds what the voltages of gates give.
+  void add_gate_drive(ShellValues& sources) const;
 
   /// `integrals` are those of the sweep of these amplitudes' sources. In a solution, each unknown term gains
   /// nothing, but for the flows that contacts are given.
@@ -72,6 +75,7 @@ class Balances {
   const Orbits& orbits_;
   std::vector<SiteKind> kinds_;
   std::size_t part_size_ = 0;
+  double gate_drive_ = 0;  ///< The part of the electrostatic shift that the voltages of gates give.
 };
 
 }  // namespace fermiflux::rays

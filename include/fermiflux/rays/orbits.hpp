@@ -15,7 +15,8 @@ using ShellValues = std::vector<double>;
 /// Rates of collision per unit length, and weights, of one energy shell.
 struct Shell {
   double mr_rate = 0, mc_rate = 0;
-  double flux = 0;  ///< states x window x speed, over the sum of that for all shells.
+  double flux = 0;       ///< states x window x speed, over the sum of that for all shells.
+  double frequency = 0;  ///< omega / v.
 };
 
 /// Of all ranks, as a mean over the shells.
@@ -59,6 +60,7 @@ class Orbits {
   Basis fluxes;   ///< Has every direction along which a current can flow.
   Basis momenta;  ///< The same unless the surface is anisotropic.
   int parts;
+  double electrostatic_share;  ///< Of the shift, under a gate.
 
  private:
   /// Shells with the same orbit share their rays.

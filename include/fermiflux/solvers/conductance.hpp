@@ -18,11 +18,11 @@ struct Conductance {
   /// [i][j]. Only a harmonic case has imaginary parts.
   using Matrix = std::vector<std::vector<std::complex<double>>>;
 
-  std::vector<std::string> contacts;
-  Matrix conductance;     ///< dI / dV.
-  Matrix thermoelectric;  ///< dI / dT. This and the next two are empty at 0 K.
-  Matrix peltier;         ///< dQ / dV.
-  Matrix thermal;         ///< dQ / dT.
+  std::vector<std::string> contacts;  ///< In a harmonic case, the gates follow them.
+  Matrix conductance;                 ///< dI / dV.
+  Matrix thermoelectric;              ///< dI / dT. This and the next two are empty at 0 K.
+  Matrix peltier;                     ///< dQ / dV.
+  Matrix thermal;                     ///< dQ / dT.
   bool converged = true;
   std::int64_t iterations = 0;
   double residual = 0;  ///< The largest of any column.

@@ -2,6 +2,7 @@
 
 #include "fermiflux/scheme/cell_records.hpp"
 #include "fermiflux/scheme/dugks.hpp"
+#include "fermiflux/solvers/couplings/couplings.hpp"
 #include "fermiflux/solvers/solver.hpp"
 
 namespace fermiflux {
@@ -34,7 +35,8 @@ class DugksSolver : public Solver {
   const Domain& domain_;
   Discretisation discretisation_;
   Dugks dugks_;
-  std::vector<ContactState> drives_;  ///< At the present time.
+  std::unique_ptr<Couplings> couplings_;  ///< Null if the case has none.
+  std::vector<ContactState> drives_;      ///< At the present time.
 
  private:
   struct WallFace {

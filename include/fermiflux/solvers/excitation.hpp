@@ -10,6 +10,8 @@ namespace fermiflux {
 
 double waveform_value(const Waveform& waveform, double time);
 
+double voltage_at(const Gate& gate, double time);
+
 std::vector<ContactState> contact_drives(const Case& problem, double time);
 
 Equilibrium initial_equilibrium(const Case& problem, const EnergyShells& shells, const Vector3& position);

@@ -25,6 +25,9 @@ class Observer {
   /// Of all cells, on rank 0.
   [[nodiscard]] std::vector<LocalState> fields(const std::vector<CellMoments>& moments, Part part) const;
 
+  /// Of any value in the cells: at each probe, and last its mean. The same on every rank.
+  [[nodiscard]] std::vector<double> averages(const std::vector<double>& values) const;
+
  private:
   /// Sums and interpolations use departures, so that a small signal is not rounded against the reference.
   [[nodiscard]] LocalState departure_in(const CellMoments& moments) const;

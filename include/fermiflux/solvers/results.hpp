@@ -26,6 +26,7 @@ struct LocalState {
   Vector3 drift_velocity{};
   Vector3 current_density{};
   Vector3 heat_flux{};
+  double lattice_temperature = 0;
 };
 
 struct ContactReading {
@@ -34,6 +35,12 @@ struct ContactReading {
   double temperature = 0;
   double current = 0;
   double heat_current = 0;
+  double lattice_heat_current = 0;
+};
+
+struct GateReading {
+  double voltage = 0;
+  double current = 0;
 };
 
 struct ProbeReading {
@@ -54,6 +61,14 @@ struct Readings {
   std::vector<ProbeReading> probes;
   LocalState mean;
   std::vector<WallReading> walls{};
+  std::vector<GateReading> gates{};
+  double noise_temperature = 0;
+};
+
+/// Both are empty unless the case has a lattice of its own.
+struct LatticeState {
+  std::vector<double> temperatures;   ///< Of a rank's cells, less the reference.
+  std::vector<double> heat_currents;  ///< In through each contact.
 };
 
 struct Progress {

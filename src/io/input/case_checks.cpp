@@ -11,6 +11,7 @@
 #include "fermiflux/core/strings.hpp"
 #include "fermiflux/core/units.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
+#include "fermiflux/io/input/coupling_keys.hpp"
 #include "fermiflux/physics/band.hpp"
 
 namespace fermiflux::input {
@@ -237,7 +238,8 @@ void check_case(const Case& problem) {
   check_density(problem.material);
   check_cell_count(problem.mesh);
   for (const Contact& contact : problem.contacts) check_contact(contact, problem.material);
-  check_current_balance(problem);
+  if (!charges_gates(problem)) check_current_balance(problem);
+  check_couplings(problem);
   check_walls(problem.walls);
   check_drive(problem.drive.electric_field, problem, "drive.electric_field");
   check_drive(problem.drive.temperature_gradient, problem, "drive.temperature_gradient");

@@ -2,6 +2,7 @@
 // docs/input.md as its first lines say.
 #include "fermiflux/io/input/case_schema.hpp"
 
+#include "fermiflux/io/input/coupling_keys.hpp"
 #include "fermiflux/io/input/crystal_fields.hpp"
 #include "fermiflux/io/input/fields.hpp"
 
@@ -351,6 +352,12 @@ Keys output_keys(OutputOptions& output) {
 
 }  // namespace
 
+Key waveform_key(Waveform& waveform, const Case& problem, const std::string& scaled) {
+  return Key("waveform", table([&] { return waveform_keys(waveform); }),
+             "Scales " + scaled + " in time, as for a contact.")
+      .only_if(problem.solver.mode == Mode::transient, "with solver.mode = \"transient\"");
+}
+
 Keys case_keys(Case& problem) {
   return {
       Key("title", text(problem.title), "Free text.").may_change_on_restart(),
@@ -368,6 +375,7 @@ Keys case_keys(Case& problem) {
           "A contact emits an equilibrium and absorbs whatever arrives."),
       Key("wall", named_tables(problem.walls, "wall", [&](Wall& wall) { return wall_keys(wall, problem); }),
           "A wall passes no particles or energy. Each boundary face belongs to exactly one contact or wall."),
+      gate_key(problem),
       Key("drive", table([&] { return drive_keys(problem.drive, problem); }),
           "Uniform forces. The electric field and the temperature gradient act along periodic axes and, in "
           "linear "

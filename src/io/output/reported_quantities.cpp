@@ -39,6 +39,7 @@ std::vector<double> part_values(const Case& problem, const Readings& readings,
   }
   for (const ProbeReading& probe : readings.probes) add_state(probe.state);
   add_state(readings.mean);
+  for (const GateReading& gate : readings.gates) values.insert(values.end(), {gate.voltage, gate.current});
   values.insert(values.end(), resistances.begin(), resistances.end());
   for (const WallReading& wall : readings.walls) {
     values.insert(values.end(), wall.slip_velocity.begin(), wall.slip_velocity.end());
@@ -114,6 +115,11 @@ std::vector<ReportedValue> reported_values(const Case& problem) {
       add({"probes", probe.name, q.name}, q.name, q.unit, q.components());
   }
   for (const LocalQuantity& q : of_states) add({"mean", q.name}, q.name, q.unit, q.components());
+  for (const Gate& gate : problem.gates) {
+    add({"gates", gate.name, "voltage"}, "voltage", "V");
+    values.back().is_given = true;
+    add({"gates", gate.name, "current"}, "current", per_metre("A", 2 - problem.mesh.dimension));
+  }
 
   is_optional = true;
   for (const Resistance& resistance : problem.resistances) {

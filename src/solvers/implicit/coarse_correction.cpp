@@ -37,6 +37,7 @@ CoarseCorrection::CoarseCorrection(const Domain& domain, const Discretisation& d
   const Patches patches = make_patches(domain.problem, *domain.mesh, cells_per_patch[0]);
   CoarseMatrix matrix = assemble_coarse_matrix(domain, discretisation, floating, patches);
   basis_.emplace(discretisation, matrix.modes, domain.plan.extent.length, 0);
+  allow_for_gates(domain, *basis_);
   space_.emplace(discretisation, *basis_, patches, matrix, parts_, phase_factor);
 
   free_modes_ = find_free_modes(domain, basis_->modes());

@@ -7,6 +7,7 @@
 #include "fermiflux/mesh/colouring.hpp"
 #include "fermiflux/mesh/fitted_slopes.hpp"
 #include "fermiflux/mesh/reduced_box.hpp"
+#include "fermiflux/physics/gating.hpp"
 #include "fermiflux/scheme/dugks.hpp"
 #include "fermiflux/solvers/surface_plan.hpp"
 
@@ -102,6 +103,7 @@ class GalerkinAssembly {
                 std::vector<int>(part_.owned),
                 {}} {
     linear_.state.drive = linear_.state.kept = 0;
+    allow_for_gates(domain, basis_);
     for (const int local : part_.owned_in_order) represented_[stand_in(part_.cells[local])].push_back(local);
     const auto by_patch = [&](int a, int b) {
       return patches.of_cell[part_.cells[a]] < patches.of_cell[part_.cells[b]];
@@ -326,6 +328,11 @@ double unit_of_flow(const Extent& extent, const EnergyShells& shells, const Floa
   return (value.is_temperature ? shells.reference.energy_unit : si::elementary_charge) *
          extent.contact_areas[value.contact] *
          shells.thermal_sum([](const auto& node) { return node.speed; });
+}
+
+void allow_for_gates(const Domain& domain, ModeBasis& basis) {
+  if (charges_gates(domain.problem))
+    basis.magnify_density(1 + Gating(domain.problem, domain.shells).stiffening);
 }
 
 CoarseMatrix assemble_coarse_matrix(const Domain& domain, const Discretisation& fine,

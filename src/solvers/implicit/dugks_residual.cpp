@@ -16,10 +16,11 @@ PackRows metric_of(const Discretisation& discretisation) {
 }  // namespace
 
 DugksResidual::DugksResidual(const Domain& domain, const Discretisation& discretisation, Dugks& dugks,
-                             const std::vector<ContactState>& drives)
+                             const std::vector<ContactState>& drives, Couplings* couplings)
     : domain_(domain),
       dugks_(dugks),
       drives_(drives),
+      couplings_(couplings),
       space_{domain.plan.implicit.parts, discretisation.part.owned_in_order, metric_of(discretisation),
              domain.world, domain.execution.team_size},
       phase_(space_.parts == 2 ? 2 * pi * domain.problem.solver.frequency * dugks.time_step() : 0) {}
@@ -29,6 +30,7 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
   // Cells feel the drive at the start of the step, and faces half a step later.
   const std::array<double, 2> at_start{strength, 0};
   const std::array<double, 2> at_middle{strength * std::cos(phase_ / 2), strength * std::sin(phase_ / 2)};
+  if (couplings_ != nullptr) couplings_->find_sources(x, strength);
   for (int p = 0; p < x.parts; ++p) {
     std::vector<ContactState> drives = drives_;
     for (ContactState& drive : drives) drive = at_middle[p] * drive;
@@ -37,8 +39,13 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
     // The step then takes place in r, and leaves G(x) - x cos(phase).
     dugks_.state.tilde = r.part[p];
     dugks_.state.kept = 2 * std::pow(std::sin(phase_ / 2), 2);
-    dugks_.collide(x.part[p]);
+    if (couplings_ != nullptr) {
+      couplings_->collide(p, x.part[p]);
+    } else {
+      dugks_.collide(x.part[p]);
+    }
     if (observation != nullptr) observation->moments[p] = dugks_.measure();
+    if (couplings_ != nullptr) couplings_->add_sources(p);
     dugks_.state.drive = at_middle[p];
     dugks_.watch_walls(observation != nullptr);
     dugks_.stream(floating);

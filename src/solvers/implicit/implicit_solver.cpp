@@ -148,7 +148,7 @@ class ImplicitSolver final : public DugksSolver {
 
   double longest_march_ = 0;
   int rows_ = discretisation_.part.owned;
-  DugksResidual equation_{domain_, discretisation_, dugks_, drives_};
+  DugksResidual equation_{domain_, discretisation_, dugks_, drives_, couplings_.get()};
   LineAverage line_average_{domain_, discretisation_};
   std::unique_ptr<Preconditioner> preconditioner_ = make_preconditioner();
   FixedPointIteration iteration_{equation_, *preconditioner_, limits_of(domain_.plan), progress,

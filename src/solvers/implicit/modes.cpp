@@ -72,6 +72,8 @@ ModeBasis::ModeBasis(const Discretisation& discretisation, const std::vector<Slo
   tests_ = discretisation.to_rows("mode tests", tests);
 }
 
+void ModeBasis::magnify_density(double factor) { combine(tests_, factor, tests_, 0, tests_, 1); }
+
 void ModeBasis::project(const PackRows& f, Array<double>& amplitudes) const {
   fermiflux::project(f, tests_, amplitudes, team_size_);
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "fermiflux/physics/gating.hpp"
 #include "fermiflux/physics/low_rank_collisions.hpp"
 
 namespace fermiflux {
@@ -54,7 +55,17 @@ OneStepPreconditioner::OneStepPreconditioner(const Domain& domain, const Discret
           "scattered modes",
           scattered_in(*discretisation.model, coarse_.basis().shapes(), domain.plan.time_step))),
       emitted_(discretisation.to_rows("emitted", emitted_by(discretisation.model->space, floating))),
-      emissions_("emissions", domain.problem.contacts.size() * floating.size()) {}
+      emissions_("emissions", domain.problem.contacts.size() * floating.size()) {
+  if (!charges_gates(domain.problem)) return;
+  const double gain = Gating(domain.problem, domain.shells).electrostatic_share() * std::sin(phase);
+  for (const int p : {0, 1}) {
+    std::vector<NodeValues> shapes = coarse_.basis().shapes();
+    for (std::size_t mode = 0; mode < shapes.size(); ++mode) {
+      for (double& value : shapes[mode]) value *= mode > 0 ? 0 : p == 0 ? -gain : gain;
+    }
+    charged_[p] = discretisation.to_rows("charged modes", shapes);
+  }
+}
 
 void OneStepPreconditioner::emit(const std::vector<Complex>& changes) {
   for (int p = 0; p < sweep_.rows().parts && !changes.empty(); ++p) {
@@ -73,6 +84,8 @@ Preconditioner::Image OneStepPreconditioner::apply(const Amplitude& /*x*/, doubl
   for (int p = 0; p < residual.parts; ++p) {
     coarse_.basis().add(coarse_.amplitudes(p), sweep_.rows().part[p], Former::replaced);
     add_shapes(residual.part[p], scattered_, coarse_.amplitudes(p), team_size_);
+    if (charged_[p].size() > 0)
+      add_shapes(residual.part[p], charged_[p], coarse_.amplitudes(1 - p), team_size_);
   }
   Amplitude& error = sweep_.improve(residual);
   line_average_.apply(error);

@@ -32,6 +32,10 @@ struct CoarseMatrix {
 /// It is taken on the grid that found the flow, as the modes are.
 double unit_of_flow(const Extent& extent, const EnergyShells& shells, const Floating& value);
 
+/// Under a gate the time derivative acts on only a part of the density. Its equation is divided by that part,
+/// so that the frequency shifts all modes alike.
+void allow_for_gates(const Domain& domain, ModeBasis& basis);
+
 /// Finds the matrix by taking steps from single modes in cells too far apart to meet, so that no second set
 /// of equations has to be kept in line with the scheme.
 CoarseMatrix assemble_coarse_matrix(const Domain& domain, const Discretisation& fine,

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "fermiflux/scheme/dugks.hpp"
+#include "fermiflux/solvers/couplings/couplings.hpp"
 #include "fermiflux/solvers/domain.hpp"
 #include "fermiflux/solvers/iteration/residual.hpp"
 
@@ -13,7 +14,7 @@ class DugksResidual final : public Residual {
  public:
   /// Refers to all of them.
   DugksResidual(const Domain& domain, const Discretisation& discretisation, Dugks& dugks,
-                const std::vector<ContactState>& drives);
+                const std::vector<ContactState>& drives, Couplings* couplings = nullptr);
 
   [[nodiscard]] const VectorSpace& space() const override { return space_; }
   std::optional<Failure> evaluate(const Amplitude& x, double strength, Amplitude& r) override {
@@ -48,6 +49,7 @@ class DugksResidual final : public Residual {
   const Domain& domain_;
   Dugks& dugks_;
   const std::vector<ContactState>& drives_;
+  Couplings* couplings_;
   VectorSpace space_;
   double phase_;
   Observation observed_;

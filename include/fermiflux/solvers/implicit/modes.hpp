@@ -36,6 +36,9 @@ class ModeBasis {
   void project(const PackRows& f, Array<double>& amplitudes) const;
   /// Adds the modes with these amplitudes.
   void add(const Array<double>& amplitudes, PackRows& f, Former former = Former::kept) const;
+  /// Makes the projection on the density so many times larger.
+  void magnify_density(double factor);
+
   /// The f of each mode.
   [[nodiscard]] const std::vector<NodeValues>& shapes() const { return shapes_on_host_; }
 

@@ -1,0 +1,17 @@
+// The keys of docs/couplings.md, and the checks that only they need.
+#pragma once
+
+#include "fermiflux/core/case.hpp"
+#include "fermiflux/io/input/schema.hpp"
+
+namespace fermiflux::input {
+
+/// `scaled` says what it scales, as "the gate's voltage". It is defined in case_schema.cpp.
+Key waveform_key(Waveform& waveform, const Case& problem, const std::string& scaled);
+
+Key gate_key(Case& problem);
+
+/// Throws InputError with the dotted key.
+void check_couplings(const Case& problem);
+
+}  // namespace fermiflux::input

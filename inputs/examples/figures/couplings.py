@@ -1,0 +1,82 @@
+"""Runs the examples of docs/couplings.md, and redraws their pictures.
+
+PYTHONPATH=src/python python3 inputs/examples/figures/couplings.py [--output DIR] [EXAMPLE...]
+"""
+
+import argparse
+import csv
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+EXAMPLES = Path(__file__).resolve().parents[1]
+CHARGE, HBAR, PERMITTIVITY = 1.602176634e-19, 1.054571817e-34, 8.8541878128e-12
+# Of graphene with 1e12 electrons in a square centimetre.
+SPEED = 1e6
+QUANTUM_CAPACITANCE = 2 * CHARGE**2 * np.sqrt(np.pi * 1e16) / (np.pi * HBAR * SPEED)
+
+Column = Callable[[str], NDArray[np.float64]]
+Solve = Callable[..., Column]
+
+
+def plasma_waves(solve: Solve, axes: Axes) -> None:
+    column = solve()
+    current = np.hypot(column("gates.top.current.re"), column("gates.top.current.im"))
+    axes.plot(column("solver.frequency (Hz)") / 1e12, current, ".-")
+    speed = SPEED * np.sqrt((1 + QUANTUM_CAPACITANCE * 30e-9 / (3.5 * PERMITTIVITY)) / 2)
+    for half_waves in (1, 3, 5):
+        frequency = half_waves * speed / (2 * 2e-6) / 1e12
+        axes.axvline(frequency, color="0.6", linestyle=":", linewidth=1)
+        axes.text(frequency, 1.01, f"{half_waves} s/2L", ha="center", transform=axes.get_xaxis_transform())
+    axes.set(xlabel="Frequency (THz)", ylabel="Gate's current for 1 mV (A/m)")
+
+
+DRAWINGS: dict[str, Callable[[Solve, Axes], None]] = {
+    drawing.__name__: drawing for drawing in (plasma_waves,)
+}
+
+
+def solver_of(case: Path, output: Path) -> Solve:
+    """It runs the sweep that the case's opening comment gives, or else the case, with further settings."""
+    varied = re.findall(r'--vary "(.*)"', case.read_text(encoding="utf-8"))
+    command = ["sweep", str(case), "--vary", varied[0]] if varied else ["run", str(case)]
+
+    def solve(*settings: str) -> Column:
+        words = [word for key in ("solver.estimate_errors=false", *settings) for word in ("--set", key)]
+        words += ["--output", str(output), "--overwrite", "--quiet"]
+        subprocess.run([sys.executable, "-m", "fermiflux", *command, *words], check=True)
+        with (output / ("sweep.csv" if varied else "history.csv")).open(encoding="utf-8") as file:
+            rows = list(csv.DictReader(file))
+        return lambda name: np.array([float(row[name]) for row in rows])
+
+    return solve
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Redraw the pictures of docs/couplings.md.")
+    parser.add_argument(
+        "names", nargs="*", metavar="EXAMPLE", help=f"among {', '.join(DRAWINGS)}; by default all"
+    )
+    parser.add_argument(
+        "--output", metavar="DIR", type=Path, default=Path("build/examples"), help="default: %(default)s"
+    )
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(DRAWINGS):
+        parser.error(f"no example is named {', '.join(unknown)}; choose among {', '.join(DRAWINGS)}")
+    for name in options.names or DRAWINGS:
+        figure = Figure(figsize=(6, 3.2), layout="constrained")
+        DRAWINGS[name](
+            solver_of(EXAMPLES / f"{name}.toml", options.output / f"{name}.out"), figure.subplots()
+        )
+        figure.savefig(options.output / f"{name}.png", dpi=90)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+#include "fermiflux/solvers/coupling_plan.hpp"
+
+#include <algorithm>
+
+#include "fermiflux/physics/gating.hpp"
+
+namespace fermiflux {
+namespace {
+
+/// Any step is stable. This one also follows the waves, or their diffusion if they are damped within a cell.
+double step_for_plasma_waves(const Plan& plan, const EnergyShells& shells) {
+  const double crossing_time = 1 / (Gating(plan.problem, shells).wave_speed * plan.extent.crossing);
+  return plan.problem.solver.cfl * crossing_time * std::max(1.0, crossing_time * shells.mean_mr_rate());
+}
+
+bool piles_up_charge(const Plan& plan) {
+  const Case& problem = plan.problem;
+  const bool turns = problem.drive.magnetic_field.value_or(0) != 0;
+  for (int axis = 0; axis < 2; ++axis) {
+    if (plan.extent.is_obstructed[axis] && (turns || problem.drive.electric_field[axis] != 0)) return true;
+  }
+  return !problem.contacts.empty();
+}
+
+bool alternates(const Case& problem) {
+  const auto is_sine = [](const Contact& contact) { return contact.waveform.shape == WaveShape::sine; };
+  return problem.solver.mode == Mode::harmonic ||
+         (problem.solver.response == Response::linear &&
+          std::any_of(problem.contacts.begin(), problem.contacts.end(), is_sine));
+}
+
+}  // namespace
+
+void plan_couplings(Plan& plan, const EnergyShells& shells) {
+  const Case& problem = plan.problem;
+  if (!problem.gates.empty() && problem.solver.mode == Mode::transient)
+    plan.time_step = std::min(plan.time_step, step_for_plasma_waves(plan, shells));
+  if (problem.gates.empty() && problem.material.dimension == 2 && alternates(problem) &&
+      piles_up_charge(plan)) {
+    plan.warnings.push_back(
+        {"gate",
+         "is not given, so this AC run leaves out the Coulomb force: the sheet stores charge by its quantum "
+         "capacitance alone, and has sound in place of plasma waves. Add a [gate.NAME] with its "
+         "capacitance"});
+  }
+}
+
+}  // namespace fermiflux
