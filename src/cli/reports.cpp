@@ -79,6 +79,12 @@ std::string run_report(const Summary& summary, const Case& problem) {
     for (const char* kind : {"contact", "gate", "probe", "wall", "resistance"})
       tables += table_of(kind, summary, problem, part);
   }
+  if (has_noise_temperature(problem)) {
+    const std::optional<double> error =
+        summary.errors.empty() ? std::nullopt : std::optional(summary.errors.back());
+    tables += fmt::format("noise temperature  {}{}\n\n",
+                          result_cell(summary.readings.noise_temperature, error, "K"), error ? "" : " K");
+  }
   const std::string marching = progress.iterations > 0
                                    ? ""
                                    : fmt::format(", time {}, {:.2g} updates/s",

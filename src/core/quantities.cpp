@@ -110,7 +110,7 @@ std::string_view readable_unit(double value, const Quantity& quantity) {
     const std::string_view name = consume_while(rest, [](char c) { return c != ' '; });
     if (best.empty() || std::abs(value) >= to_si({"1"}, parse_unit(name)).value_or(infinity)) best = name;
   }
-  return best;
+  return best.empty() ? quantity.si_unit : best;
 }
 
 /// [days-]hours:minutes:seconds, as batch systems print it.

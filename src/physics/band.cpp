@@ -48,7 +48,8 @@ double scattering_rate(const Band& band, const ScatteringLaw& law, double kineti
 
 bool is_smooth_at_edge(const Band& band) {
   const auto is_constant = [](const ScatteringLaw& law) { return !law.table && law.exponent == 0; };
-  return band.dispersion == Dispersion::linear && is_constant(band.mr) && is_constant(band.mc);
+  return band.dispersion == Dispersion::linear && is_constant(band.mr) && is_constant(band.mc) &&
+         is_constant(band.lattice);
 }
 
 double drift_limit(const Band& band) { return speed(band, infinity); }

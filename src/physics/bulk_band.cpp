@@ -32,6 +32,9 @@ BulkResponse bulk_response(const Material& material, const Band& band, double ch
                            double tau_mr) {
   const double level = kinetic_energy(band, chemical_potential);
   const Quadrature rule = fermi_window_rule(level, si::boltzmann * material.temperature);
+  const auto mr_at = [&](double kinetic) {
+    return 1 / tau_mr + scattering_rate(band, band.lattice, kinetic);
+  };
   BulkResponse response;
   double gained = 0;
   double lost = 0;
@@ -40,16 +43,16 @@ BulkResponse bulk_response(const Material& material, const Band& band, double ch
     const double mc = scattering_rate(band, band.mc, kinetic);
     const double p = momentum(band, kinetic);
     const double share =
-        weight * density_of_states(band, material.dimension, kinetic) * mc / (mc + 1 / tau_mr);
+        weight * density_of_states(band, material.dimension, kinetic) * mc / (mc + mr_at(kinetic));
     gained += share * p * speed(band, kinetic);
-    lost += share * p * p / tau_mr;
+    lost += share * p * p * mr_at(kinetic);
   }
   const double drift = lost > 0 ? gained / lost : 0;
   double flow = 0;
   for (const auto& [kinetic, weight] : rule) {
     const double mc = scattering_rate(band, band.mc, kinetic);
     const double v = speed(band, kinetic);
-    const double shift = (v + drift * momentum(band, kinetic) * mc) / (mc + 1 / tau_mr);
+    const double shift = (v + drift * momentum(band, kinetic) * mc) / (mc + mr_at(kinetic));
     const double part = weight * density_of_states(band, material.dimension, kinetic) * v * shift;
     flow += part;
     response.heat_per_carrier += part * (kinetic - level);

@@ -139,7 +139,8 @@ TransportIntegrals integrate(const Case& problem, const std::vector<BandRule>& r
       const double x =
           orientation(band) * (position - (kinetic_energy(band, potential) - rules[b].origin)) / kt;
       const double v = speed(band, kinetic);
-      const double rate = scattering_rate(band, band.mr, kinetic) + scattering_rate(band, band.mc, kinetic);
+      const double rate = scattering_rate(band, band.mr, kinetic) + scattering_rate(band, band.mc, kinetic) +
+                          scattering_rate(band, band.lattice, kinetic);
       const double states =
           weight * density_of_states(band, problem.material.dimension, kinetic) * fermi_window(x);
       const std::array<double, 3> factors{1, v, v * v / (rate + v / norm(problem.mesh.size))};

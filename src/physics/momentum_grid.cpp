@@ -28,17 +28,23 @@ Node make_node(const Case& problem, const Band& band, const ReferenceState& refe
           fermi(x),
           fermi(-x),
           fermi_window(x),
-          scattering_rate(band, band.mr, kinetic),
+          scattering_rate(band, band.mr, kinetic) + scattering_rate(band, band.lattice, kinetic),
           scattering_rate(band, band.mc, kinetic),
           force_per_speed * speed(band, kinetic) / (orientation(band) * momentum(band, kinetic))};
+}
+
+Node& add_node(const Case& problem, const Band& band, double origin, const QuadratureNode& at,
+               EnergyShells& shells) {
+  if (loses_heat(problem.material))
+    shells.lattice_rates.push_back(scattering_rate(band, band.lattice, origin + at.position));
+  return shells.nodes.emplace_back(make_node(problem, band, shells.reference, origin, at));
 }
 
 /// At 0 K a band that the Fermi level crosses has one node, whose window is one unit of energy wide.
 void add_fermi_surface(const Case& problem, const Band& band, EnergyShells& shells) {
   const double kinetic = kinetic_energy(band, shells.reference.chemical_potential);
   if (!(kinetic > 0)) return;
-  Node& node = shells.nodes.emplace_back(
-      make_node(problem, band, shells.reference, kinetic, {0, shells.reference.energy_unit}));
+  Node& node = add_node(problem, band, kinetic, {0, shells.reference.energy_unit}, shells);
   node.window = 1;
   if (problem.material.is_anisotropic()) shape_last_shell(problem, band, shells);
 }
@@ -50,7 +56,7 @@ void add_window(const Case& problem, const ThermalRange& range, const Band& band
   if (!shells.linear && !rule.starts_at_edge)
     shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
   for (const QuadratureNode& at : rule.nodes) {
-    const Node& node = shells.nodes.emplace_back(make_node(problem, band, reference, rule.origin, at));
+    const Node& node = add_node(problem, band, rule.origin, at, shells);
     if (problem.material.is_anisotropic()) shape_last_shell(problem, band, shells);
     if (shells.linear || !reference.is_raised()) continue;
     shells.widths.push_back(at.weight);

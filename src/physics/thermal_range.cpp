@@ -86,7 +86,7 @@ ThermalRange resting_range(const ReferenceState& reference) {
 }
 
 ThermalRange thermal_range(const Case& problem, const ReferenceState& reference,
-                           const std::vector<Departure>& expected) {
+                           const std::vector<Departure>& expected, double heating_by_sources) {
   const double kt = si::boltzmann * reference.temperature;
   ThermalRange range = resting_range(reference);
   if (problem.solver.response == Response::linear) return range;
@@ -108,6 +108,8 @@ ThermalRange thermal_range(const Case& problem, const ReferenceState& reference,
   const InitialState& initial = problem.initial;
   include({initial.potential, initial.temperature_change, initial.drift_velocity},
           initial.shape == InitialShape::grating);
+  range.hottest += si::boltzmann * heating_by_sources;
+
   // A given flow takes its contact beyond all the others.
   ThermalRange given = range;
   for (std::size_t c = 0; c < expected.size(); ++c) {

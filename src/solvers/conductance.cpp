@@ -34,7 +34,8 @@ Column solve_column(Simulation& simulation, const Case& driven, Conductance& res
     const std::complex<double> phase(part == Part::real ? 1 : 0, part == Part::real ? 0 : 1);
     for (std::size_t row = 0; row < count; ++row) {
       column.flows[row] += phase * readings.contacts[row].current;
-      column.flows[count + row] += phase * readings.contacts[row].heat_current;
+      column.flows[count + row] +=
+          phase * (readings.contacts[row].heat_current + readings.contacts[row].lattice_heat_current);
     }
     for (std::size_t row = 0; row < driven.probes.size(); ++row)
       column.potentials[row] += phase * readings.probes[row].state.potential;
@@ -146,7 +147,7 @@ Case conductance_case(Case problem) {
   if (!problem.resistances.empty() && has_other_drives(problem)) {
     problem.warnings.push_back({"resistance",
                                 "a conductance leaves out the uniform drive and the contacts' drift and "
-                                "takes any gate as grounded, and so do its "
+                                "takes gates and sources as off, and so do its "
                                 "resistances. Use `fermiflux run` to include them"});
   }
   problem.wiring = problem.contacts;
@@ -158,6 +159,7 @@ Case conductance_case(Case problem) {
   }
   problem.drive.electric_field = problem.drive.temperature_gradient = {};
   for (Gate& gate : problem.gates) gate.voltage = 0;
+  problem.sources.clear();
   problem.initial = {};
   const auto is_unused = [&](const Probe& probe) {
     return std::none_of(problem.resistances.begin(), problem.resistances.end(),

@@ -58,6 +58,7 @@ bool keeps_particles(const Case& problem) {
 }
 
 bool keeps_heat(const Case& problem) {
+  if (loses_heat(problem.material) && (!problem.lattice || problem.lattice->substrate > 0)) return false;
   return std::all_of(problem.contacts.begin(), problem.contacts.end(),
                      [](const Contact& contact) { return contact.heat_current.has_value(); });
 }
@@ -81,7 +82,7 @@ void require_single_steady_state(Plan& plan, const EnergyShells& shells) {
   if (!problem.contacts.empty()) return;
   for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
     const Band& given = problem.material.bands[band];
-    if (!given.mr.is_off() || !given.mc.is_off()) continue;
+    if (!given.mr.is_off() || !given.mc.is_off() || !given.lattice.is_off()) continue;
     throw InputError(
         fmt::format("material.band.{}", band),
         "never scatters, and the device has no contacts, so its steady state depends on the way there. "

@@ -1,8 +1,11 @@
 #include "fermiflux/solvers/coupling_plan.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "fermiflux/physics/gating.hpp"
+#include "fermiflux/solvers/conserved.hpp"
 
 namespace fermiflux {
 namespace {
@@ -29,10 +32,27 @@ bool alternates(const Case& problem) {
           std::any_of(problem.contacts.begin(), problem.contacts.end(), is_sine));
 }
 
+void require_cooling(const Plan& plan) {
+  const Case& problem = plan.problem;
+  if (problem.solver.mode == Mode::steady && exchanges_heat(problem) && keeps_heat(problem)) {
+    throw InputError(
+        problem.lattice ? "lattice" : "source",
+        "leaves no single steady state, as nothing takes heat out of the device. Give a contact a "
+        "temperature, let a band lose heat to a lattice on a substrate, or run a transient");
+  }
+  for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
+    if (problem.material.bands[band].lattice.is_off() || !plan.range.reference.is_raised()) continue;
+    throw InputError(fmt::format("material.band.{}.tau_lattice", band),
+                     "needs the lattice's Fermi function, which is too sharp for the energies of so strong a "
+                     "bias or heating. Give `cooling` instead, or weaken the drive");
+  }
+}
+
 }  // namespace
 
 void plan_couplings(Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
+  require_cooling(plan);
   if (!problem.gates.empty() && problem.solver.mode == Mode::transient)
     plan.time_step = std::min(plan.time_step, step_for_plasma_waves(plan, shells));
   if (problem.gates.empty() && problem.material.dimension == 2 && alternates(problem) &&

@@ -114,6 +114,22 @@ std::vector<WallSample> DugksSolver::walls(Part part) {
   return samples;
 }
 
+std::vector<double> DugksSolver::squared_stresses() {
+  if (!stresses_) {
+    std::vector<SlowMode> modes;
+    for (const SlowMode& mode : slow_modes(*discretisation_.model, domain_.problem.mesh.dimension)) {
+      if (mode.kind == SlowMode::Kind::stress) modes.push_back(mode);
+    }
+    stresses_.emplace(discretisation_, modes, domain_.plan.extent.length, 1e-3);
+  }
+  if (stresses_->size() == 0) return {};
+  const std::vector<double> amplitudes = amplitudes_of(*stresses_);
+  std::vector<double> squares(discretisation_.part.owned);
+  for (std::size_t k = 0; k < amplitudes.size(); ++k)
+    squares[k / stresses_->size()] += amplitudes[k] * amplitudes[k];
+  return squares;
+}
+
 std::vector<Warning> DugksSolver::warnings() {
   const std::vector<int>& cut_ends = domain_.shells.cut_ends;
   if (cut_ends.empty()) return {};
@@ -150,10 +166,12 @@ void DugksSolver::archive(Archive& numbers) {
   Contacts& contacts = dugks_.contacts;
   for (const Floating& value : contacts.floating()) numbers(value.in(contacts.emitted[value.contact]));
   records_.download(dugks_.state);
+  if (couplings_) couplings_->archive(numbers);
 }
 
 void DugksSolver::archive_cell(Archive& numbers, int cell) {
   records_.archive(numbers, archived_, local_number(cell));
+  if (couplings_) couplings_->archive_cell(numbers, local_number(cell));
 }
 
 void DugksSolver::require_no_failure() const {

@@ -13,6 +13,12 @@ double rising_edge(double time, double rise_time) {
   return time >= rise_time ? 1 : (1 - std::cos(pi * time / rise_time)) / 2;
 }
 
+double integral_of_edge(double time, double rise_time) {
+  if (time <= 0) return 0;
+  return time >= rise_time ? time - rise_time / 2
+                           : (time - rise_time / pi * std::sin(pi * time / rise_time)) / 2;
+}
+
 double shape_value(const InitialState& initial, int dimension, const Vector3& position) {
   double phase = 0;
   double squared_distance = 0;
@@ -41,6 +47,22 @@ double waveform_value(const Waveform& waveform, double time) {
              rising_edge(elapsed - waveform.duration, waveform.rise_time);
     default:
       return 1;
+  }
+}
+
+double waveform_integral(const Waveform& waveform, double time) {
+  const double elapsed = std::max(time - waveform.delay, 0.0);
+  switch (waveform.shape) {
+    case WaveShape::sine:
+      return std::pow(std::sin(pi * waveform.frequency * elapsed), 2) / (pi * waveform.frequency);
+    case WaveShape::step:
+      return integral_of_edge(elapsed, waveform.rise_time);
+    case WaveShape::pulse:
+      if (elapsed >= waveform.duration + waveform.rise_time) return waveform.duration;
+      return integral_of_edge(elapsed, waveform.rise_time) -
+             integral_of_edge(elapsed - waveform.duration, waveform.rise_time);
+    default:
+      return elapsed;
   }
 }
 

@@ -82,8 +82,8 @@ bool is_near_equilibrium(const ThermalRange& range, const EnergyShells& shells) 
 bool suits_one_step(const Plan& plan, const EnergyShells& shells) {
   const double stiffness =
       plan.time_step * (shells.thermal_mean(total_rate) + shells.mean_cyclotron_frequency());
-  return is_near_equilibrium(plan.range, shells) && stiffness < 1 && !keeps_particles(plan.problem) &&
-         (!plan.model || plan.model->regions.size() == 1);
+  return is_near_equilibrium(plan.range, shells) && stiffness < 1 && !loses_heat(plan.problem.material) &&
+         !keeps_particles(plan.problem) && (!plan.model || plan.model->regions.size() == 1);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fermiflux/scheme/equations.hpp"
 #include "fermiflux/solvers/change_meter.hpp"
 #include "fermiflux/solvers/dugks_solver.hpp"
 #include "fermiflux/solvers/excitation.hpp"
@@ -52,6 +53,8 @@ class March : public DugksSolver {
     return moments_;
   }
 
+  LatticeState lattice(Part /*part*/) final { return couplings_ ? couplings_->lattice(0) : LatticeState{}; }
+
   [[nodiscard]] std::size_t record_length() const final {
     return DugksSolver::record_length() + ChangeMeter::Signature{}.size();
   }
@@ -85,6 +88,14 @@ class March : public DugksSolver {
   virtual void prepare_step() {}
   /// Updates the progress once the step has been counted.
   virtual DueOutput conclude_step() = 0;
+
+  std::vector<double> amplitudes_of(const ModeBasis& modes) final {
+    std::vector<double> amplitudes = modes.amplitudes_of(dugks_.state.bar_plus);
+    const std::vector<double> of_tilde = modes.amplitudes_of(dugks_.state.tilde);
+    for (std::size_t k = 0; k < amplitudes.size(); ++k)
+      amplitudes[k] = f_itself(amplitudes[k], of_tilde[k], 1);
+    return amplitudes;
+  }
 
   void measure() {
     if (moments_.empty()) moments_ = dugks_.measure();

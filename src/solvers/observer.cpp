@@ -151,6 +151,28 @@ std::vector<double> Observer::averages(const std::vector<double>& values) const 
   return sums;
 }
 
+void Observer::add_lattice(const LatticeState& lattice, Part part, Readings& readings) const {
+  const std::vector<double> changes = averages(lattice.temperatures);
+  for (std::size_t p = 0; p < readings.probes.size(); ++p)
+    readings.probes[p].state.lattice_temperature =
+        completed({changes[p]}, problem_.probes[p].at, part).temperature;
+  readings.mean.lattice_temperature = completed({changes.back()}, centroid_, part).temperature;
+  for (std::size_t c = 0; c < readings.contacts.size(); ++c)
+    readings.contacts[c].lattice_heat_current = lattice.heat_currents[c];
+}
+
+void Observer::add_lattice(const LatticeState& lattice, Part part, std::vector<LocalState>& fields) const {
+  std::vector<double> pairs;
+  for (std::size_t local = 0; local < cells_.size(); ++local) {
+    const LocalState state =
+        completed({lattice.temperatures[local]}, domain_.centre_of_own(cells_[local]), part);
+    pairs.insert(pairs.end(), {static_cast<double>(cells_[local]), state.temperature});
+  }
+  pairs = world_.gather(pairs);
+  for (std::size_t k = 0; k < pairs.size(); k += 2)
+    fields[static_cast<std::size_t>(pairs[k])].lattice_temperature = pairs[k + 1];
+}
+
 std::vector<WallReading> Observer::walls(const std::vector<WallSample>& samples, Part part) const {
   constexpr std::size_t stride = 8;  // Integrals of 1, the temperature, the slip and the shear stress.
   std::vector<double> sums(problem_.walls.size() * stride);

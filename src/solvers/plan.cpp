@@ -13,6 +13,7 @@
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/coupling_plan.hpp"
 #include "fermiflux/solvers/expected_bias.hpp"
+#include "fermiflux/solvers/heat_sources.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
 #include "fermiflux/solvers/method_choice.hpp"
@@ -172,7 +173,8 @@ Plan make_plan(const Case& problem, int ranks) {
   Plan plan = begin_plan(problem);
   const ReferenceState reference = make_reference_state(problem.material);
   require_deliverable_currents(problem, plan.extent, reference);
-  plan.range = thermal_range(problem, reference, expected_biases(problem, plan.extent, reference));
+  plan.range = thermal_range(problem, reference, expected_biases(problem, plan.extent, reference),
+                             expected_heating(problem, plan.extent, reference));
   choose_energies(plan);
   const EnergyShells shells = make_energy_shells(plan.problem, plan.range);
   plan.knudsen = knudsen_numbers(static_cast<int>(problem.material.bands.size()), plan.extent.width, shells);
@@ -190,6 +192,8 @@ Plan make_plan(const Case& problem, KineticModel model, int ranks) {
     throw InputError("solver.response", "this band or collision term needs linear response");
   if (problem.drive.magnetic_field.value_or(0) != 0)
     throw InputError("drive.magnetic_field", "this band or collision term cannot have a magnetic field");
+  if (exchanges_heat(problem))
+    throw InputError("material.band", "this band or collision term cannot have a lattice or a heat source");
   Plan plan = begin_plan(problem);
   model.product.reset();
   take_model(plan, std::make_shared<const KineticModel>(std::move(model)));

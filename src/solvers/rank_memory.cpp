@@ -47,7 +47,8 @@ void count_couplings(RankMemory& memory, const Plan& plan, const ShareOfMesh& sh
   if (has_gate_in_time) memory.arrays += 3 * row * share.owned;
   // The factors of an equation with one unknown in each cell, by nested dissection.
   const double fill = share.dimension == 3 ? 10 * std::cbrt(share.cells) : 10 * std::log2(1 + share.cells);
-  if (has_gate_in_time) memory.root += 14 * 4 * fill * share.cells;
+  memory.root += 14 * fill * share.cells * ((has_gate_in_time ? 4 : 0) + (problem.lattice ? 2 : 0));
+  if (exchanges_heat(problem)) memory.arrays += share.owned * (row + 32.0 * plan.energies);
 }
 
 void count_implicit(RankMemory& memory, const Plan& plan, const ImplicitPlan& implicit,

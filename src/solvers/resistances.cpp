@@ -35,7 +35,8 @@ bool is_idle(const std::string& name, const Case& problem) {
 
 bool has_other_drives(const Case& problem) {
   const auto drifts = [](const Contact& contact) { return contact.drift_velocity != Vector3{}; };
-  return problem.drive.electric_field != Vector3{} || problem.drive.temperature_gradient != Vector3{} ||
+  return !problem.sources.empty() || problem.drive.electric_field != Vector3{} ||
+         problem.drive.temperature_gradient != Vector3{} ||
          std::any_of(problem.contacts.begin(), problem.contacts.end(), drifts) ||
          (charges_gates(problem) && std::any_of(problem.gates.begin(), problem.gates.end(),
                                                 [](const Gate& gate) { return gate.voltage != 0; }));

@@ -120,7 +120,8 @@ bool has_thermal_drive(const Case& problem) {
            departure_of(contact, problem.material).temperature_change != 0;
   };
   return std::any_of(problem.contacts.begin(), problem.contacts.end(), heats) ||
-         problem.drive.temperature_gradient != Vector3{} || problem.initial.temperature_change != 0;
+         problem.drive.temperature_gradient != Vector3{} || problem.initial.temperature_change != 0 ||
+         !problem.sources.empty();
 }
 
 void Extremes::add(const EnergyShells& shells, double particles, const Equilibrium& local) {

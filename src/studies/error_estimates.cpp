@@ -118,6 +118,8 @@ Scales::Scales(const Plan& plan)
   if (problem.solver.mode != Mode::harmonic) {
     references_ = {{"temperature", problem.material.temperature},
                    {"wall_temperature", problem.material.temperature},
+                   {"lattice_temperature", problem.material.temperature},
+                   {"noise_temperature", problem.material.temperature},
                    {"chemical_potential", plan.chemical_potential},
                    {"density", plan.density}};
   }
@@ -141,6 +143,9 @@ Scales::Scales(const Plan& plan)
                 {"current", si::elementary_charge * flux * area},
                 {"slip_velocity", energy / shells.momentum_unit},
                 {"wall_temperature", energy / si::boltzmann},
+                {"lattice_temperature", energy / si::boltzmann},
+                {"noise_temperature", energy / si::boltzmann},
+                {"lattice_heat_current", energy * flux * area},
                 {"shear_force", shells.momentum_unit * flux * area},
                 {"heat_flux", energy * flux},
                 {"heat_current", energy * flux * area}};

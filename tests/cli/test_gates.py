@@ -85,7 +85,7 @@ def test_a_plasma_wave_has_its_speed_even_at_ten_times_the_carriers(
 
 
 def rc_line(*keys):
-    """Its cells are 300 mean free paths wide. Also returns its resistance and its capacitance, over its width."""
+    """Its cells are 300 mean free paths wide. Also returns its resistance and its capacitance."""
     line = (
         "mesh.size=['100 um']",
         "mesh.cells=[32]",

@@ -30,7 +30,7 @@ std::vector<std::string> result_columns(const Case& problem, const std::vector<s
 std::string result_cells(const Case& problem, const std::vector<Readings>& parts, const std::string& middle);
 
 /// A file with a header, to which whole rows are added. The columns after format_version hold only numbers.
-/// A file that ends at that column, as the first release wrote them, is continued without the others.
+/// A file that lacks the last of them, as earlier releases wrote it, is continued without those.
 class CsvFile {
  public:
   CsvFile(std::filesystem::path path, const std::vector<std::string>& columns);
@@ -49,9 +49,9 @@ class CsvFile {
 
  private:
   std::filesystem::path path_;
-  std::string header_, short_header_;
-  std::size_t later_columns_ = 0;  ///< After format_version.
-  bool lacks_later_columns_ = false;
+  std::string header_;
+  std::vector<std::size_t> later_ends_;  ///< In the header, of format_version and each column after it.
+  std::size_t lacking_columns_ = 0;
   std::optional<OpenFile> file_;
   std::uintmax_t size_ = 0;
 };

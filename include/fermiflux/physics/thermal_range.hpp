@@ -40,6 +40,6 @@ ThermalRange resting_range(const ReferenceState& reference);
 /// `expected` is what each contact's given flows may add to its voltage and temperature. Raises the reference
 /// where the range needs it. Throws InputError if the carriers would then be lost in its rounding.
 ThermalRange thermal_range(const Case& problem, const ReferenceState& reference,
-                           const std::vector<Departure>& expected = {});
+                           const std::vector<Departure>& expected = {}, double heating_by_sources = 0);
 
 }  // namespace fermiflux

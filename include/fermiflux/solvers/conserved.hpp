@@ -12,7 +12,7 @@ namespace fermiflux {
 /// No contact has a given voltage, so the count of particles is that of the start.
 bool keeps_particles(const Case& problem);
 
-/// No contact has a given temperature, so the energy is that of the start.
+/// No contact has a given temperature and no lattice takes heat away, so the energy is that of the start.
 bool keeps_heat(const Case& problem);
 
 /// The axes along which nothing takes momentum out of the device, or less than rounding would hide in the

@@ -3,6 +3,7 @@
 #include "fermiflux/scheme/cell_records.hpp"
 #include "fermiflux/scheme/dugks.hpp"
 #include "fermiflux/solvers/couplings/couplings.hpp"
+#include "fermiflux/solvers/implicit/modes.hpp"
 #include "fermiflux/solvers/solver.hpp"
 
 namespace fermiflux {
@@ -15,12 +16,18 @@ class DugksSolver : public Solver {
   std::vector<ContactState> contacts(Part part) final;
   std::vector<WallSample> walls(Part part) final;
   std::vector<Warning> warnings() final;
+  std::vector<double> squared_stresses() final;
   [[nodiscard]] double halo_bytes() const final { return dugks_.halo_bytes(); }
 
   void archive(Archive& numbers) final;
-  [[nodiscard]] std::size_t record_length() const override { return records_.length(); }
+  [[nodiscard]] std::size_t record_length() const override {
+    return records_.length() + (couplings_ ? couplings_->record_length() : 0);
+  }
   void archive_cell(Archive& numbers, int cell) override;
-  void finish_restoring() override { records_.upload_to(dugks_.state); }
+  void finish_restoring() override {
+    records_.upload_to(dugks_.state);
+    if (couplings_) couplings_->finish_restoring();
+  }
 
  protected:
   /// Leaves the state at the start of the case.
@@ -48,12 +55,15 @@ class DugksSolver : public Solver {
   void list_wall_faces();
 
   virtual Exchange exchange(Part part) = 0;
+  /// In each cell, of modes that no collision conserves.
+  virtual std::vector<double> amplitudes_of(const ModeBasis& modes) = 0;
   /// When restoring, also fits the state to the end and the tolerance that the case has now.
   virtual void archive_progress(Archive& numbers) = 0;
   /// With the two arrays that a checkpoint holds. It shares their memory.
   virtual State stored_state() { return dugks_.state; }
 
   CellRecords records_;
+  std::optional<ModeBasis> stresses_;
   State archived_;  ///< What archive() has opened.
 };
 

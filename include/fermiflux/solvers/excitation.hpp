@@ -9,6 +9,8 @@
 namespace fermiflux {
 
 double waveform_value(const Waveform& waveform, double time);
+/// From time 0 on.
+double waveform_integral(const Waveform& waveform, double time);
 
 double voltage_at(const Gate& gate, double time);
 

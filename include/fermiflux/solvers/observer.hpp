@@ -28,6 +28,9 @@ class Observer {
   /// Of any value in the cells: at each probe, and last its mean. The same on every rank.
   [[nodiscard]] std::vector<double> averages(const std::vector<double>& values) const;
 
+  void add_lattice(const LatticeState& lattice, Part part, Readings& readings) const;
+  void add_lattice(const LatticeState& lattice, Part part, std::vector<LocalState>& fields) const;
+
  private:
   /// Sums and interpolations use departures, so that a small signal is not rounded against the reference.
   [[nodiscard]] LocalState departure_in(const CellMoments& moments) const;

@@ -17,6 +17,12 @@ inline std::vector<Part> parts_of(const Case& problem) {
   return {Part::real};
 }
 
+/// Noise is measured between contacts, and differs from the reference once something heats the electrons.
+inline bool has_noise_temperature(const Case& problem) {
+  return problem.contacts.size() > 1 && problem.solver.mode != Mode::harmonic &&
+         (problem.solver.response == Response::nonlinear || exchanges_heat(problem));
+}
+
 /// The physical state of a cell or a point.
 struct LocalState {
   double temperature = 0;

@@ -39,6 +39,9 @@ class Solver {
   /// This rank's share of them. A wall without a sample has no results.
   virtual std::vector<WallSample> walls(Part /*part*/) { return {}; }
   virtual std::vector<Warning> warnings() { return {}; }
+  virtual LatticeState lattice(Part /*part*/) { return {}; }
+  /// In each cell, the mean square of the shift that carries viscous stress. Empty unless it is a fluid.
+  virtual std::vector<double> squared_stresses() { return {}; }
   [[nodiscard]] virtual double halo_bytes() const { return 0; }
 
   [[nodiscard]] virtual std::shared_ptr<const Solution> solution() const { return nullptr; }

@@ -38,8 +38,39 @@ def plasma_waves(solve: Solve, axes: Axes) -> None:
     axes.set(xlabel="Frequency (THz)", ylabel="Gate's current for 1 mV (A/m)")
 
 
+def johnson_noise(solve: Solve, axes: Axes) -> None:
+    column = solve()
+    voltage = column("contacts.source.voltage")
+    power = voltage * column("contacts.source.current") / 10e-6
+    axes.loglog(power, column("noise_temperature") - 4, "o", label="Noise temperature")
+    places = np.linspace(0, 1, 2001)[1::2]
+    squares = 4**2 + np.outer(voltage**2, places * (1 - places)) / 2.443e-8
+    axes.loglog(power, np.sqrt(squares).mean(axis=1) - 4, "--", label="Diffusion to the contacts alone")
+    axes.loglog(power, (4**4 + power / 0.02) ** 0.25 - 4, ":", label="Phonons alone")
+    axes.set(xlabel="Joule heat (W/m²)", ylabel="Rise above 4 K (K)")
+    axes.legend(frameon=False)
+
+
+def laser_pulse(solve: Solve, axes: Axes) -> None:
+    column = solve()
+    time = column("time") / 1e-12
+    for face, colour in (("front", "C3"), ("back", "C0")):
+        axes.plot(time, column(f"probes.{face}.temperature") - 300, colour, label=f"Electrons, {face}")
+        lattice = column(f"probes.{face}.lattice_temperature") - 300
+        axes.plot(time, lattice, colour, linestyle="--", label=f"Lattice, {face}")
+    axes.set(
+        xlabel="Time (ps)",
+        ylabel="Rise above 300 K (K)",
+        xscale="log",
+        yscale="log",
+        xlim=(0.02, 6),
+        ylim=(0.1, 2e3),
+    )
+    axes.legend(frameon=False, loc="center", bbox_to_anchor=(0.65, 0.6), ncols=2, fontsize="small")
+
+
 DRAWINGS: dict[str, Callable[[Solve, Axes], None]] = {
-    drawing.__name__: drawing for drawing in (plasma_waves,)
+    drawing.__name__: drawing for drawing in (plasma_waves, johnson_noise, laser_pulse)
 }
 
 

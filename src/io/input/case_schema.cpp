@@ -89,8 +89,9 @@ Keys material_keys(Material& material) {
           .only_with("dimension", {"3"})
           .by_default("the crystal's own"),
       Key("band",
-          list_of_tables(material.bands, "material.band",
-                         [&](Band& band) { return band_keys(band, material); }),
+          list_of_tables(
+              material.bands, "material.band",
+              [&](Band& band) { return with_further_collisions(band_keys(band, material), band, material); }),
           "One table for each band, set of equal valleys, or file of bands. A time or a mean free path "
           "written as `{ value, at, exponent "
           "}` is "
@@ -376,6 +377,8 @@ Keys case_keys(Case& problem) {
       Key("wall", named_tables(problem.walls, "wall", [&](Wall& wall) { return wall_keys(wall, problem); }),
           "A wall passes no particles or energy. Each boundary face belongs to exactly one contact or wall."),
       gate_key(problem),
+      lattice_key(problem),
+      source_key(problem),
       Key("drive", table([&] { return drive_keys(problem.drive, problem); }),
           "Uniform forces. The electric field and the temperature gradient act along periodic axes and, in "
           "linear "

@@ -1,6 +1,9 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "fermiflux/core/errors.hpp"
+#include "fermiflux/io/input/case_schema.hpp"
 #include "fermiflux/io/input/coupling_keys.hpp"
 
 namespace fermiflux::input {
@@ -25,10 +28,51 @@ void check_gate(const Gate& gate, const Case& problem) {
   check_pulse(gate.waveform, key);
 }
 
+void require_warmth(const Material& material, const std::string& key) {
+  if (material.temperature == 0)
+    throw InputError(key, "needs a material.temperature above 0, as a bare Fermi surface carries no heat");
+}
+
+void check_further_collisions(const Band& band, const std::string& key, const Case& problem) {
+  if (!band.lattice.is_off()) require_warmth(problem.material, key + ".tau_lattice");
+  if (band.cooling.coefficient > 0) require_warmth(problem.material, key + ".cooling");
+}
+
+void check_lattice(const Case& problem) {
+  if (!loses_heat(problem.material))
+    throw InputError("lattice", "gets no heat from the electrons; give a band tau_lattice or cooling");
+  for (const Contact& contact : problem.contacts) {
+    if (!contact.heat_current || problem.lattice.value().conductivity == 0) continue;
+    throw InputError("contact." + contact.name + ".heat_current",
+                     "cannot be shared with a lattice that conducts; give the contact a temperature instead");
+  }
+}
+
+void check_source(const HeatSource& source, const Case& problem) {
+  const std::string key = "source." + source.name;
+  require_warmth(problem.material, key);
+  if (source.power < 0) throw InputError(key + ".power", "must be at least 0");
+  check_pulse(source.waveform, key);
+  const int axis = static_cast<int>(source.on) / 2;
+  if (source.depth && (axis >= problem.mesh.dimension || problem.mesh.periodic[axis]))
+    throw InputError(key + ".on",
+                     fmt::format("is no side of the mesh, which has no end along {}", "xyz"[axis]));
+  if (!source.width) return;
+  const Vector3 from_corner = source.centre - origin_of(problem);
+  for (int k = 0; k < problem.mesh.dimension; ++k) {
+    if (from_corner[k] < -1e-9 * problem.mesh.size[k] || from_corner[k] > (1 + 1e-9) * problem.mesh.size[k])
+      throw InputError(key + ".centre", fmt::format("is outside the mesh along {}", "xyz"[k]));
+  }
+}
+
 }  // namespace
 
 void check_couplings(const Case& problem) {
   for (const Gate& gate : problem.gates) check_gate(gate, problem);
+  for (std::size_t index = 0; index < problem.material.bands.size(); ++index)
+    check_further_collisions(problem.material.bands[index], fmt::format("material.band.{}", index), problem);
+  if (problem.lattice) check_lattice(problem);
+  for (const HeatSource& source : problem.sources) check_source(source, problem);
 }
 
 }  // namespace fermiflux::input

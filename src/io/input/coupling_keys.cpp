@@ -1,5 +1,10 @@
 #include "fermiflux/io/input/coupling_keys.hpp"
 
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "fermiflux/core/errors.hpp"
 #include "fermiflux/io/input/case_schema.hpp"
 #include "fermiflux/io/input/fields.hpp"
 
@@ -22,12 +27,157 @@ Keys gate_keys(Gate& gate, const Case& problem) {
   };
 }
 
+/// A quantity whose unit is known only once the keys before it are read. It may then be a bare number, in SI
+/// units, if `unit_now` gives none.
+template <class Member>
+Field with_unit(Member& member, const char* name, const std::function<std::string()>& unit_now, Range range,
+                const std::string& kind) {
+  const auto apply = [=, &member](const auto& use) {
+    const std::string unit = unit_now(), example = "1 " + unit;
+    return use(scalar(member, unit.empty() ? quantities::number : Quantity{name, example, unit, ""}, range));
+  };
+  return {kind, [=](const Entry& entry) { apply([&](const Field& field) { field.read(entry); }); },
+          [=] { return apply([](const Field& field) { return field.write(); }); }};
+}
+
+/// It is written only if it differs from leaving it out.
+Field if_set(Field field, const std::function<bool()>& is_set) {
+  field.write = [write = field.write, is_set] { return is_set() ? write() : std::nullopt; };
+  return field;
+}
+
+/// A time or a mean free path that may follow a power of the energy.
+Field power_law(ScatteringLaw& law, const Field& general) {
+  Field field = if_set(general, [&law] { return !law.is_off(); });
+  field.kind.erase(field.kind.rfind(", or { file"));
+  field.read = [read = field.read](const Entry& entry) {
+    if (entry.value.find("file") != nullptr)
+      entry.fail("takes no table from a file; give a constant, or { value, at, exponent }");
+    read(entry);
+  };
+  return field;
+}
+
+Field cooling_law(Cooling& cooling, const Material& material) {
+  const auto unit = [&]() -> std::string {
+    if (cooling.exponent != std::round(cooling.exponent)) return "";
+    return fmt::format("W/(m^{} K^{})", material.dimension, cooling.exponent);
+  };
+  Field coefficient =
+      with_unit(cooling.coefficient, "a cooling coefficient", unit, positive, "a coefficient");
+  coefficient.read = [read = coefficient.read, &cooling](const Entry& entry) {
+    if (entry.value.type != Value::Type::literal) return read(entry);
+    number(cooling.coefficient, positive).read(entry);
+  };
+  const auto keys = [=, &cooling] {
+    return Keys{Key("exponent", number(cooling.exponent, between(1, 10)), "").required(),
+                Key("coefficient", coefficient, "").required()};
+  };
+  const Field field{"{ coefficient, exponent }", [=](const Entry& entry) { read_table(entry, keys()); },
+                    [=] { return write_table(keys()); }};
+  return if_set(field, [&cooling] { return cooling.coefficient > 0; });
+}
+
+Keys lattice_keys(Lattice& lattice, const Case& problem) {
+  const auto per = [&problem](const char* amount, int less) {
+    return [=, &problem] {
+      const int power = problem.material.dimension - less;
+      return power == 0 ? fmt::format("{}/K", amount)
+                        : fmt::format("{}/(m{} K)", amount, power == 1 ? "" : fmt::format("^{}", power));
+    };
+  };
+  return {
+      Key("conductivity",
+          with_unit(lattice.conductivity, "a thermal conductivity", per("W", 2), at_least(0),
+                    "at least 0, in W/K (2D) or W/(m K) (3D)"),
+          "For a sheet, that of the bulk times its thickness.")
+          .required(),
+      Key("heat_capacity",
+          with_unit(lattice.heat_capacity, "a heat capacity", per("J", 0), positive,
+                    "above 0, in J/(m^2 K) (2D) or J/(m^3 K) (3D)"),
+          "It does not depend on the temperature.")
+          .by_default("required, but for a steady state",
+                      [&problem] {
+                        if (problem.solver.mode != Mode::steady)
+                          throw InputError("", "is missing, and a transient or harmonic run needs it");
+                      }),
+      Key("substrate",
+          with_unit(lattice.substrate, "a conductance to the substrate", per("W", 0), at_least(0),
+                    "at least 0, in W/(m^2 K) (2D) or W/(m^3 K) (3D)"),
+          "The conductance to the reference temperature."),
+  };
+}
+
+Keys source_keys(HeatSource& source, const Case& problem) {
+  const auto in_the_middle = [&] {
+    for (int axis = 0; axis < problem.mesh.dimension; ++axis)
+      source.centre[axis] = origin_of(problem)[axis] + problem.mesh.size[axis] / 2;
+  };
+  return {
+      Key("power", heat_current(source.power, problem),
+          "What the electrons absorb in all, counted like a contact's `heat_current`.")
+          .required(),
+      Key("width", scalar(source.width, quantities::length, positive),
+          "The standard deviation of a Gaussian spot: half the radius at which it has fallen to 1/e^2.")
+          .by_default("no spot"),
+      Key("centre", vector(source.centre, quantities::length, problem.mesh.dimension, "the mesh"),
+          "Of the spot.")
+          .only_with("width")
+          .by_default("the middle of the box around the mesh", in_the_middle),
+      Key("depth", scalar(source.depth, quantities::length, positive),
+          "Over which the heating falls to 1/e. The spot then lies across that direction.")
+          .by_default("no absorption"),
+      Key("on", choice(source.on, {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"}),
+          "The side of the box around the mesh that the light enters by.")
+          .only_with("depth"),
+      waveform_key(source.waveform, problem, "the power"),
+  };
+}
+
 }  // namespace
 
 Key gate_key(Case& problem) {
   return Key("gate",
              named_tables(problem.gates, "gate", [&](Gate& gate) { return gate_keys(gate, problem); }),
              "A [gate](couplings.md#gates) over the whole of a 2D material, in linear response.");
+}
+
+Key lattice_key(Case& problem) {
+  std::optional<Lattice>& lattice = problem.lattice;
+  const auto keys = [&, sample = std::make_shared<Lattice>()] {
+    return lattice_keys(lattice ? *lattice : *sample, problem);
+  };
+  Field field = if_set(table(keys), [&lattice] { return lattice.has_value(); });
+  field.read = [read = field.read, &lattice](const Entry& entry) {
+    lattice.emplace();
+    read(entry);
+  };
+  return Key(
+      "lattice", field,
+      "Gives the [lattice](couplings.md#the-lattice) a heat equation of its own. Without this table it "
+      "stays at the reference temperature.");
+}
+
+Key source_key(Case& problem) {
+  return Key("source",
+             named_tables(problem.sources, "source",
+                          [&](HeatSource& source) { return source_keys(source, problem); }),
+             "[Heat](couplings.md#heat-sources) that is given to the electrons, as by a laser.");
+}
+
+Keys with_further_collisions(Keys keys, Band& band, const Material& material) {
+  keys.push_back(
+      Key("tau_lattice", power_law(band.lattice, scattering_time(band.lattice, band)),
+          "The time in which f relaxes to the [lattice's](couplings.md#the-lattice) temperature. It "
+          "takes out momentum too.")
+          .by_default("none"));
+  keys.push_back(
+      Key("cooling", cooling_law(band.cooling, material),
+          "A loss to the lattice of coefficient x (T^exponent - T_lattice^exponent), in W/m^2 (2D) or "
+          "W/m^3 (3D), as in `{ coefficient = \"0.1 W/(m^2 K^4)\", exponent = 4 }`. A coefficient "
+          "without a unit is in those. The exponent is from 1 to 10.")
+          .instead_of("tau_lattice"));
+  return keys;
 }
 
 }  // namespace fermiflux::input

@@ -62,13 +62,15 @@ void find_scattering_times(Material& material) {
     // The conductivity is proportional to the time, or nearly so with MC collisions.
     double tau = 1e-12;
     double ratio = 0;
-    for (int step = 0; step < 200 && std::abs(ratio - 1) > 1e-12; ++step) {
+    for (int step = 0; step < 200 && std::abs(ratio - 1) > 1e-12 && tau < 1e100; ++step) {
       const BulkResponse bulk = bulk_response(material, band, chemical_potential, tau);
       ratio =
           (band.mobility ? si::elementary_charge * bulk.carriers * *band.mobility : 1 / *band.resistivity) /
           (bulk.conductivity * mean_lightness(band, material.dimension));
       tau *= ratio;
     }
+    if (ratio > 1 + 1e-6 && std::isfinite(ratio) && !band.lattice.is_off())
+      throw InputError(key, "is out of reach, as the band's other collisions alone resist more; give tau_mr");
     if (!(std::abs(ratio - 1) < 1e-6 && std::isnormal(tau))) {
       throw InputError(key,
                        "gives no scattering time, as the band has no carriers; check the chemical potential "

@@ -67,13 +67,13 @@ std::string without_last_cells(std::string row, std::size_t count) {
 }  // namespace
 
 CsvFile::CsvFile(std::filesystem::path path, const std::vector<std::string>& columns)
-    : path_(std::move(path)),
-      later_columns_(std::find(columns.rbegin(), columns.rend(), "format_version") - columns.rbegin()) {
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    header_ += csv_text(columns[i]) + ',';
-    if (i + later_columns_ < columns.size()) short_header_ = header_;
+    : path_(std::move(path)) {
+  for (const std::string& column : columns) {
+    header_ += csv_text(column) + ',';
+    if (column == "format_version" || !later_ends_.empty()) later_ends_.push_back(header_.size());
   }
-  header_.back() = short_header_.back() = '\n';
+  if (later_ends_.empty()) later_ends_.push_back(header_.size());
+  header_.back() = '\n';
 }
 
 bool CsvFile::find_rows(const std::function<bool(const std::string&)>& keep) {
@@ -81,13 +81,15 @@ bool CsvFile::find_rows(const std::function<bool(const std::string&)>& keep) {
   std::ifstream file(path_, std::ios::binary);
   std::string text(header_.size(), '\0');
   file.read(text.data(), static_cast<std::streamsize>(text.size()));
-  lacks_later_columns_ = text.compare(0, short_header_.size(), short_header_) == 0;
-  if (!lacks_later_columns_ && text != header_) return false;
-  size_ = (lacks_later_columns_ ? short_header_ : header_).size();
+  const auto end = std::find_if(later_ends_.begin(), later_ends_.end(), [&](std::size_t size) {
+    return text[size - 1] == '\n' && text.compare(0, size - 1, header_, 0, size - 1) == 0;
+  });
+  if (end == later_ends_.end()) return false;
+  lacking_columns_ = later_ends_.end() - end - 1;
+  size_ = *end;
   file.clear();
   file.seekg(static_cast<std::streamoff>(size_));
-  while (std::getline(file, text) && !file.eof() &&
-         keep(without_last_cells(text, lacks_later_columns_ ? 0 : later_columns_)))
+  while (std::getline(file, text) && !file.eof() && keep(without_last_cells(text, end - later_ends_.begin())))
     size_ += text.size() + 1;
   return true;
 }
@@ -101,7 +103,7 @@ void CsvFile::rewind() {
 }
 
 void CsvFile::append(const std::string& whole_row) {
-  const std::string row = without_last_cells(whole_row, lacks_later_columns_ ? later_columns_ : 0);
+  const std::string row = without_last_cells(whole_row, lacking_columns_);
   writing(path_, [&] {
     try {
       file_.value().write_at(size_, row + '\n');

@@ -18,6 +18,7 @@ std::string per_metre(const std::string& unit, int power) {
 
 /// A contact is given one of its voltage and its current, and one of its temperature and its heat current.
 bool is_given(const Contact& contact, const ContactQuantity& quantity) {
+  if (quantity.value == &ContactReading::lattice_heat_current) return false;
   if (quantity.value == &ContactReading::voltage) return !contact.current;
   if (quantity.value == &ContactReading::temperature) return !contact.heat_current;
   return (quantity.value == &ContactReading::current ? contact.current : contact.heat_current).has_value();
@@ -46,6 +47,7 @@ std::vector<double> part_values(const Case& problem, const Readings& readings,
     values.push_back(wall.temperature);
     values.insert(values.end(), wall.shear_force.begin(), wall.shear_force.end());
   }
+  if (has_noise_temperature(problem)) values.push_back(readings.noise_temperature);
   return values;
 }
 
@@ -53,13 +55,16 @@ std::vector<double> part_values(const Case& problem, const Readings& readings,
 
 std::vector<LocalQuantity> local_quantities(const Case& problem) {
   const int dimension = problem.material.dimension;
-  return {{"temperature", "K", &LocalState::temperature},
-          {"chemical_potential", "J", &LocalState::chemical_potential},
-          {"potential", "V", &LocalState::potential},
-          {"density", "m^-" + std::to_string(dimension), &LocalState::density},
-          {"drift_velocity", "m/s", nullptr, &LocalState::drift_velocity},
-          {"current_density", per_metre("A", dimension - 1), nullptr, &LocalState::current_density},
-          {"heat_flux", per_metre("W", dimension - 1), nullptr, &LocalState::heat_flux}};
+  std::vector<LocalQuantity> quantities{
+      {"temperature", "K", &LocalState::temperature},
+      {"chemical_potential", "J", &LocalState::chemical_potential},
+      {"potential", "V", &LocalState::potential},
+      {"density", "m^-" + std::to_string(dimension), &LocalState::density},
+      {"drift_velocity", "m/s", nullptr, &LocalState::drift_velocity},
+      {"current_density", per_metre("A", dimension - 1), nullptr, &LocalState::current_density},
+      {"heat_flux", per_metre("W", dimension - 1), nullptr, &LocalState::heat_flux}};
+  if (problem.lattice) quantities.push_back({"lattice_temperature", "K", &LocalState::lattice_temperature});
+  return quantities;
 }
 
 std::vector<LocalQuantity> field_quantities(const Case& problem) {
@@ -74,15 +79,21 @@ std::vector<LocalQuantity> field_quantities(const Case& problem) {
 
 std::vector<ContactQuantity> contact_quantities(const Case& problem) {
   const int missing_axes = problem.material.dimension - problem.mesh.dimension;
-  return {{"voltage", "V", &ContactReading::voltage},
-          {"temperature", "K", &ContactReading::temperature},
-          {"current", per_metre("A", missing_axes), &ContactReading::current},
-          {"heat_current", per_metre("W", missing_axes), &ContactReading::heat_current}};
+  std::vector<ContactQuantity> quantities{
+      {"voltage", "V", &ContactReading::voltage},
+      {"temperature", "K", &ContactReading::temperature},
+      {"current", per_metre("A", missing_axes), &ContactReading::current},
+      {"heat_current", per_metre("W", missing_axes), &ContactReading::heat_current}};
+  if (problem.lattice)
+    quantities.push_back(
+        {"lattice_heat_current", per_metre("W", missing_axes), &ContactReading::lattice_heat_current});
+  return quantities;
 }
 
 bool is_primary(const std::string& quantity) {
   return quantity != "chemical_potential" && quantity != "density" && quantity != "drift_velocity" &&
-         quantity != "slip_velocity" && quantity != "wall_temperature" && quantity != "shear_force";
+         quantity != "slip_velocity" && quantity != "wall_temperature" && quantity != "shear_force" &&
+         quantity != "noise_temperature";
 }
 
 std::string resistance_unit(const Case& problem) {
@@ -132,6 +143,7 @@ std::vector<ReportedValue> reported_values(const Case& problem) {
     add({"walls", wall.name, "temperature"}, "wall_temperature", "K");
     add({"walls", wall.name, "shear_force"}, "shear_force", force, 3);
   }
+  if (has_noise_temperature(problem)) add({"noise_temperature"}, "noise_temperature", "K");
   return values;
 }
 

@@ -1,8 +1,8 @@
 // Numbers in brackets are equations of docs/couplings.md.
 #include "fermiflux/solvers/couplings/coupled_results.hpp"
 
+#include <algorithm>
 #include <cmath>
-#include <complex>
 
 #include "fermiflux/physics/gating.hpp"
 #include "fermiflux/solvers/excitation.hpp"
@@ -88,6 +88,47 @@ class GateReader {
   double time_;
 };
 
+bool drives_current(const Case& problem) {
+  const Contact& first = problem.contacts.front();
+  return problem.drive.electric_field != Vector3{} ||
+         std::any_of(problem.contacts.begin(), problem.contacts.end(), [&](const Contact& contact) {
+           return contact.voltage != first.voltage || contact.current.value_or(0) != 0 ||
+                  contact.drift_velocity != Vector3{} ||
+                  (contact.voltage != 0 && contact.waveform.shape != WaveShape::constant);
+         });
+}
+
+/// The weights of (13).
+std::vector<double> dissipation_in(const CoupledResults& results, const std::vector<CellMoments>& cells) {
+  const Domain& domain = results.domain;
+  const EnergyShells& shells = domain.shells;
+  const double squared_speed = shells.thermal_mean([](const auto& node) { return node.speed * node.speed; });
+  // A device without any collisions is taken as the limit of a very clean one.
+  const double rate = shells.mean_mr_rate() + 1e-6 * std::sqrt(squared_speed) / domain.plan.extent.length;
+  const double per_squared_flux =
+      rate * domain.problem.material.dimension / (squared_speed * std::pow(shells.thermal_states(), 2));
+  const double stress_rate = shells.thermal_mean(total_rate);
+  std::vector<double> weights = results.solver.squared_stresses();
+  weights.resize(cells.size());
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    weights[cell] *= stress_rate;
+    for (const double flux : cells[cell].particle_flux) weights[cell] += per_squared_flux * flux * flux;
+  }
+  return weights;
+}
+
+double noise_temperature(const CoupledResults& results, double mean_temperature) {
+  if (!drives_current(results.domain.problem)) return mean_temperature;
+  const EnergyShells& shells = results.domain.shells;
+  const std::vector<CellMoments> cells = results.solver.moments(Part::real);
+  std::vector<double> weights = dissipation_in(results, cells);
+  const double dissipation = results.observer.averages(weights).back();
+  if (!(dissipation > 0)) return mean_temperature;
+  for (std::size_t cell = 0; cell < cells.size(); ++cell)
+    weights[cell] *= to_departure(shells, cells[cell].local).temperature_change;
+  return shells.reference.temperature + results.observer.averages(weights).back() / dissipation;
+}
+
 }  // namespace
 
 void CoupledResults::complete(Readings& readings) const {
@@ -97,6 +138,9 @@ void CoupledResults::complete(Readings& readings) const {
     reader.correct_density(readings.mean);
     readings.gates = reader.gates(readings.contacts);
   }
+  if (domain.problem.lattice) observer.add_lattice(solver.lattice(part), part, readings);
+  if (has_noise_temperature(domain.problem))
+    readings.noise_temperature = noise_temperature(*this, readings.mean.temperature);
 }
 
 void CoupledResults::complete(std::vector<LocalState>& fields) const {
@@ -104,6 +148,7 @@ void CoupledResults::complete(std::vector<LocalState>& fields) const {
     const GateReader reader(*this, part);
     for (LocalState& cell : fields) reader.correct_density(cell);
   }
+  if (domain.problem.lattice) observer.add_lattice(solver.lattice(part), part, fields);
 }
 
 }  // namespace fermiflux

@@ -36,6 +36,7 @@ CoarseCorrection::CoarseCorrection(const Domain& domain, const Discretisation& d
   world_.broadcast(cells_per_patch);
   const Patches patches = make_patches(domain.problem, *domain.mesh, cells_per_patch[0]);
   CoarseMatrix matrix = assemble_coarse_matrix(domain, discretisation, floating, patches);
+  if (loses_heat(domain.problem.material)) cooling_.emplace(domain, discretisation.part, patches, matrix);
   basis_.emplace(discretisation, matrix.modes, domain.plan.extent.length, 0);
   allow_for_gates(domain, *basis_);
   space_.emplace(discretisation, *basis_, patches, matrix, parts_, phase_factor);
@@ -50,19 +51,30 @@ CoarseCorrection::CoarseCorrection(const Domain& domain, const Discretisation& d
 
   std::vector<int> unknowns = space_->unknowns();
   const int in_patches = matrix.numbering.first(patches, patches.count());
-  int size = in_patches;
+  int size = in_patches + matrix.lattice_unknowns;
   for (const Floating& value : floating) {
     flow_units_.push_back(unit_of_flow(domain.plan.extent, domain.shells, value));
     unknowns.push_back(size++);
   }
-  auto [sparse, places] = make_coarse_system(world_, std::move(matrix), patches, size - in_patches);
+  auto [sparse, places] =
+      make_coarse_system(world_, std::move(matrix), patches, static_cast<int>(floating.size()));
   for (int i = world_.rank(); parts_ == 2 && i < in_patches; i += world_.size())
     sparse.add(i, i, phase_factor.real() - 1);
   // The matrix is singular in each free mode. Tying it down in one patch picks one of the solutions.
   if (world_.is_root()) {
     for (const int mode : free_modes_) sparse.add(mode, mode, 1);
   }
+  if (cooling_ && !domain.shells.linear) without_cooling_ = {sparse, places}, unknowns_ = unknowns;
+  if (cooling_) cooling_->add_exchange(sparse);
   factors_.emplace(world_, std::move(sparse), phase_factor.imag(), std::move(places), std::move(unknowns));
+}
+
+bool CoarseCorrection::follow_cooling(const std::vector<CellHeat>& heat) {
+  if (!cooling_->follow(heat)) return false;
+  SparseMatrix matrix = without_cooling_.matrix;
+  cooling_->add_exchange(matrix);
+  factors_.emplace(world_, std::move(matrix), 0, without_cooling_.places, unknowns_);
+  return true;
 }
 
 std::vector<Complex> CoarseCorrection::solve(const Amplitude& residual,
@@ -92,9 +104,7 @@ void CoarseCorrection::note_totals(const Amplitude& x) {
 }
 
 std::vector<double> CoarseCorrection::means(const PackRows& x) const {
-  Array<double> projected = basis_->allocate();
-  basis_->project(x, projected);
-  const std::vector<double> amplitudes = to_host(projected);
+  const std::vector<double> amplitudes = basis_->amplitudes_of(x);
   std::vector<double> sums(basis_->size());
   for (const auto& [cell, share] : volume_shares_) {
     for (std::size_t m = 0; m < sums.size(); ++m) sums[m] += share * amplitudes[cell * sums.size() + m];

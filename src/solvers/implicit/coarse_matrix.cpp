@@ -104,6 +104,7 @@ class GalerkinAssembly {
                 {}} {
     linear_.state.drive = linear_.state.kept = 0;
     allow_for_gates(domain, basis_);
+    if (domain.problem.lattice) matrix_.lattice_unknowns = patches.function_starts.back();
     for (const int local : part_.owned_in_order) represented_[stand_in(part_.cells[local])].push_back(local);
     const auto by_patch = [&](int a, int b) {
       return patches.of_cell[part_.cells[a]] < patches.of_cell[part_.cells[b]];
@@ -172,7 +173,7 @@ class GalerkinAssembly {
     return numbering_.first(patches_, patches_.of_cell[cell]) + numbering_.offset(function) + mode;
   }
   [[nodiscard]] int index_of_floating(std::size_t k) const {
-    return numbering_.first(patches_, patches_.count()) + static_cast<int>(k);
+    return numbering_.first(patches_, patches_.count()) + matrix_.lattice_unknowns + static_cast<int>(k);
   }
   [[nodiscard]] double share_of_patch(int cell) const {
     return domain_.mesh->volumes[cell] / patches_.volumes[patches_.of_cell[cell]];

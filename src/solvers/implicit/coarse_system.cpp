@@ -52,13 +52,16 @@ std::vector<std::vector<int>> gather_neighbours(const Communicator& world, const
 
 /// Nested dissection of the patches. The unknowns of each stay together, and the floating values come last.
 std::vector<int> dissected_places(std::vector<std::vector<int>> neighbours, const Patches& patches,
-                                  const CoarseNumbering& numbering, int size) {
+                                  const CoarseMatrix& matrix, int size) {
+  const CoarseNumbering& numbering = matrix.numbering;
   std::vector<int> places(size);
   std::iota(places.begin(), places.end(), 0);
   int next = 0;
   for (const int patch : dissection_order(std::move(neighbours))) {
     for (int k = numbering.first(patches, patch); k < numbering.first(patches, patch + 1); ++k)
       places[k] = next++;
+    for (int a = 0; matrix.lattice_unknowns > 0 && a < patches.functions(patch); ++a)
+      places[numbering.first(patches, patches.count()) + patches.function_starts[patch] + a] = next++;
   }
   return places;
 }
@@ -67,13 +70,13 @@ std::vector<int> dissected_places(std::vector<std::vector<int>> neighbours, cons
 
 CoarseSystem make_coarse_system(const Communicator& world, CoarseMatrix matrix, const Patches& patches,
                                 int floating_values) {
-  const int size = matrix.numbering.first(patches, patches.count()) + floating_values;
+  const int size =
+      matrix.numbering.first(patches, patches.count()) + matrix.lattice_unknowns + floating_values;
   std::vector<std::vector<int>> neighbours = gather_neighbours(world, matrix);
   CoarseSystem system{list_entries(matrix, patches, 2 * static_cast<std::size_t>(size)), {}};
   system.matrix.size = size;
   system.matrix.constraints = floating_values;
-  if (world.is_root())
-    system.places = dissected_places(std::move(neighbours), patches, matrix.numbering, size);
+  if (world.is_root()) system.places = dissected_places(std::move(neighbours), patches, matrix, size);
   return system;
 }
 

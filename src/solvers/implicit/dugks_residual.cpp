@@ -30,7 +30,7 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
   // Cells feel the drive at the start of the step, and faces half a step later.
   const std::array<double, 2> at_start{strength, 0};
   const std::array<double, 2> at_middle{strength * std::cos(phase_ / 2), strength * std::sin(phase_ / 2)};
-  if (couplings_ != nullptr) couplings_->find_sources(x, strength);
+  if (couplings_ != nullptr) couplings_->find_sources(x, drives_, strength);
   for (int p = 0; p < x.parts; ++p) {
     std::vector<ContactState> drives = drives_;
     for (ContactState& drive : drives) drive = at_middle[p] * drive;
@@ -45,6 +45,7 @@ std::optional<Failure> DugksResidual::step(const Amplitude& x, double strength, 
       dugks_.collide(x.part[p]);
     }
     if (observation != nullptr) observation->moments[p] = dugks_.measure();
+    if (couplings_ != nullptr && observation != nullptr) observation->lattices[p] = couplings_->lattice(p);
     if (couplings_ != nullptr) couplings_->add_sources(p);
     dugks_.state.drive = at_middle[p];
     dugks_.watch_walls(observation != nullptr);

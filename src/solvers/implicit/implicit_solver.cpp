@@ -55,6 +55,11 @@ class ImplicitSolver final : public DugksSolver {
     return equation_.moments(part);
   }
 
+  LatticeState lattice(Part part) override {
+    if (!equation_.has_observed()) iteration_.evaluate();
+    return equation_.lattice(part);
+  }
+
   [[nodiscard]] std::shared_ptr<const Solution> solution() const override {
     auto solution = std::make_shared<DugksSolution>();
     solution->x = iteration_.x;
@@ -116,6 +121,13 @@ class ImplicitSolver final : public DugksSolver {
     if (const std::string hint = screening_hint(plan.problem, plan.range, plan.extent.length); !hint.empty())
       throw NumericalError("the iteration finds no steady state, and marching to one would take too long" +
                            hint);
+  }
+
+  std::vector<double> amplitudes_of(const ModeBasis& modes) override {
+    const double alpha = uncollided_share(domain_.shells.thermal_mean(total_rate), dugks_.time_step() / 2);
+    std::vector<double> amplitudes = modes.amplitudes_of(x().part[0]);
+    for (double& amplitude : amplitudes) amplitude *= alpha;
+    return amplitudes;
   }
 
   Exchange exchange(Part part) override {

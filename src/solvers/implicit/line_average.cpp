@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fermiflux/mesh/box.hpp"
+#include "fermiflux/solvers/heat_sources.hpp"
 
 namespace fermiflux {
 
@@ -40,6 +41,9 @@ std::array<bool, 3> uniform_axes(const Case& problem) {
   };
   for (const Contact& contact : problem.contacts) exclude_spanned(contact.placement);
   for (const Wall& wall : problem.walls) exclude_spanned(wall.placement);
+  for (const HeatSource& source : problem.sources) {
+    for (int axis = 0; axis < 3; ++axis) uniform[axis] &= !varies_along(source, axis);
+  }
   return uniform;
 }
 

@@ -78,6 +78,12 @@ void ModeBasis::project(const PackRows& f, Array<double>& amplitudes) const {
   fermiflux::project(f, tests_, amplitudes, team_size_);
 }
 
+std::vector<double> ModeBasis::amplitudes_of(const PackRows& f) const {
+  Array<double> amplitudes = allocate();
+  project(f, amplitudes);
+  return to_host(amplitudes);
+}
+
 void ModeBasis::add(const Array<double>& amplitudes, PackRows& f, Former former) const {
   add_shapes(f, shapes_, amplitudes, team_size_, former);
 }

@@ -22,6 +22,8 @@ Preconditioner::Image TwoLevelPreconditioner::apply(const Amplitude& x, double s
   equation_.space().add(improved, x);
   Image image{&improved, equation_.evaluate(improved, strength, residual)};
   if (image.failure) return image;
+  if (!domain_.shells.linear && loses_heat(domain_.problem.material))
+    image.has_jumped = coarse_.follow_cooling(equation_.couplings()->heat());
 
   // The energy that a contact emits is quadratic in its voltage. A linear correction that moves it by several
   // kT would leave f with less energy than it can have, so the contacts move first, and the true step is

@@ -10,6 +10,11 @@ namespace fermiflux::input {
 Key waveform_key(Waveform& waveform, const Case& problem, const std::string& scaled);
 
 Key gate_key(Case& problem);
+Key lattice_key(Case& problem);
+Key source_key(Case& problem);
+
+/// Follows the keys of Callaway's collisions.
+Keys with_further_collisions(Keys keys, Band& band, const Material& material);
 
 /// Throws InputError with the dotted key.
 void check_couplings(const Case& problem);

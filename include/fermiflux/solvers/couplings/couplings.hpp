@@ -5,19 +5,21 @@
 
 #include "fermiflux/core/archive.hpp"
 #include "fermiflux/scheme/dugks.hpp"
+#include "fermiflux/solvers/couplings/cell_heat.hpp"
 #include "fermiflux/solvers/domain.hpp"
 #include "fermiflux/solvers/iteration/residual.hpp"
 
 namespace fermiflux {
 
 class HarmonicGate;
+class HeatExchange;
 class TransientGate;
 
 /// Each term is an isotropic source in the cells. A case without any has no Couplings, and takes plain steps.
 /// All calls are collective.
 class Couplings {
  public:
-  static bool are_in(const Case& problem) { return charges_gates(problem); }
+  static bool are_in(const Case& problem) { return charges_gates(problem) || exchanges_heat(problem); }
 
   /// Refers to all of them. The state must be at its start.
   Couplings(const Domain& domain, const Discretisation& discretisation, Dugks& dugks);
@@ -26,7 +28,7 @@ class Couplings {
   Couplings& operator=(const Couplings&) = delete;
 
   // A steady or harmonic residual calls the first once, and the others for each part before it streams.
-  void find_sources(const Amplitude& x, double strength);
+  void find_sources(const Amplitude& x, const std::vector<ContactState>& drives, double strength);
   void collide(int part, const PackRows& x);
   void add_sources(int part);
 
@@ -35,6 +37,17 @@ class Couplings {
   /// As in Dugks.
   Exchange next_exchange(double time);
 
+  /// That of the last sources that were found.
+  [[nodiscard]] LatticeState lattice(int part) const;
+  /// Likewise, in a case that exchanges heat.
+  [[nodiscard]] const std::vector<CellHeat>& heat() const;
+
+  // As in Solver. A steady or harmonic state has nothing to save, as its lattice follows from f.
+  void archive(Archive& numbers);
+  [[nodiscard]] std::size_t record_length() const;
+  void archive_cell(Archive& numbers, int local_cell);
+  void finish_restoring();
+
  private:
   void anticipate(double time);
 
@@ -42,6 +55,8 @@ class Couplings {
   Dugks& dugks_;
   std::unique_ptr<HarmonicGate> harmonic_gate_;
   std::unique_ptr<TransientGate> transient_gate_;
+  std::unique_ptr<HeatExchange> heat_;
+  bool saves_heat_ = false;
 };
 
 }  // namespace fermiflux

@@ -4,7 +4,9 @@
 #include <vector>
 
 #include "fermiflux/runtime/distributed_lu.hpp"
+#include "fermiflux/solvers/implicit/coarse_cooling.hpp"
 #include "fermiflux/solvers/implicit/coarse_space.hpp"
+#include "fermiflux/solvers/implicit/coarse_system.hpp"
 
 namespace fermiflux {
 
@@ -21,6 +23,10 @@ class CoarseCorrection {
   /// Returns the change of each floating value, in its unit. `shortfalls` are those of contacts that
   /// were moved and held after the sweep, or empty.
   std::vector<Complex> solve(const Amplitude& residual, const std::vector<double>& shortfalls = {});
+  /// For a nonlinear case that loses heat: factorises anew, and returns true, if the cooling has changed
+  /// much.
+  bool follow_cooling(const std::vector<CellHeat>& heat);
+
   /// Adds what the last solve found.
   void add_to(Amplitude& x);
 
@@ -39,6 +45,9 @@ class CoarseCorrection {
   std::optional<ModeBasis> basis_;
   std::optional<CoarseSpace> space_;
   std::optional<DistributedLu> factors_;
+  std::optional<CoarseCooling> cooling_;
+  CoarseSystem without_cooling_;  ///< Like the next, only if the cooling is to be followed.
+  std::vector<int> unknowns_;
   std::vector<int> free_modes_;                        ///< Those whose total nothing changes.
   std::vector<std::pair<int, double>> volume_shares_;  ///< Of the owned cells, if there are such modes.
   std::vector<double> totals_;

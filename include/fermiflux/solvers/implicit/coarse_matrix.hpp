@@ -25,6 +25,8 @@ struct CoarseMatrix {
   /// Each floating voltage or temperature is a further unknown, whose equation keeps its contact's flow as it
   /// is.
   SparseMatrix border;
+  int lattice_unknowns =
+      0;  ///< One for each function of each patch, between the modes and the floating values.
 };
 
 /// The unit of flow in the equation of a floating value: what its contact passes ballistically for a shift

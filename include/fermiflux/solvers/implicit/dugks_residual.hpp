@@ -29,6 +29,7 @@ class DugksResidual final : public Residual {
   }
 
   [[nodiscard]] double phase() const { return phase_; }
+  [[nodiscard]] const Couplings* couplings() const { return couplings_; }
 
   // Of the x that was last observed.
   [[nodiscard]] bool has_observed() const { return !observed_.moments[0].empty(); }
@@ -36,11 +37,15 @@ class DugksResidual final : public Residual {
     return observed_.moments[static_cast<int>(part)];
   }
   [[nodiscard]] Exchange exchange(Part part) const;
+  [[nodiscard]] const LatticeState& lattice(Part part) const {
+    return observed_.lattices[static_cast<int>(part)];
+  }
 
  private:
   struct Observation {
     std::array<std::vector<CellMoments>, 2> moments;
     std::array<Exchange, 2> exchanges;
+    std::array<LatticeState, 2> lattices;
   };
 
   std::optional<Failure> step(const Amplitude& x, double strength, Amplitude& r, FloatingContacts floating,

@@ -34,6 +34,7 @@ class ModeBasis {
   /// Room for the amplitudes of each owned cell.
   [[nodiscard]] Array<double> allocate() const { return {"mode amplitudes", cells_ * modes_.size()}; }
   void project(const PackRows& f, Array<double>& amplitudes) const;
+  [[nodiscard]] std::vector<double> amplitudes_of(const PackRows& f) const;
   /// Adds the modes with these amplitudes.
   void add(const Array<double>& amplitudes, PackRows& f, Former former = Former::kept) const;
   /// Makes the projection on the density so many times larger.
