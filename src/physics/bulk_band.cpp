@@ -33,7 +33,8 @@ BulkResponse bulk_response(const Material& material, const Band& band, double ch
   const double level = kinetic_energy(band, chemical_potential);
   const Quadrature rule = fermi_window_rule(level, si::boltzmann * material.temperature);
   const auto mr_at = [&](double kinetic) {
-    return 1 / tau_mr + scattering_rate(band, band.lattice, kinetic);
+    return 1 / tau_mr + scattering_rate(band, band.lattice, kinetic) +
+           (band.harmonic_rates.empty() ? 0 : band.harmonic_rates[0]);
   };
   BulkResponse response;
   double gained = 0;

@@ -11,8 +11,8 @@ ShellWeights implicit_weights(const EnergyShells& shells, double duration) {
     const double time = alpha * duration;
     weights.push_back({alpha, time * node.mr_rate, time * node.mc_rate, -time * node.speed * node.window,
                        mr_sum > 0 ? node.states * node.mr_rate / mr_sum : 0,
-                       mc_sum > 0 ? node.states * node.mc_rate / mc_sum : 0,
-                       time * node.cyclotron_frequency});
+                       mc_sum > 0 ? node.states * node.mc_rate / mc_sum : 0, time * node.cyclotron_frequency,
+                       time, time * shells.further_rate(weights.size(), 1)});
   }
   return weights;
 }
@@ -26,7 +26,7 @@ ShellWeights explicit_weights(const EnergyShells& shells, double duration) {
 }
 
 ShellWeights without_rotation(ShellWeights weights) {
-  for (CollisionWeights<double>& shell : weights) shell.rotation_angle = 0;
+  for (CollisionWeights<double>& shell : weights) shell.rotation_angle = shell.free_time = shell.damping = 0;
   return weights;
 }
 

@@ -6,6 +6,7 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/physics/band.hpp"
 #include "fermiflux/physics/energy_grid.hpp"
+#include "fermiflux/physics/harmonics.hpp"
 #include "fermiflux/physics/surfaces/file_shells.hpp"
 
 namespace fermiflux {
@@ -37,7 +38,11 @@ Node& add_node(const Case& problem, const Band& band, double origin, const Quadr
                EnergyShells& shells) {
   if (loses_heat(problem.material))
     shells.lattice_rates.push_back(scattering_rate(band, band.lattice, origin + at.position));
-  return shells.nodes.emplace_back(make_node(problem, band, shells.reference, origin, at));
+  Node& node = shells.nodes.emplace_back(make_node(problem, band, shells.reference, origin, at));
+  if (has_harmonic_rates(problem.material))
+    shells.further_rates.push_back(further_rates(band, origin + at.position));
+  if (!band.harmonic_rates.empty()) node.elastic_rate = band.harmonic_rates.back();
+  return node;
 }
 
 /// At 0 K a band that the Fermi level crosses has one node, whose window is one unit of energy wide.
@@ -124,8 +129,8 @@ EnergyShells make_energy_shells(const Case& problem, const ThermalRange& range) 
 DirectionOptions direction_options(const Case& problem) {
   DirectionOptions options{problem.material.dimension, problem.mesh.dimension, problem.mesh.dimension,
                            problem.momentum.polar.value_or(0), problem.momentum.azimuthal.value_or(0)};
-  options.in_rings = problem.mesh_file || problem.drive.magnetic_field.value_or(0) != 0 ||
-                     problem.momentum.azimuth_rule == AzimuthRule::even;
+  options.in_rings =
+      problem.mesh_file || couples_azimuths(problem) || problem.momentum.azimuth_rule == AzimuthRule::even;
   if (options.in_rings) options.active_axes = std::max(options.active_axes, 2);
   if (problem.material.is_anisotropic()) options.active_axes = options.dimension;
   const auto include = [&](const Vector3& vector) {

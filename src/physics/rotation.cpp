@@ -20,12 +20,14 @@ std::complex<double> derivative_of(int harmonic, int count) {
 
 }  // namespace
 
-std::vector<double> rotation_coefficients(int count, double angle) {
+std::vector<double> rotation_coefficients(int count, double angle, const std::vector<double>& dampings) {
   std::vector<std::complex<double>> roots(count);
   for (int k = 0; k < count; ++k) roots[k] = std::polar(1.0, std::copysign(2 * pi * k / count, angle));
   std::vector<double> coefficients(count);
   for (int harmonic = 1; 2 * harmonic <= count; ++harmonic) {
-    const std::complex<double> turned = std::abs(angle) * derivative_of(harmonic, count);
+    const double damping =
+        dampings.empty() ? 0 : dampings[std::min<std::size_t>(harmonic, dampings.size()) - 1];
+    const std::complex<double> turned = damping + std::abs(angle) * derivative_of(harmonic, count);
     // Each harmonic but the last stands for its conjugate too.
     const std::complex<double> gain = -turned / (1.0 + turned) * ((2 * harmonic < count ? 2.0 : 1.0) / count);
     for (int k = 0; k < count; ++k) coefficients[k] += (gain * roots[k * harmonic % count]).real();

@@ -1,6 +1,7 @@
 #include "fermiflux/rays/balances.hpp"
 
 #include <algorithm>
+
 #include "fermiflux/physics/gating.hpp"
 
 namespace fermiflux::rays {
@@ -56,6 +57,42 @@ struct ProcessTables {
     return processes;
   }
 
+  /// The cosine and the sine of a harmonic in one shell, of which a process keeps only a share.
+  void add_harmonic(Process& process, std::size_t shell, int index, double retention) const {
+    for (int direction = 2 * index + 1; retention != 0 && direction <= 2 * index + 2; ++direction) {
+      Term& term = process.terms.emplace_back(Term{direction, std::vector<double>(ones.size())});
+      term.shape[shell] = 1;
+      term.retention = retention;
+    }
+  }
+
+  /// The index 0 is that of s, and the others are those of the basis.
+  [[nodiscard]] double further_rate(std::size_t shell, int index) const {
+    return energies.further_rate(shell, 1 + index * orbits.basis.stride);
+  }
+
+  /// MC collisions spare a part of the odd harmonics.
+  void add_odd_harmonics(Process& process) const {
+    for (std::size_t e = 0; e < ones.size(); ++e) {
+      for (int k = 1; k <= orbits.basis.harmonics; ++k) {
+        if (further_rate(e, k) < 0)
+          add_harmonic(process, e, k, -further_rate(e, k) / energies.nodes[e].mc_rate);
+      }
+    }
+  }
+
+  /// Further rates are elastic, so each shell has a process of its own.
+  void add_elastic(std::vector<Process>& processes) const {
+    const std::vector<Process> of_shells = wall();
+    for (std::size_t e = 0; e < ones.size(); ++e) {
+      if (orbits.shells[e].elastic_rate == 0) continue;
+      Process& process = processes.emplace_back(of_shells[e]);
+      process.rates[e] = orbits.shells[e].elastic_rate;
+      for (int k = 0; k <= orbits.basis.harmonics; ++k)
+        add_harmonic(process, e, k, 1 - further_rate(e, k) / energies.nodes[e].elastic_rate);
+    }
+  }
+
   /// Both kinds keep particles and energy, and one keeps momentum too.
   [[nodiscard]] std::vector<Process> collisions() const {
     std::vector<Process> processes;
@@ -69,9 +106,13 @@ struct ProcessTables {
       if (collisions == 0) continue;
       process.terms.push_back({0, ones, true, {1, energy / collisions + energies.mean_energy}});
       if (energies.reference.temperature > 0) process.terms.push_back(energy_from(energy / collisions, true));
-      if (rate == &Shell::mc_rate) add_drift(process, true);
+      if (rate == &Shell::mc_rate) {
+        add_drift(process, true);
+        add_odd_harmonics(process);
+      }
       processes.push_back(process);
     }
+    add_elastic(processes);
     return processes;
   }
 
@@ -159,6 +200,7 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
     const auto& [kind, process, shell, first_value, shell_site] = exchange;
     for (std::size_t m = 0; m < process.terms.size(); ++m) {
       double factor = process.rates[shell] * process.terms[m].shape[shell];
+      if (factor == 0) continue;
       const double* from = amplitudes.data() + first_value + m * spatial_size;
       if (process.is_reactive) {
         const bool is_real_part = first_value < part_size_;
@@ -187,6 +229,7 @@ void Balances::add_gate_drive(ShellValues& sources) const {
 SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals,
                            const Basis& tests) const {
   const std::size_t size = orbits_.basis.size();
+  std::vector<double> excess(size);
   SiteVector gains(amplitudes.size());
   for_each_exchange([&](const Exchange& exchange) {
     const auto& [kind, process, shell, first_value, shell_site] = exchange;
@@ -194,14 +237,19 @@ SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& inte
     std::size_t first = first_value;
     for (int site = kind.first_site; site < kind.end_site; ++site, first += kind.values_per_site) {
       // The integrals of the shift less those of this process's equilibrium.
-      std::array<double, 16> excess{};
       std::copy_n(&integrals[(shell_site + site) * tests.size()], size, excess.begin());
       for (std::size_t m = 0; m < process.terms.size(); ++m) {
         const Term& term = process.terms[m];
+        if (term.shape[shell] == 0) continue;
         const double* column = orbits_.mass(shell, site) + std::size_t{spatial_size} * term.direction * size;
         for (int j = 0; j < spatial_size; ++j, column += size) {
           const double amplitude = term.shape[shell] * amplitudes[first + m * spatial_size + j];
           for (std::size_t i = 0; i < size; ++i) excess[i] -= column[i] * amplitude;
+          // What a term does not retain comes off its own balance alone, so the others conserve as before.
+          for (int i = 0; term.retention != 1 && i < spatial_size; ++i) {
+            gains[first + m * spatial_size + i] -=
+                weight * (1 / term.retention - 1) * column[term.direction * spatial_size + i] * amplitude;
+          }
         }
       }
       for (std::size_t m = 0; m < process.terms.size(); ++m) {

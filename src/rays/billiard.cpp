@@ -27,6 +27,7 @@ Billiard::Billiard(const Case& problem, const Resolution& resolution)
       plane.site = face.boundary;
       if (face.boundary >= sites.first_wall) {
         plane.specularity = problem.walls[face.boundary - sites.first_wall].specularity;
+        plane.roughness = problem.walls[face.boundary - sites.first_wall].roughness.value_or(0);
         plane.site = plane.specularity < 1 ? static_cast<int>(site_sizes.size()) : no_site;
         if (plane.site != no_site) site_sizes.push_back(0);
       }

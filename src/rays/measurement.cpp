@@ -113,19 +113,16 @@ struct WallReader {
   [[nodiscard]] WallMoments on_rough_wall(const Plane& plane) const {
     WallMoments moments;
     CellMoments at_face;
-    // The sums count the share that is scattered. The mirrored share is at the wall a second time as it
-    // leaves.
-    const double both_ways = (1 + plane.specularity) / (1 - plane.specularity) / plane.area;
     for (int e = 0; e < shells; ++e) {
       const EnergyNode<double>& node = energies.nodes[e];
       const std::size_t site = first_site(e) + plane.site;
       const double* excess = &swept.at_walls[site * orbits.fluxes.size()];
       const double* arriving = &swept.momenta()[site * orbits.fluxes.size()];
       const double* content = orbits.content(e, plane.site, orbits.momenta);
-      Means means{swept.sources[site * orbits.basis.size()] + both_ways * excess[0]};
+      Means means{swept.sources[site * orbits.basis.size()] + excess[0] / plane.area};
       for (int axis = 0; axis < orbits.fluxes.directions && content[0] > 0; ++axis) {
         const int i = (1 + axis) * spatial_size;
-        means[1 + axis] = both_ways * excess[i];
+        means[1 + axis] = excess[i] / plane.area;
         // What a wall scatters leaves with no momentum along it.
         moments.momentum_flux[axis] += node.states * node.window * node.speed * node.momentum *
                                        (arriving[i] - content[i] * arriving[0] / content[0]) / plane.area;

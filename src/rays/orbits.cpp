@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <tuple>
 
 #include "fermiflux/physics/gating.hpp"
 #include "fermiflux/physics/surfaces/fermi_surface.hpp"
+#include "fermiflux/rays/harmonic_basis.hpp"
 
 namespace fermiflux::rays {
 namespace {
@@ -19,12 +21,16 @@ std::vector<Shell> make_shells(const EnergyShells& energies, double unit) {
     const double mc_rate = node.mc_rate * unit / node.speed;
     shells.push_back({std::max(node.mr_rate * unit / node.speed, least_rate - mc_rate), mc_rate,
                       node.states * node.window * node.speed / flux});
+    shells.back().elastic_rate = node.elastic_rate * unit / node.speed;
   }
   return shells;
 }
 
 /// Equilibria drift only under momentum-conserving collisions, and where a contact says so.
-Basis basis_for(const Case& problem, const std::vector<Shell>& shells) {
+Basis basis_for(const Case& problem, const EnergyShells& energies, const std::vector<Shell>& shells) {
+  const HarmonicBasis harmonics(energies);
+  if (has_harmonic_rates(problem.material))
+    return {2, Basis::Kind::collisions, harmonics.count, harmonics.stride};
   const bool drifts =
       std::any_of(shells.begin(), shells.end(), [](const Shell& shell) { return shell.mc_rate > 0; }) ||
       std::any_of(problem.contacts.begin(), problem.contacts.end(),
@@ -44,8 +50,8 @@ int first_of_its_shape(const EnergyShells& energies, int shell) {
 }
 
 /// The error of an arc goes as the fourth power of its angle.
-double arcs_per_turn(double ray_density) {
-  const double fewest = Orbit{}.arcs_per_turn;
+double arcs_per_turn(double ray_density, const Basis& basis) {
+  const double fewest = Orbit{}.arcs_per_turn + 2 * basis.harmonics * basis.stride;
   return fewest + std::max(0.0, std::round(fewest * (std::pow(4 * ray_density, 0.25) - 1)));
 }
 
@@ -55,9 +61,10 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
                const Communicator& world)
     : billiard(problem, resolution),
       shells(make_shells(energies, billiard.unit)),
-      basis(basis_for(problem, shells)),
-      fluxes{direction_options(problem).active_axes},
-      momenta{fluxes.directions, energies.surfaces.empty() ? Basis::Kind::velocity : Basis::Kind::momentum},
+      basis(basis_for(problem, energies, shells)),
+      fluxes{direction_options(problem).active_axes, Basis::Kind::velocity, basis.harmonics, basis.stride},
+      momenta{fluxes.directions, energies.surfaces.empty() ? Basis::Kind::velocity : Basis::Kind::momentum,
+              basis.harmonics, basis.stride},
       parts(problem.solver.mode == Mode::harmonic ? 2 : 1),
       electrostatic_share(charges_gates(problem) ? Gating(problem, energies).electrostatic_share() : 0),
       energies_(energies),
@@ -67,18 +74,21 @@ Orbits::Orbits(const Case& problem, const Resolution& resolution, const EnergySh
       group_of_(shells.size()) {
   for (std::size_t e = 0; e < shells.size(); ++e)
     shells[e].frequency = angular_frequency_ * billiard.unit / energies.nodes[e].speed;
-  std::map<std::pair<double, int>, std::vector<int>> by_orbit;
+  // A rough wall, like a field, tells the energies apart.
+  const double per_momentum = any_has_roughness(problem.walls) ? energies.momentum_unit / si::hbar : 0;
+  std::map<std::tuple<double, int, double>, std::vector<int>> by_orbit;
   for (int e = 0; e < static_cast<int>(shells.size()); ++e)
-    by_orbit[{orbit_of(energies.nodes[e], billiard.unit).curvature, first_of_its_shape(energies, e)}]
+    by_orbit[{orbit_of(energies.nodes[e], billiard.unit).curvature, first_of_its_shape(energies, e),
+              per_momentum * energies.nodes[e].momentum}]
         .push_back(e);
   const bool is_driven = norm(problem.drive.electric_field) + norm(problem.drive.temperature_gradient) > 0;
   for (const auto& [orbit, members] : by_orbit) {
     double free_path = 0, flux = 0;
-    for (const int e : members)
-      free_path += shells[e].flux / (shells[e].mr_rate + shells[e].mc_rate), flux += shells[e].flux;
+    for (const int e : members) free_path += shells[e].flux / shells[e].total_rate(), flux += shells[e].flux;
     // The tails of the Fermi window count for little.
     const double steps = resolution.steps / (flux < 1e-3 ? 8 : 1);
-    add_group({orbit.first, arcs_per_turn(problem.solver.ray_density)}, members, steps,
+    const auto [curvature, shape, wave_number] = orbit;
+    add_group({curvature, arcs_per_turn(problem.solver.ray_density, basis), wave_number}, members, steps,
               resolution.step_bytes / static_cast<double>(by_orbit.size()), is_driven ? free_path / flux : 0);
   }
 }
@@ -126,7 +136,7 @@ void Orbits::weigh(Group& group) const {
   world_.sum(group.content);
   if (!is_isotropic) world_.sum(group.momentum_content);
 
-  std::array<double, 4> sums{};
+  std::vector<double> sums(std::max<std::size_t>(4, fluxes.size() / spatial_size));
   for (std::size_t i = billiard.sites.first_cell * fluxes.size(); i < group.content.size(); i += spatial_size)
     sums[i % fluxes.size() / spatial_size] += group.content[i];
   group.mean_direction = 1 / sums[0] * Triple{sums[1], sums[2], sums[3]};
@@ -145,7 +155,7 @@ ShellValues Orbits::sweep(const ShellValues& sources, const DriveGradient& drive
         const EnergyNode<double>& node = energies_.nodes[e];
         const Triple force = -billiard.unit * (chemical + node.energy * thermal);
         // With the offset, the drive adds no particles however the rays fall.
-        const Scattering scattering{shells[e].mr_rate + shells[e].mc_rate,
+        const Scattering scattering{shells[e].total_rate(),
                                     shells[e].frequency,
                                     force,
                                     -inner(force, group.mean_direction),
@@ -167,8 +177,7 @@ void Orbits::for_each_patch_loss(const Patches& patches,
   for (int e = 0; e < static_cast<int>(shells.size()); ++e) {
     const Array<double> matrix("patch losses", size);
     groups_[group_of_[e]].rays.for_each_batch([&](const Batch& batch) {
-      add_patch_losses(batch, patches,
-                       shells[e].mr_rate + shells[e].mc_rate + electrostatic_share * shells[e].frequency,
+      add_patch_losses(batch, patches, shells[e].total_rate() + electrostatic_share * shells[e].frequency,
                        (1 - electrostatic_share) * shells[e].frequency, tallies, matrix.data());
     });
     std::vector<double> losses = to_host(matrix);

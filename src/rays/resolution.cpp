@@ -7,6 +7,7 @@
 #include "fermiflux/mesh/box.hpp"
 #include "fermiflux/mesh/refinement.hpp"
 #include "fermiflux/physics/momentum_grid.hpp"
+#include "fermiflux/rays/harmonic_basis.hpp"
 #include "fermiflux/rays/sweep.hpp"
 #include "fermiflux/runtime/machine.hpp"
 
@@ -102,12 +103,17 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
              energies = static_cast<double>(shells.nodes.size());
   const int dimension = problem.mesh.dimension;
   const double parts = problem.solver.mode == Mode::harmonic ? 2 : 1;
-  const double orbits = shells.mean_cyclotron_frequency() > 0 || problem.material.has_band_file() ? energies
-                        : shells.surfaces.empty()                                                 ? 1
+  const double orbits = shells.mean_cyclotron_frequency() > 0 || problem.material.has_band_file() ||
+                                any_has_roughness(problem.walls)
+                            ? energies
+                        : shells.surfaces.empty() ? 1
                                                   : static_cast<double>(problem.material.bands.size());
-  const bool has_drift = shells.thermal_mean([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0;
+  const bool has_drift =
+      shells.thermal_mean([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0 ||
+      has_harmonic_rates(problem.material);
+  const double waves = 2 * HarmonicBasis(shells).count;
   const double isotropic = problem.material.temperature > 0 ? 2 : 1;
-  const double terms = has_drift ? 2 * isotropic + problem.material.dimension : isotropic;
+  const double terms = has_drift ? 2 * isotropic + problem.material.dimension + waves * energies : isotropic;
   const double walls = 2 * dimension * std::pow(cells, 1 - 1.0 / dimension);
   resolution.unknowns = std::llround(cells * terms * (1 + dimension) + walls * energies * dimension);
 
@@ -118,9 +124,9 @@ void plan_storage(const Case& problem, const EnergyShells& shells, int ranks, Re
   // Narrow contacts and trapped orbits add steps.
   const bool is_all_trapped = dimension > 1 && never_ends_rays(problem);
   const double steps = (is_all_trapped ? 10 : 3) * orbits * resolution.steps / ranks;
-  const double basis = spatial_size * (has_drift ? 1 + problem.material.dimension : 1);
+  const double basis = spatial_size * (has_drift ? 1 + problem.material.dimension + waves : 1);
   const double shell_values = sizeof(double) * parts * energies * basis * (cells + walls);
-  const double tallies = 8 * sizeof(double) * parts * 4 * spatial_size * (cells + walls);
+  const double tallies = 8 * sizeof(double) * parts * (4 + waves) * spatial_size * (cells + walls);
   constexpr double program = 60e6, geometry_per_cell = 2000, rays_per_step = 5;
   resolution.array_bytes =
       std::min(resolution.step_bytes,

@@ -63,8 +63,9 @@ Scaling::Scaling(const Orbits& orbits, const Balances& balances) {
     // However rare collisions are, their equilibrium counts in the norm as if there were one in each
     // crossing.
     const double weight = std::sqrt(std::max(term.loss, term.size));
-    scales_.push_back(term.is_unknown && term.loss > 0 ? Scale{site, 1 / weight, weight / term.loss}
-                                                       : Scale{site});
+    scales_.push_back(term.is_unknown && term.loss > 0
+                          ? Scale{site, 1 / weight, term.retention * weight / term.loss}
+                          : Scale{site});
   });
 }
 

@@ -38,7 +38,7 @@ template <bool HasDetails>
 struct StepShape {
   const Step& step;
   std::size_t sites;
-  Pack length, replaced;
+  Pack length, replaced, half_turn;
   Linear<Pack> at[3], along[3];
   Linear<Pack> momentum[3];
   Pack collision_length;
@@ -54,7 +54,7 @@ struct StepShape {
       along[axis] = {lengthen(step.along[axis]), Pack{}};
       at[axis] = {lengthen(step.at[axis]), (axis < batch.mesh_axes ? 0.5 : 0.0) * length * along[axis].mean};
     }
-    const Pack half_turn = 0.5 * batch.orbit.curvature * length;
+    half_turn = 0.5 * batch.orbit.curvature * length;
     along[0].slope = -half_turn * along[1].mean;
     along[1].slope = half_turn * along[0].mean;
     collision_length = length;
@@ -81,6 +81,24 @@ struct StepShape {
     return (HasDetails && basis.kind == Basis::Kind::collisions ? collision_length : length) + replaced;
   }
 
+  /// Calls the body with the cosine and then the sine of each harmonic of the basis, which may turn by up to
+  /// a radian in half a step.
+  template <class Body>
+  KOKKOS_FORCEINLINE_FUNCTION void for_harmonics(const Basis& basis, const Body& body) const {
+    if (HasDetails || basis.harmonics == 0) return;
+    const auto mean_of_turn = [](Pack x) { return 1 - x * x * (1.0 / 6 - x * x * (1.0 / 120)); };
+    const Phasor heading = reciprocal(mean_of_turn(half_turn)) * Phasor{along[0].mean, along[1].mean};
+    const Phasor next = basis.stride == 1 ? heading : heading * heading;
+    Phasor wave = heading;
+    for (int k = 1; k <= basis.harmonics; ++k) {
+      wave = wave * next;
+      const Pack x = (1.0 + k * basis.stride) * half_turn;
+      const Pack mean = mean_of_turn(x), slope = x * (1 - x * x * (1.0 / 10 - x * x * (1.0 / 280)));
+      const Linear<Pack> parts[2] = {{mean * wave.re, -slope * wave.im}, {mean * wave.im, slope * wave.re}};
+      for (const Linear<Pack>& part : parts) body(part);
+    }
+  }
+
   /// The sum of the basis functions times their coefficients.
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION Linear<T> expand(const Basis& basis, const double* coefficients) const {
@@ -97,6 +115,9 @@ struct StepShape {
       if (axis < basis.directions)
         sum = sum + product(heading(basis, axis), in_space(coefficients += spatial_size));
     }
+    for_harmonics(basis, [&](const Linear<Pack>& wave) FERMIFLUX_INLINE_LAMBDA {
+      sum = sum + product(wave, in_space(coefficients += spatial_size));
+    });
     return sum;
   }
 
@@ -112,6 +133,9 @@ struct StepShape {
     for (int axis = 0; axis < 3; ++axis) {
       if (axis < basis.directions) in_space(product(heading(basis, axis), value), sums += spatial_size);
     }
+    for_harmonics(basis, [&](const Linear<Pack>& wave) FERMIFLUX_INLINE_LAMBDA {
+      in_space(product(wave, value), sums += spatial_size);
+    });
   }
 };
 
@@ -171,8 +195,10 @@ struct RaySweepKernel {
     // A ray that was traced backwards has the direction in which it leaves. An arc has no normal.
     const Pack sine = approach > 0 ? approach : -approach;
     constexpr double least_sine = 1e-7;
-    const Pack share =
-        sine > least_sine ? shape.replaced * reciprocal(sine > least_sine ? sine : broadcast(1)) : Pack{};
+    // The mirrored share is at the wall a second time as it leaves.
+    const Pack share = sine > least_sine
+                           ? (2 - shape.replaced) * reciprocal(sine > least_sine ? sine : broadcast(1))
+                           : Pack{};
     return share * (arriving - shape.template expand<T>(scattering.basis, scattering.sources).mean);
   }
 
@@ -206,7 +232,12 @@ struct RayWeightKernel {
     for (int k = 0; k < bundle.longest; ++k) {
       const Shape shape(batch, bundle.first_step + k);
       Linear<Pack> function = position > 0 ? shape.at[position - 1] : Linear<Pack>{broadcast(1), Pack{}};
-      if (direction > 0) function = product(shape.heading(basis, direction - 1), function);
+      if (direction > 0 && direction <= basis.directions)
+        function = product(shape.heading(basis, direction - 1), function);
+      int index = basis.directions;
+      shape.for_harmonics(basis, [&](const Linear<Pack>& wave) {
+        if (++index == direction) function = product(wave, function);
+      });
       // The first row counts what leaves a site, so particles are conserved. The first column counts what
       // arrives, so an equilibrium stays one. These differ only at the ends of open rays.
       const Pack weight = bundle.weight * shape.extent_in(basis);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "fermiflux/physics/momentum_tables.hpp"
+#include "fermiflux/scheme/rough_wall.hpp"
 
 namespace fermiflux {
 namespace {
@@ -12,7 +13,8 @@ namespace {
 /// `boundary` counts the contacts and then the walls. What a contact does not absorb is mirrored.
 Surface surface_of(const Case& problem, std::size_t boundary) {
   if (boundary < problem.contacts.size()) return {problem.contacts[boundary].transmission, 1};
-  return {0, problem.walls[boundary - problem.contacts.size()].specularity};
+  const Wall& wall = problem.walls[boundary - problem.contacts.size()];
+  return wall.roughness ? Surface{0, 1, *wall.roughness} : Surface{0, wall.specularity};
 }
 
 /// The faces of a straight wall differ by rounding, yet should share a few rules.
@@ -66,6 +68,34 @@ void upload_rules(const std::vector<FaceRule>& rules, const std::vector<int>& bo
   faces.modes = pack_records("scattering modes", modes, {}, backend::group_width);
 }
 
+/// Each energy of a product grid mixes by its own wave number. The closure of a face takes their mean.
+void add_roughness(const KineticModel& model, const std::vector<MomentumNode>& nodes,
+                   std::vector<FaceRule>& rules, BoundaryFaces& faces) {
+  const EnergyShells& shells = model.space.shells;
+  const double unit = shells.momentum_unit / si::hbar;
+  std::vector<RuleHeader> headers = to_host(faces.rules);
+  std::vector<ModeDirection<double>> table;
+  int count = 0;
+  const auto tabulate = [&](const std::vector<ScatteringMode>& modes) {
+    for (const ScatteringMode& mode : modes) {
+      for (std::size_t d = 0; d < nodes.size(); ++d) table.push_back({mode.test[d], mode.shape[d]});
+      pad_to_group(table);
+      ++count;
+    }
+  };
+  for (std::size_t k = 0; k < rules.size(); ++k) {
+    if (rules[k].surface.roughness == 0) continue;
+    rules[k].mixing = mixing_by_roughness(nodes, rules[k], unit);
+    headers[k].mixing.begin = count;
+    if (!model.product) tabulate(rules[k].mixing);
+    for (std::size_t e = 0; model.product && e < shells.nodes.size(); ++e)
+      tabulate(mixing_by_roughness(nodes, rules[k], unit * shells.nodes[e].momentum));
+    headers[k].mixing.end = count;
+  }
+  upload(faces.rules, headers);
+  faces.mixing = pack_records("mixing by roughness", table, {}, backend::group_width);
+}
+
 }  // namespace
 
 BoundaryFaces make_boundary_faces(const Case& problem, const Mesh& mesh, const Subdomain& part,
@@ -110,6 +140,7 @@ BoundaryFaces make_boundary_faces(const Case& problem, const Mesh& mesh, const S
   boundary.cells = to_device("boundary cells", cells);
   boundary.faces = to_device("boundary faces", faces);
   upload_rules(index.rules, boundaries, boundary);
+  add_roughness(model, nodes, index.rules, boundary);
   return boundary;
 }
 

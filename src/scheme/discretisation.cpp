@@ -37,7 +37,8 @@ MomentumTables make_momentum_tables(const MomentumGrid& grid) {
   tables.isotropic_reach = isotropic_reach(grid.directions, grid.angles);
   for (const EnergyNode<double>& node : grid.shells.nodes) {
     tables.largest_momentum = std::max(tables.largest_momentum, std::abs(node.momentum));
-    if (node.cyclotron_frequency != 0) tables.ring_length = grid.angles.azimuthal;
+    if (node.cyclotron_frequency != 0) tables.rotates = true;
+    if (tables.rotates || !grid.shells.further_rates.empty()) tables.ring_length = grid.angles.azimuthal;
     if (node.mc_rate > 0) tables.drift_axes = grid.angles.active_axes;
   }
   return tables;
@@ -60,6 +61,7 @@ Discretisation::Discretisation(const Case& problem, const Mesh& whole_mesh,
           team_size};
   for (const IndexRange& ring : model->space.rings)
     grid.momentum.ring_length = std::max(grid.momentum.ring_length, ring.end - ring.begin);
+  grid.momentum.rotates |= !model->space.rings.empty();
   boundary = make_boundary_faces(problem, mesh, part, *model, boundary_index);
 }
 

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "fermiflux/core/errors.hpp"
+#include "fermiflux/scheme/rough_wall.hpp"
 #include "fermiflux/scheme/slanted_mirror.hpp"
 
 namespace fermiflux {
@@ -93,6 +94,7 @@ NodeValues FaceRule::reflected(const NodeValues& f) const {
         std::inner_product(mode.test.begin(), mode.test.end(), f.begin() + mode.first, 0.0);
     for (std::size_t n = 0; n < mode.shape.size(); ++n) result[mode.first + n] += amplitude * mode.shape[n];
   }
+  mix(mixing, result);
   return result;
 }
 

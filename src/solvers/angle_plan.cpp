@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fermiflux/physics/harmonics.hpp"
+
 namespace fermiflux {
 namespace {
 
@@ -66,7 +68,7 @@ void choose_angles(Plan& plan, const EnergyShells& shells) {
   Case& problem = plan.problem;
   const AngleCounts usual = usual_counts(problem, largest_knudsen_number(plan.knudsen));
   const AngleCounts grazing = grazing_counts(plan, shells);
-  const bool has_field = problem.drive.magnetic_field.value_or(0) != 0;
+  const bool has_field = couples_azimuths(problem);
   // A field costs the square of the count in each ring.
   const int most = problem.mesh.dimension > 1 || (has_field && problem.material.dimension == 3) ? 256 : 1024;
   const auto choose = [&](std::optional<int>& count, const char* key, int at_least, int needed) {
@@ -84,14 +86,18 @@ void choose_angles(Plan& plan, const EnergyShells& shells) {
       static_cast<double>(plan.extent.cells * shells.nodes.size()) * problem.momentum.polar.value_or(1);
   const int affordable = 32 * static_cast<int>(std::min(5e7 / for_each_angle, 1024.0) / 32);
   choose(problem.momentum.azimuthal, "momentum.azimuthal",
-         std::max(usual.azimuthal, std::min(angles_for_mesh(plan), affordable)), grazing.azimuthal);
+         std::max({usual.azimuthal, std::min(angles_for_mesh(plan), affordable),
+                   std::min(8 * ((highest_slow_harmonic(shells, 0.9) + 1) / 2), most)}),
+         grazing.azimuthal);
 
   // A ring that the field rotates must fill whole vectors on every back end.
   if (int& azimuthal = *problem.momentum.azimuthal; has_field && azimuthal % 8 != 0) {
     azimuthal += 8 - azimuthal % 8;
-    plan.warnings.push_back(
-        {"momentum.azimuthal",
-         fmt::format("a magnetic field needs a multiple of 8, so {} are used", azimuthal)});
+    plan.warnings.push_back({"momentum.azimuthal",
+                             fmt::format("{} a multiple of 8, so {} are used",
+                                         has_harmonic_rates(problem.material) ? "rates for each harmonic need"
+                                                                              : "a magnetic field needs",
+                                         azimuthal)});
   }
 }
 

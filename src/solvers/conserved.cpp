@@ -82,7 +82,8 @@ void require_single_steady_state(Plan& plan, const EnergyShells& shells) {
   if (!problem.contacts.empty()) return;
   for (std::size_t band = 0; band < problem.material.bands.size(); ++band) {
     const Band& given = problem.material.bands[band];
-    if (!given.mr.is_off() || !given.mc.is_off() || !given.lattice.is_off()) continue;
+    if (!given.mr.is_off() || !given.mc.is_off() || !given.lattice.is_off() || !given.harmonic_rates.empty())
+      continue;
     throw InputError(
         fmt::format("material.band.{}", band),
         "never scatters, and the device has no contacts, so its steady state depends on the way there. "

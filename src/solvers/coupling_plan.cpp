@@ -5,16 +5,11 @@
 #include <algorithm>
 
 #include "fermiflux/physics/gating.hpp"
+#include "fermiflux/physics/rough_wall.hpp"
 #include "fermiflux/solvers/conserved.hpp"
 
 namespace fermiflux {
 namespace {
-
-/// Any step is stable. This one also follows the waves, or their diffusion if they are damped within a cell.
-double step_for_plasma_waves(const Plan& plan, const EnergyShells& shells) {
-  const double crossing_time = 1 / (Gating(plan.problem, shells).wave_speed * plan.extent.crossing);
-  return plan.problem.solver.cfl * crossing_time * std::max(1.0, crossing_time * shells.mean_mr_rate());
-}
 
 bool piles_up_charge(const Plan& plan) {
   const Case& problem = plan.problem;
@@ -30,6 +25,17 @@ bool alternates(const Case& problem) {
   return problem.solver.mode == Mode::harmonic ||
          (problem.solver.response == Response::linear &&
           std::any_of(problem.contacts.begin(), problem.contacts.end(), is_sine));
+}
+
+/// Over the flux onto the wall. Estimates use it, and take 0 and 1 for walls that are that at every angle.
+double mean_specularity(double roughness, const EnergyShells& shells) {
+  constexpr int angles = 16;
+  double scattered = 0;
+  for (int k = 0; k < angles; ++k) {
+    const double cosine = std::sqrt((k + 0.5) / angles);
+    scattered += scattered_by_roughness(cosine * shells.momentum_unit / si::hbar, roughness) / angles;
+  }
+  return roughness == 0 ? 1 : std::clamp(1 - scattered, 1e-3, 1 - 1e-6);
 }
 
 void require_cooling(const Plan& plan) {
@@ -50,11 +56,19 @@ void require_cooling(const Plan& plan) {
 
 }  // namespace
 
+// Any step is stable. This one also follows the waves, or their diffusion if they are damped within a cell.
+double step_for_plasma_waves(const Plan& plan, const EnergyShells& shells) {
+  if (plan.problem.gates.empty() || plan.problem.solver.mode != Mode::transient) return infinity;
+  const double crossing_time = 1 / (Gating(plan.problem, shells).wave_speed * plan.extent.crossing);
+  return plan.problem.solver.cfl * crossing_time * std::max(1.0, crossing_time * shells.mean_mr_rate());
+}
+
 void plan_couplings(Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
   require_cooling(plan);
-  if (!problem.gates.empty() && problem.solver.mode == Mode::transient)
-    plan.time_step = std::min(plan.time_step, step_for_plasma_waves(plan, shells));
+  for (Wall& wall : plan.problem.walls) {
+    if (wall.roughness) wall.specularity = mean_specularity(*wall.roughness, shells);
+  }
   if (problem.gates.empty() && problem.material.dimension == 2 && alternates(problem) &&
       piles_up_charge(plan)) {
     plan.warnings.push_back(

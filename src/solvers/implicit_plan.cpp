@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fermiflux/core/backend.hpp"
+#include "fermiflux/physics/harmonics.hpp"
 #include "fermiflux/runtime/machine.hpp"
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/implicit/line_average.hpp"
@@ -24,7 +25,8 @@ ModeCounts most_modes(const Case& problem, const EnergyShells& shells, bool has_
   const int shapes = shells.nodes.size() > 1 ? 2 : 1;
   const bool is_fluid = shells.thermal_sum([](const EnergyNode<double>& node) { return node.mc_rate; }) > 0;
   const int stresses = std::min(5, problem.mesh.dimension * axes - problem.mesh.dimension / 2 * 2);
-  const double all = shapes * (1 + axes) + (is_fluid ? stresses : 0);
+  const int harmonics = std::max(highest_coarse_harmonic(shells) - (is_fluid ? 2 : 1), 0);
+  const double all = shapes * (1 + axes) + (is_fluid ? stresses : 0) + 2 * harmonics;
   return {all, has_flat_fluxes ? shapes + (is_fluid ? axes : 0) : all};
 }
 
@@ -83,7 +85,8 @@ bool suits_one_step(const Plan& plan, const EnergyShells& shells) {
   const double stiffness =
       plan.time_step * (shells.thermal_mean(total_rate) + shells.mean_cyclotron_frequency());
   return is_near_equilibrium(plan.range, shells) && stiffness < 1 && !loses_heat(plan.problem.material) &&
-         !keeps_particles(plan.problem) && (!plan.model || plan.model->regions.size() == 1);
+         shells.further_rates.empty() && !keeps_particles(plan.problem) &&
+         (!plan.model || plan.model->regions.size() == 1);
 }
 
 }  // namespace

@@ -7,11 +7,15 @@
 #include <optional>
 
 #include "fermiflux/core/si_prefix.hpp"
+#include "fermiflux/rays/harmonic_basis.hpp"
 #include "fermiflux/solvers/conserved.hpp"
 #include "fermiflux/solvers/validity.hpp"
 
 namespace fermiflux {
 namespace {
+
+/// Their set-up and their memory grow as the square of the count.
+constexpr int most_harmonics_of_rays = 8;
 
 /// In a field, or on the surfaces of a file, each energy has orbits of its own, and thermoelectric effects
 /// are the differences between them. Few rays tell these apart unless kT is a fair share of the Fermi energy.
@@ -38,6 +42,16 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
       std::any_of(problem.material.bands.begin(), problem.material.bands.end(), mixes_laws))
     return "in an anisotropic material, rays need two times or two mean free paths for each band, and not "
            "one of each";
+  if (!shells.surfaces.empty() && charges_gates(problem))
+    return "in an anisotropic material, rays have no gates";
+  if (const int harmonics = rays::HarmonicBasis(shells).count; harmonics > most_harmonics_of_rays)
+    return fmt::format("rays take up to {} harmonics with rates of their own, and this case has {}",
+                       most_harmonics_of_rays, harmonics);
+  const auto ends_at_zero = [](const Band& band) {
+    return !band.harmonic_rates.empty() && band.harmonic_rates.back() == 0;
+  };
+  if (std::any_of(problem.material.bands.begin(), problem.material.bands.end(), ends_at_zero))
+    return "rays need the last of harmonic_rates to be above 0";
   const rays::PathLengths paths = rays::path_lengths(problem, shells);
   const double shortest = paths.shortest();
   // A low density asks for wide cells, as the coarser solves of an error bar do.

@@ -37,7 +37,7 @@ std::vector<KnudsenNumbers> knudsen_numbers(int bands, double width, const Energ
       const EnergyNode<double>& node = shells.nodes[e];
       const double weight = shells.bands[e] == band ? node.states * node.window : 0;
       flight += weight * node.speed / width;
-      mr += weight * node.mr_rate;
+      mr += weight * (node.mr_rate + node.elastic_rate);
       mc += weight * node.mc_rate;
     }
     numbers.push_back({mr > 0 ? flight / mr : infinity, mc > 0 ? flight / mc : infinity, flight > 0});
@@ -76,7 +76,8 @@ double longest_time_step(const Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
   double fastest = plan.model ? plan.model->space.fastest_speed() : 0;
   for (const EnergyNode<double>& node : shells.nodes) fastest = std::max(fastest, node.speed);
-  const double step = problem.solver.cfl / (fastest * plan.extent.crossing);
+  const double step =
+      std::min(problem.solver.cfl / (fastest * plan.extent.crossing), step_for_plasma_waves(plan, shells));
 
   // The trapezoidal rule misses a frequency by (omega dt)^2 / 12.
   constexpr double largest_phase = 0.05;
@@ -192,8 +193,11 @@ Plan make_plan(const Case& problem, KineticModel model, int ranks) {
     throw InputError("solver.response", "this band or collision term needs linear response");
   if (problem.drive.magnetic_field.value_or(0) != 0)
     throw InputError("drive.magnetic_field", "this band or collision term cannot have a magnetic field");
-  if (exchanges_heat(problem))
-    throw InputError("material.band", "this band or collision term cannot have a lattice or a heat source");
+  if (exchanges_heat(problem) || has_harmonic_rates(problem.material)) {
+    throw InputError(
+        "material.band",
+        "this band or collision term cannot have a lattice, a heat source or rates for each harmonic");
+  }
   Plan plan = begin_plan(problem);
   model.product.reset();
   take_model(plan, std::make_shared<const KineticModel>(std::move(model)));

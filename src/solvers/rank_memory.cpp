@@ -24,8 +24,8 @@ struct ShareOfMesh {
 
 void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share, double row) {
   const auto [dimension, cells, owned, ghosts, on_boundary] = share;
-  const bool stores_faces = plan.problem.drive.magnetic_field.value_or(0) != 0 ||
-                            (plan.model && plan.problem.solver.response == Response::nonlinear);
+  const bool stores_faces =
+      couples_azimuths(plan.problem) || (plan.model && plan.problem.solver.response == Response::nonlinear);
   const double face_rows = on_boundary + (stores_faces ? (dimension + (plan.model ? 1 : 0)) * owned : 0);
   double tables = owned * (200 + dimension * 200);
   // A slanted face has a stencil, a shape and, at a boundary, a rule of its own.

@@ -19,7 +19,7 @@ double flight_time(const Case& problem, const MomentumSpace& space) {
   std::vector<std::pair<double, double>> rates;
   for (const MomentumNode& node : space.nodes) {
     const Node& shell = space.shells.nodes[node.shell];
-    double rate = node.mr_rate + node.mc_rate;
+    double rate = node.mr_rate + node.mc_rate + shell.elastic_rate;
     for (int axis = 0; axis < problem.mesh.dimension; ++axis) {
       const double size = problem.mesh.size[axis];
       rate += std::abs(node.velocity[axis]) / size * headway(shell, shell.speed / size);

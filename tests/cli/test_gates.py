@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from couplings import CHARGE, GRAPHENE, QUANTUM_CAPACITANCE, SPEED, Bench, amplitude, column
+from couplings import CHARGE, GRAPHENE, HBAR, QUANTUM_CAPACITANCE, SPEED, Bench, amplitude, column
 from harness import history, needs_mpi
 
 TRANSISTOR = f"""{GRAPHENE}
@@ -148,6 +148,21 @@ def test_rays_agree_with_the_dugks(transistor):
         assert amplitude(rays[group][name]["current"]) == pytest.approx(
             amplitude(dugks[group][name]["current"]), rel=5e-3
         )
+
+
+def test_an_anisotropic_sheet_is_an_rc_line_too(transistor):
+    band = "material.band=[{dispersion='parabolic', effective_mass=[0.1, 0.4], tau_mr='0.1 ps'}]"
+    keys = (band, "mesh.size=['100 um']", "mesh.cells=[32]", "momentum.azimuthal=32")
+    mass = 9.1093837015e-31
+    resistance = 1e-4 * 0.1 * mass / (1e16 * CHARGE**2 * 1e-13)
+    capacitance = 1e-4 / (30 / QUANTUM_CAPACITANCE + np.pi * HBAR**2 / (CHARGE**2 * 0.2 * mass))
+    depth = np.sqrt(2j * np.pi * 50e6 * resistance * capacitance)
+    found = transistor.run(*keys, "solver.frequency=50 MHz")["gates"]["top"]["current"]
+    assert amplitude(found) == pytest.approx(2e-3 * depth * np.tanh(depth / 2) / resistance, rel=5e-3)
+    decay_time = resistance * capacitance / np.pi**2
+    found = transistor.run(*keys, "solver.mode=transient", f"solver.end_time={decay_time} s")["gates"]["top"]
+    assert found["current"] == pytest.approx(8e-3 / resistance / np.e, rel=1e-2)
+    assert "rays have no gates" in transistor.refusal(band, "solver.method=rays")
 
 
 def test_a_gate_changes_nothing_but_the_density_of_a_steady_state(tmp_path):

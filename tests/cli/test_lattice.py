@@ -189,8 +189,17 @@ def test_the_lattice_conducts_rightly_on_triangles(tmp_path):
         "material.band.0.cooling={coefficient=1e-6, exponent=1}",
         "momentum.energies=4",
     )
-    found = Bench(tmp_path, text).conductance(*keys, "lattice.conductivity=1 W/K", "momentum.azimuthal=8")
-    assert found["thermal"][0][0] == pytest.approx(2 * np.pi / np.log(3), rel=3e-3)
+    found = Bench(tmp_path, text).run(
+        *keys, "lattice.conductivity=1 W/K", "momentum.azimuthal=8", "contact.inner.temperature=11 K"
+    )
+    assert found["contacts"]["inner"]["lattice_heat_current"] == pytest.approx(
+        2 * np.pi / np.log(3), rel=3e-3
+    )
+
+
+def test_a_thermal_conductance_includes_the_lattice(wire):
+    found = wire.conductance("lattice.conductivity=20 W/(m K)")["thermal"]
+    assert found[0][0] == pytest.approx((LORENZ * CONDUCTIVITY * 30 + 20) / LENGTH, rel=2e-3)
 
 
 def test_iterations_stay_within_twice_those_without_the_lattice(tmp_path, wire):
@@ -261,6 +270,7 @@ def test_a_mobility_includes_the_lattice(wire):
         ),
         ((*LATTICE, "solver.mode=transient", "solver.end_time=1 ps"), "lattice.heat_capacity: is missing"),
         ((*LATTICE, "contact.left.heat_current=0"), "cannot be shared with a lattice"),
+        (("material.band.0.effective_mass=[1, 1, 2]",), "cooling: needs all bands to be isotropic"),
         (("lattice.conductivity=1 W/K",), "W/(m K)"),
         (("material.band.0.cooling={coefficient='1 W/(m^3 K^4)', exponent=5}",), "W/(m^3 K^5)"),
         (("solver.response=linear", "solver.method=rays"), "rays have no lattice"),

@@ -38,11 +38,13 @@ KOKKOS_FORCEINLINE_FUNCTION T gain(const CollisionWeights<Pack>& w, const T& f0_
   return w.mr_gain * f0_mr + w.mc_gain * f0_mc;
 }
 
-/// Eq. (14) divides x + i y of that gain's momentum by 1 - i angle. This is what x loses; y and -x give y's.
+/// Eq. (14) divides x + i y of that gain's momentum by 1 + damping - i angle. This is what x loses; y and -x
+/// give y's.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T rotated_away(const CollisionWeights<Pack>& w, const T& x, const T& y) {
-  const Pack angle = w.rotation_angle;
-  return (w.mc_gain * angle / (1 + angle * angle)) * (angle * x + y);
+  const Pack angle = w.rotation_angle, damped = 1 + w.damping;
+  const Pack scale = w.mc_gain / (damped * damped + angle * angle);
+  return (scale * (w.damping * damped + angle * angle)) * x + (scale * angle) * y;
 }
 
 /// A value, and its derivatives by the shift of f0^MR and by the isotropic and drift parts of that of f0^MC.

@@ -16,13 +16,15 @@ using SiteVector = std::vector<double>;
 
 /// One term of an equilibrium, and the quantity that its amplitude conserves.
 struct Term {
-  int direction = 0;  ///< 0 if it is isotropic; else it is proportional to this component of s, from 1.
+  int direction = 0;  ///< 0 if it is isotropic; else it is proportional to this function of the Basis: a
+                      ///< component of s, from 1, or a harmonic.
   std::vector<double> shape;  ///< Its value in each shell.
   bool is_unknown = true;     ///< Otherwise a contact gives it.
   /// Its amplitude in an equilibrium with -e V / kT = 1, and in one with a change of T over T of 1.
   std::array<double, 2> in_equilibrium{};
   /// The mean square of the term over the flux, with and without the rates of its process.
   double loss = 0, size = 0;
+  double retention = 1;  ///< The share of it that its process gives back.
 };
 
 /// Carriers relax to an equilibrium: by one kind of collision, at a wall, or in a contact.

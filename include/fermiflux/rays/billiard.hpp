@@ -24,6 +24,7 @@ struct Plane {
   Triple shift;  ///< What passing through adds to a position.
   double area = 0;
   double specularity = 0;
+  double roughness = 0;  ///< Soffer's, in metres. The specularity is then only its mean.
   int beyond = no_cell;
   int site = no_site;
 

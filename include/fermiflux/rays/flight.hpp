@@ -1,6 +1,7 @@
 // What one ray does at each wall, and when it ends. Numbers in brackets are equations of docs/rays.md.
 #pragma once
 
+#include "fermiflux/physics/rough_wall.hpp"
 #include "fermiflux/rays/seeds.hpp"
 #include "fermiflux/rays/steps.hpp"
 
@@ -117,10 +118,12 @@ class Flight {
   KOKKOS_INLINE_FUNCTION void meet(const Plane& plane) {
     // A helix ends a little off its plane, which must not pass for a position on the face.
     const Triple offset = rules_->in_mesh(point.at - plane.centre);
-    if (plane.site != no_site && !seeks_start)
-      recorder.add(plane.site, plane.specularity - 1, offset - inner(offset, plane.normal) * plane.normal,
-                   point.along);
     const double approach = inner(plane.normal, point.along);
+    const double replaced = plane.roughness > 0
+                                ? scattered_by_roughness(approach * orbit.wave_number, plane.roughness)
+                                : 1 - plane.specularity;
+    if (plane.site != no_site && !seeks_start)
+      recorder.add(plane.site, -replaced, offset - inner(offset, plane.normal) * plane.normal, point.along);
     if (approach > 0) point.along = point.along - 2 * approach * plane.normal;
   }
 

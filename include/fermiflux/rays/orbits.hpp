@@ -17,6 +17,9 @@ struct Shell {
   double mr_rate = 0, mc_rate = 0;
   double flux = 0;       ///< states x window x speed, over the sum of that for all shells.
   double frequency = 0;  ///< omega / v.
+  double elastic_rate = 0;
+
+  [[nodiscard]] double total_rate() const { return mr_rate + mc_rate + elastic_rate; }
 };
 
 /// Of all ranks, as a mean over the shells.

@@ -24,6 +24,10 @@ struct PathLengths {
   [[nodiscard]] double shortest() const { return std::min({free_path, radius, radian}); }
 };
 
+inline bool any_has_roughness(const std::vector<Wall>& walls) {
+  return std::any_of(walls.begin(), walls.end(), [](const Wall& wall) { return wall.roughness > 0; });
+}
+
 PathLengths path_lengths(const Case& problem, const EnergyShells& shells);
 
 struct Resolution {

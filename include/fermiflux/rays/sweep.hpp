@@ -16,9 +16,12 @@ struct Basis {
 
   int directions = 0;
   Kind kind = Kind::velocity;
+  /// In 2D, s may be followed by the cosines and sines of so many angular harmonics: 1 + stride, 1 + 2
+  /// stride...
+  int harmonics = 0, stride = 1;
 
   [[nodiscard]] KOKKOS_INLINE_FUNCTION std::size_t size() const {
-    return std::size_t{spatial_size} * (1 + directions);
+    return std::size_t{spatial_size} * (1 + directions + 2 * harmonics);
   }
 };
 

@@ -27,6 +27,7 @@ struct RuleHeader {
   int contact = 0;  ///< What lies beyond, if anything is transmitted.
   bool is_mirror = false;
   IndexRange modes;
+  IndexRange mixing{};  ///< One for each shell of a rough wall.
 };
 
 template <class T>
@@ -50,6 +51,7 @@ struct BoundaryFaces {
   Array<MirrorTerm> mirror_terms;
   Array<ModeHeader> mode_headers;
   Array<ModeDirection<Pack>> modes;
+  Array<ModeDirection<Pack>> mixing;
 };
 
 /// What the host keeps of it.

@@ -14,6 +14,7 @@ inline constexpr double grazing_cosine = 1e-12;
 struct Surface {
   double transmission = 0;
   double specularity = 0;  ///< Of what is not transmitted.
+  double roughness = 0;    ///< Soffer's, of a mirror.
 };
 
 /// f[to] receives weight x f[from].
@@ -35,12 +36,15 @@ struct FaceRule {
   std::vector<bool> outgoing;
   std::vector<std::vector<MirrorTerm>> mirror;  ///< For each node; empty without a specular share.
   std::vector<ScatteringMode> modes;
+  std::vector<ScatteringMode> mixing{};  ///< What roughness then does; see rough_wall.hpp.
 
   /// The outgoing values as they are, and what they reflect into the incoming ones.
   [[nodiscard]] NodeValues reflected(const NodeValues& f) const;
 
   /// A mirror is a plane of symmetry, so its closure is that of an interior face.
-  [[nodiscard]] bool is_mirror() const { return surface.transmission == 0 && surface.specularity == 1; }
+  [[nodiscard]] bool is_mirror() const {
+    return surface.transmission == 0 && surface.specularity == 1 && surface.roughness == 0;
+  }
 };
 
 /// It conserves the particles of each energy, and keeps an f that is the same on both sides and in all

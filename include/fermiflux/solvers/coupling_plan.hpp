@@ -7,8 +7,11 @@ namespace fermiflux {
 
 struct EnergyShells;
 
-/// Shortens the time step for plasma waves, and warns of what a case leaves out. Throws InputError for heat
-/// that has nowhere to go.
+/// Infinite but in a transient under a gate.
+double step_for_plasma_waves(const Plan& plan, const EnergyShells& shells);
+
+/// Gives rough walls a mean specularity, and warns of what a case leaves out. Throws InputError for heat that
+/// has nowhere to go.
 void plan_couplings(Plan& plan, const EnergyShells& shells);
 
 }  // namespace fermiflux

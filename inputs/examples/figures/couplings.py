@@ -66,11 +66,26 @@ def laser_pulse(solve: Solve, axes: Axes) -> None:
         xlim=(0.02, 6),
         ylim=(0.1, 2e3),
     )
-    axes.legend(frameon=False, loc="center", bbox_to_anchor=(0.65, 0.6), ncols=2, fontsize="small")
+    axes.legend(frameon=False, loc="center", bbox_to_anchor=(0.56, 0.62), ncols=2, fontsize="small")
+
+
+def tomographic_flow(solve: Solve, axes: Axes) -> None:
+    for label, settings in (
+        ("Odd harmonics live long", ()),
+        ("Callaway's model", ("material.band.0.mfp_odd=0.1 um",)),
+    ):
+        column = solve(*settings)
+        width = column("mesh.size (m)")
+        conductance = column("mean.current_density.1") / (QUANTUM_CAPACITANCE * SPEED * width / 2)
+        axes.loglog(width / 1e-6, conductance, "o-", markersize=4, label=label)
+    wide = width[width > 1e-6]
+    axes.loglog(wide / 1e-6, wide / (3 * 0.1e-6), "k:", label="Poiseuille")
+    axes.set(xlabel="Width W (µm)", ylabel="Conductivity over ne²W/p")
+    axes.legend(frameon=False)
 
 
 DRAWINGS: dict[str, Callable[[Solve, Axes], None]] = {
-    drawing.__name__: drawing for drawing in (plasma_waves, johnson_noise, laser_pulse)
+    drawing.__name__: drawing for drawing in (plasma_waves, johnson_noise, laser_pulse, tomographic_flow)
 }
 
 

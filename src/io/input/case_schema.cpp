@@ -203,8 +203,9 @@ Keys momentum_keys(MomentumOptions& momentum, const Material& material) {
       Key("azimuthal", count(momentum.azimuthal, {4, 10000, 4}), "Azimuthal angles over the whole circle.")
           .by_default(automatic),
       Key("azimuth_rule", choice(momentum.azimuth_rule, {"gauss", "even"}),
-          "Gauss's angles crowd along the walls of a box. A magnetic field other than 0, or a mesh file, "
-          "always takes even ones."),
+          "Gauss's angles crowd along the walls of a box. A magnetic field other than 0, a mesh file or "
+          "rates for each harmonic "
+          "always take even ones."),
       Key("energy_rule", choice(momentum.energy_rule, {"gauss", "trapezoid"}),
           "The trapezoid rule is the paper's. It converges slowly if a band edge lies in the window."),
       Key("energy_window", number(momentum.energy_window, at_least(3)),
@@ -283,6 +284,10 @@ Keys wall_keys(Wall& wall, const Case& problem) {
       span_key(wall.placement, problem),
       Key("specularity", number(wall.specularity, between(0, 1)),
           "0 is diffuse and 1 a mirror; between them lies Fuchs's mixture."),
+      Key("roughness", scalar(wall.roughness, q::length, at_least(0)),
+          "The root mean square height of [Soffer's wall](couplings.md#rough-walls), which mirrors grazing "
+          "carriers.")
+          .instead_of("specularity"),
   };
 }
 

@@ -28,14 +28,30 @@ void check_gate(const Gate& gate, const Case& problem) {
   check_pulse(gate.waveform, key);
 }
 
-void require_warmth(const Material& material, const std::string& key) {
+void require_isotropy(const Material& material, const std::string& key) {
+  if (material.is_anisotropic())
+    throw InputError(key, "needs all bands to be isotropic, and this material has an anisotropic one");
+}
+
+void require_heat(const Material& material, const std::string& key) {
   if (material.temperature == 0)
     throw InputError(key, "needs a material.temperature above 0, as a bare Fermi surface carries no heat");
+  require_isotropy(material, key);
 }
 
 void check_further_collisions(const Band& band, const std::string& key, const Case& problem) {
-  if (!band.lattice.is_off()) require_warmth(problem.material, key + ".tau_lattice");
-  if (band.cooling.coefficient > 0) require_warmth(problem.material, key + ".cooling");
+  if (!band.lattice.is_off()) require_heat(problem.material, key + ".tau_lattice");
+  if (band.cooling.coefficient > 0) require_heat(problem.material, key + ".cooling");
+  if (band.odd.is_off() && band.harmonic_rates.empty()) return;
+  const std::string given = key + (band.odd.is_off()            ? ".harmonic_rates"
+                                   : band.odd.is_mean_free_path ? ".mfp_odd"
+                                                                : ".tau_odd");
+  require_isotropy(problem.material, given);
+  if (problem.material.dimension != 2) throw InputError(given, "needs material.dimension = 2");
+  if (problem.solver.response != Response::linear)
+    throw InputError(given, "needs solver.response = \"linear\"; set that, or remove this key");
+  if (!band.odd.is_off() && band.mc.is_off())
+    throw InputError(given, "changes the MC collisions, and this band has none; give tau_mc too");
 }
 
 void check_lattice(const Case& problem) {
@@ -50,7 +66,7 @@ void check_lattice(const Case& problem) {
 
 void check_source(const HeatSource& source, const Case& problem) {
   const std::string key = "source." + source.name;
-  require_warmth(problem.material, key);
+  require_heat(problem.material, key);
   if (source.power < 0) throw InputError(key + ".power", "must be at least 0");
   check_pulse(source.waveform, key);
   const int axis = static_cast<int>(source.on) / 2;
@@ -71,6 +87,9 @@ void check_couplings(const Case& problem) {
   for (const Gate& gate : problem.gates) check_gate(gate, problem);
   for (std::size_t index = 0; index < problem.material.bands.size(); ++index)
     check_further_collisions(problem.material.bands[index], fmt::format("material.band.{}", index), problem);
+  for (const Wall& wall : problem.walls) {
+    if (wall.roughness) require_isotropy(problem.material, "wall." + wall.name + ".roughness");
+  }
   if (problem.lattice) check_lattice(problem);
   for (const HeatSource& source : problem.sources) check_source(source, problem);
 }

@@ -58,6 +58,22 @@ Field power_law(ScatteringLaw& law, const Field& general) {
   return field;
 }
 
+Field list_of_rates(std::vector<double>& rates) {
+  static constexpr Quantity rate{"a rate", "0.5 ps^-1", "s^-1", "s^-1 ns^-1 ps^-1"};
+  const std::string kind = "a list of rates of at least 0";
+  const auto read = [=, &rates](const Entry& entry) {
+    for (const Entry& item : read_items(entry, 5000, kind))
+      scalar(rates.emplace_back(), rate, at_least(0)).read(item);
+    if (rates.empty()) entry.fail_expecting(kind);
+  };
+  const auto write = [&rates]() -> std::optional<Value> {
+    Value list{Value::Type::list};
+    for (double& value : rates) list.add(scalar(value, rate).write().value());
+    return list;
+  };
+  return if_set({kind, read, write}, [&rates] { return !rates.empty(); });
+}
+
 Field cooling_law(Cooling& cooling, const Material& material) {
   const auto unit = [&]() -> std::string {
     if (cooling.exponent != std::round(cooling.exponent)) return "";
@@ -166,6 +182,18 @@ Key source_key(Case& problem) {
 }
 
 Keys with_further_collisions(Keys keys, Band& band, const Material& material) {
+  keys.push_back(Key("tau_odd", power_law(band.odd, scattering_time(band.odd, band)),
+                     "Under MC collisions, the time of the third [angular "
+                     "harmonic](couplings.md#rates-for-each-harmonic). "
+                     "For a 2D material in linear response.")
+                     .by_default("that of MC collisions"));
+  keys.push_back(Key("mfp_odd", power_law(band.odd, mean_free_path(band.odd, band)), "Its mean free path.")
+                     .instead_of("tau_odd"));
+  keys.push_back(
+      Key("harmonic_rates", list_of_rates(band.harmonic_rates),
+          "Further rates 1/tau for the harmonics 1, 2, ..., as in `[\"0.1 ps^-1\", \"0.4 ps^-1\"]`. The last "
+          "holds for all higher ones.")
+          .instead_of("tau_odd"));
   keys.push_back(
       Key("tau_lattice", power_law(band.lattice, scattering_time(band.lattice, band)),
           "The time in which f relaxes to the [lattice's](couplings.md#the-lattice) temperature. It "

@@ -69,7 +69,7 @@ void find_scattering_times(Material& material) {
           (bulk.conductivity * mean_lightness(band, material.dimension));
       tau *= ratio;
     }
-    if (ratio > 1 + 1e-6 && std::isfinite(ratio) && !band.lattice.is_off())
+    if (ratio > 1 + 1e-6 && std::isfinite(ratio) && (!band.lattice.is_off() || !band.harmonic_rates.empty()))
       throw InputError(key, "is out of reach, as the band's other collisions alone resist more; give tau_mr");
     if (!(std::abs(ratio - 1) < 1e-6 && std::isnormal(tau))) {
       throw InputError(key,

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <numeric>
 
 #include "fermiflux/scheme/callaway/boundary.hpp"
 
@@ -25,8 +26,15 @@ std::vector<AngularWeights> reflected_weights(const std::vector<AngularWeights>&
   std::vector<AngularWeights> weights(full.size());
   for (int j = 0; j < 4; ++j) {
     for (std::size_t d = 0; d < full.size(); ++d) weights[d].of[j] = rule.outgoing[d] ? full[d].of[j] : 0;
+    NodeValues mirrored(full.size());
+    for (std::size_t d = 0; d < full.size(); ++d) mirrored[d] = full[d].of[j];
+    for (const ScatteringMode& mode : rule.mixing) {
+      const double spread = std::inner_product(mirrored.begin(), mirrored.end(), mode.shape.begin(), 0.0);
+      for (std::size_t d = 0; d < full.size(); ++d)
+        mirrored[d] += mode.test[d] * spread - mode.shape[d] * mirrored[d];
+    }
     for (std::size_t d = 0; d < rule.mirror.size(); ++d) {
-      for (const MirrorTerm& term : rule.mirror[d]) weights[term.from].of[j] += term.weight * full[d].of[j];
+      for (const MirrorTerm& term : rule.mirror[d]) weights[term.from].of[j] += term.weight * mirrored[d];
     }
     for (const ScatteringMode& mode : rule.modes) {
       double spread = 0;

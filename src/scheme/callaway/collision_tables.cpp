@@ -34,7 +34,7 @@ void add_rotation(const MomentumGrid& grid, const DriveGradient& drive, const Sh
   std::vector<double> shares;
   for (std::size_t e = 0; e < weights.size(); ++e) {
     const EnergyNode<double>& node = grid.shells.nodes[e];
-    const std::complex<double> turn(0, weights[e].rotation_angle);
+    const std::complex<double> turn(-weights[e].damping, weights[e].rotation_angle);
     const std::complex<double> gain = weights[e].mc_test * node.momentum * turn / (1.0 - turn);
     rotated.push_back({weights[e].uncollided * gain.real(), weights[e].uncollided * gain.imag()});
 
@@ -44,7 +44,11 @@ void add_rotation(const MomentumGrid& grid, const DriveGradient& drive, const Sh
     collisions.forcing.at[ClosureVector::mc_drift] += forced.real();
     collisions.forcing.at[ClosureVector::mc_drift + 1] += forced.imag();
 
-    const std::vector<double> coefficients = rotation_coefficients(count, weights[e].rotation_angle);
+    std::vector<double> dampings;
+    if (!grid.shells.further_rates.empty()) dampings = grid.shells.further_rates[e];
+    for (double& damping : dampings) damping *= weights[e].free_time;
+    const std::vector<double> coefficients =
+        rotation_coefficients(count, weights[e].rotation_angle, dampings);
     shares.insert(shares.end(), coefficients.end() - backend::group_width, coefficients.end());
     shares.insert(shares.end(), coefficients.begin(), coefficients.end());
   }
@@ -78,8 +82,9 @@ CollisionTables make_collision_tables(const MomentumGrid& grid, const MomentumTa
   });
   collisions.factors = to_device("shell factors", factors);
   collisions.moment_weights = to_device("moment weights", of_moments);
-  if (std::any_of(weights.begin(), weights.end(),
-                  [](const auto& shell) { return shell.rotation_angle != 0; }))
+  if (std::any_of(weights.begin(), weights.end(), [&](const auto& shell) {
+        return shell.rotation_angle != 0 || (shell.free_time > 0 && !grid.shells.further_rates.empty());
+      }))
     add_rotation(grid, drive, weights, collisions);
   if (tables.linear) {
     collisions.inverse = Array<ClosureVector>("inverse closure", ClosureVector::size);

@@ -33,7 +33,9 @@ Case coarse_case(Case problem, const KineticModel& fine) {
   const bool needs_more =
       fine.is_fluid() || (direction_options(problem).in_rings && problem.material.dimension == 2);
   if (momentum.polar) momentum.polar = std::min(*momentum.polar, problem.mesh.dimension == 1 ? 8 : 4);
-  momentum.azimuthal = std::min(momentum.azimuthal.value_or(0), needs_more ? 16 : 8);
+  momentum.azimuthal = std::min(momentum.azimuthal.value_or(0), has_harmonic_rates(problem.material) ? 32
+                                                                : needs_more                         ? 16
+                                                                                                     : 8);
   return problem;
 }
 

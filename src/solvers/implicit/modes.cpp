@@ -2,13 +2,16 @@
 
 #include <algorithm>
 
+#include "fermiflux/physics/harmonics.hpp"
+
 namespace fermiflux {
 namespace {
 
 /// The shift of f that a mode stands for. The last three are the responses to gradients of the first three.
 double mode_shift(const SlowMode& mode, const KineticModel& model, const MomentumNode& node, double length) {
   const EnergyNode<double>& shell = model.space.shells.nodes[node.shell];
-  const double free_time = 1 / (summed_rate(model.regions[0], node) + shell.speed / length);
+  const double free_time =
+      1 / (summed_rate(model.regions[0], node) + shell.elastic_rate + shell.speed / length);
   const double trace =
       mode.axis == mode.second_axis ? shell.speed * shell.momentum / model.space.dimension : 0;
   switch (mode.kind) {
@@ -22,6 +25,8 @@ double mode_shift(const SlowMode& mode, const KineticModel& model, const Momentu
       return free_time * node.velocity[mode.axis];
     case SlowMode::Kind::heat_current:
       return free_time * node.velocity[mode.axis] * node.energy;
+    case SlowMode::Kind::harmonic:
+      return std::cos(mode.axis * std::atan2(node.velocity[1], node.velocity[0]) - mode.second_axis * pi / 2);
     default:
       return free_time * (node.velocity[mode.axis] * node.momentum[mode.second_axis] - trace);
   }
@@ -45,6 +50,8 @@ std::vector<SlowMode> slow_modes(const KineticModel& model, int mesh_dimension) 
       if (axis != second || axis + 1 < model.space.dimension) modes.push_back({Kind::stress, axis, second});
     }
   }
+  for (int order = is_fluid ? 3 : 2; order <= highest_coarse_harmonic(model.space.shells); ++order)
+    modes.insert(modes.end(), {{Kind::harmonic, order, 0}, {Kind::harmonic, order, 1}});
   return modes;
 }
 

@@ -106,7 +106,7 @@ SweptRings::SweptRings(const Discretisation& discretisation, double time_step) {
   }
   rings = to_device("rings", all);
   const auto collisions = [&](const MomentumNode& node) {
-    return time_step * summed_rate(model.regions[0], node);
+    return time_step * (summed_rate(model.regions[0], node) + shells[node.shell].elastic_rate);
   };
   const auto passages = [&](const MomentumNode& node) {
     return time_step * (model.product ? std::abs(shells[node.shell].cyclotron_frequency) * length / (2 * pi)

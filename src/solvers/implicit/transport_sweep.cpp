@@ -210,8 +210,9 @@ TransportSweep::TransportSweep(const Domain& domain, const Discretisation& discr
   // As in the step, stiff collisions take at most twice f-tilde, and hold back its flux.
   std::vector<NodeValues> rows;
   for (const Collisions& collisions : discretisation.model->regions) {
-    NodeValues lost =
-        discretisation.model->space.tabulate([&](const auto& node) { return summed_rate(collisions, node); });
+    NodeValues lost = discretisation.model->space.tabulate([&](const auto& node) {
+      return summed_rate(collisions, node) + discretisation.shells().nodes[node.shell].elastic_rate;
+    });
     NodeValues uncollided = lost;
     for (double& rate : lost) rate *= time_step * uncollided_share(rate, time_step / 2);
     for (double& rate : uncollided) rate = uncollided_share(rate, time_step / 4);
@@ -222,7 +223,7 @@ TransportSweep::TransportSweep(const Domain& domain, const Discretisation& discr
   for (int cell = 0; cell < space.rows(); ++cell)
     regions.push_back(discretisation.region_of(discretisation.part.cells[cell]));
   regions_ = to_device("regions", regions);
-  if (discretisation.grid.momentum.ring_length > 0) rings_ = {discretisation, time_step};
+  if (discretisation.grid.momentum.rotates) rings_ = {discretisation, time_step};
 }
 
 Amplitude& TransportSweep::solve(const Amplitude& residual) {
@@ -243,7 +244,7 @@ Amplitude& TransportSweep::finish(int passes_left) {
     take_in_from_outside();
     pass();
   }
-  if (discretisation_.grid.momentum.ring_length > 0) finish_rings(data_, rings_, discretisation_.part.owned);
+  if (discretisation_.grid.momentum.rotates) finish_rings(data_, rings_, discretisation_.part.owned);
   return data_.solution;
 }
 
@@ -261,7 +262,7 @@ void TransportSweep::take_in_from_outside() {
 void TransportSweep::pass() {
   const PhaseGrid& grid = discretisation_.grid;
   const Launch shape{"transport sweep", data_.plan.jobs.size(), discretisation_.part.owned, grid.team_size};
-  if (grid.momentum.ring_length > 0) {
+  if (grid.momentum.rotates) {
     sweep_round_rings(data_, rings_, splits_rings_);
   } else if (data_.solution.parts == 1) {
     sweep<1>(shape, data_, collisions_, regions_);

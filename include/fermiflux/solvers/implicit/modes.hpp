@@ -9,16 +9,16 @@ namespace fermiflux {
 
 /// A shape of f in momentum space that collisions keep, or that carries what they keep.
 struct SlowMode {
-  enum class Kind { density, energy, momentum, current, heat_current, stress };
+  enum class Kind { density, energy, momentum, current, heat_current, stress, harmonic };
   Kind kind = Kind::density;
-  int axis = 0;
-  int second_axis = 0;  ///< Of a stress.
+  int axis = 0;         ///< Of a harmonic, its order.
+  int second_axis = 0;  ///< Of a stress. A harmonic is a cosine for 0, and a sine for 1.
 
   [[nodiscard]] bool is_conserved() const { return kind <= Kind::momentum; }
 };
 
-/// Density and energy, three fluxes along each axis, and five stresses.
-inline constexpr int most_slow_modes = 16;
+/// Density and energy, three fluxes along each axis, and five stresses; or in 2D, harmonics up to the eighth.
+inline constexpr int most_slow_modes = 22;
 
 /// An orthonormal basis of modes on one set of nodes.
 class ModeBasis {
