@@ -14,6 +14,16 @@ SiteVector sum_of(SiteVector a, const SiteVector& b) {
   return a;
 }
 
+/// Along a channel, a drive may leave the equilibria zero by symmetry. They are then mere rounding, and count
+/// against a small part of the shift that it gives in one flight.
+double least_size(const Orbits& orbits, const DriveGradient& drive) {
+  double force = 0, rate = 1;
+  for (int axis = 0; axis < 3; ++axis)
+    force += std::abs(drive.chemical[axis]) + std::abs(drive.thermal[axis]);
+  for (const Shell& shell : orbits.shells) rate += shell.flux * shell.total_rate();
+  return 1e-4 * force * orbits.billiard.unit / rate;
+}
+
 }  // namespace
 
 Characteristics::Characteristics(const Case& problem, const Resolution& resolution,
@@ -96,7 +106,8 @@ void Characteristics::correct() {
 
 double Characteristics::distance() const {
   if (gmres_->residual() == 0) return 0;
-  const double size = std::max(std::sqrt(inner_product(start_, start_)), gmres_->correction_size());
+  const double size = std::max(
+      {std::sqrt(inner_product(start_, start_)), gmres_->correction_size(), least_size(orbits_, gradient_)});
   const double error = magnification_ * gmres_->residual();
   return error > size ? 1 : error / size;
 }

@@ -131,6 +131,7 @@ def test_the_methods_agree_at_many_energies_and_in_time(channel):
         "momentum.energies=4",
         "solver.mode=harmonic",
         "solver.frequency=50 GHz",
+        "mesh.cells=[30]",
     )
     dugks, rays = (amplitude(conductivity(channel.run(*keys, *method))) for method in METHODS.values())
     assert rays == pytest.approx(dugks, rel=3e-3)
