@@ -76,8 +76,14 @@ std::string run_report(const Summary& summary, const Case& problem) {
   std::string tables;
   for (const Part part : parts_of(problem)) {
     if (summary.imaginary) tables += part == Part::real ? "Real parts:\n" : "Imaginary parts:\n";
-    for (const char* kind : {"contact", "probe", "wall", "resistance"})
+    for (const char* kind : {"contact", "gate", "probe", "wall", "resistance"})
       tables += table_of(kind, summary, problem, part);
+  }
+  if (has_noise_temperature(problem)) {
+    const std::optional<double> error =
+        summary.errors.empty() ? std::nullopt : std::optional(summary.errors.back());
+    tables += fmt::format("noise temperature  {}{}\n\n",
+                          result_cell(summary.readings.noise_temperature, error, "K"), error ? "" : " K");
   }
   const std::string marching = progress.iterations > 0
                                    ? ""

@@ -6,6 +6,7 @@
 #include "fermiflux/core/errors.hpp"
 #include "fermiflux/physics/band.hpp"
 #include "fermiflux/physics/energy_grid.hpp"
+#include "fermiflux/physics/harmonics.hpp"
 #include "fermiflux/physics/surfaces/file_shells.hpp"
 
 namespace fermiflux {
@@ -28,17 +29,27 @@ Node make_node(const Case& problem, const Band& band, const ReferenceState& refe
           fermi(x),
           fermi(-x),
           fermi_window(x),
-          scattering_rate(band, band.mr, kinetic),
+          scattering_rate(band, band.mr, kinetic) + scattering_rate(band, band.lattice, kinetic),
           scattering_rate(band, band.mc, kinetic),
           force_per_speed * speed(band, kinetic) / (orientation(band) * momentum(band, kinetic))};
+}
+
+Node& add_node(const Case& problem, const Band& band, double origin, const QuadratureNode& at,
+               EnergyShells& shells) {
+  if (loses_heat(problem.material))
+    shells.lattice_rates.push_back(scattering_rate(band, band.lattice, origin + at.position));
+  Node& node = shells.nodes.emplace_back(make_node(problem, band, shells.reference, origin, at));
+  if (has_harmonic_rates(problem.material))
+    shells.further_rates.push_back(further_rates(band, origin + at.position));
+  if (!band.harmonic_rates.empty()) node.elastic_rate = band.harmonic_rates.back();
+  return node;
 }
 
 /// At 0 K a band that the Fermi level crosses has one node, whose window is one unit of energy wide.
 void add_fermi_surface(const Case& problem, const Band& band, EnergyShells& shells) {
   const double kinetic = kinetic_energy(band, shells.reference.chemical_potential);
   if (!(kinetic > 0)) return;
-  Node& node = shells.nodes.emplace_back(
-      make_node(problem, band, shells.reference, kinetic, {0, shells.reference.energy_unit}));
+  Node& node = add_node(problem, band, kinetic, {0, shells.reference.energy_unit}, shells);
   node.window = 1;
   if (problem.material.is_anisotropic()) shape_last_shell(problem, band, shells);
 }
@@ -50,7 +61,7 @@ void add_window(const Case& problem, const ThermalRange& range, const Band& band
   if (!shells.linear && !rule.starts_at_edge)
     shells.cut_ends.push_back(static_cast<int>(shells.nodes.size()));
   for (const QuadratureNode& at : rule.nodes) {
-    const Node& node = shells.nodes.emplace_back(make_node(problem, band, reference, rule.origin, at));
+    const Node& node = add_node(problem, band, rule.origin, at, shells);
     if (problem.material.is_anisotropic()) shape_last_shell(problem, band, shells);
     if (shells.linear || !reference.is_raised()) continue;
     shells.widths.push_back(at.weight);
@@ -118,8 +129,8 @@ EnergyShells make_energy_shells(const Case& problem, const ThermalRange& range) 
 DirectionOptions direction_options(const Case& problem) {
   DirectionOptions options{problem.material.dimension, problem.mesh.dimension, problem.mesh.dimension,
                            problem.momentum.polar.value_or(0), problem.momentum.azimuthal.value_or(0)};
-  options.in_rings = problem.mesh_file || problem.drive.magnetic_field.value_or(0) != 0 ||
-                     problem.momentum.azimuth_rule == AzimuthRule::even;
+  options.in_rings =
+      problem.mesh_file || couples_azimuths(problem) || problem.momentum.azimuth_rule == AzimuthRule::even;
   if (options.in_rings) options.active_axes = std::max(options.active_axes, 2);
   if (problem.material.is_anisotropic()) options.active_axes = options.dimension;
   const auto include = [&](const Vector3& vector) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fermiflux/physics/gating.hpp"
+
 namespace fermiflux::rays {
 namespace {
 
@@ -55,6 +57,42 @@ struct ProcessTables {
     return processes;
   }
 
+  /// The cosine and the sine of a harmonic in one shell, of which a process keeps only a share.
+  void add_harmonic(Process& process, std::size_t shell, int index, double retention) const {
+    for (int direction = 2 * index + 1; retention != 0 && direction <= 2 * index + 2; ++direction) {
+      Term& term = process.terms.emplace_back(Term{direction, std::vector<double>(ones.size())});
+      term.shape[shell] = 1;
+      term.retention = retention;
+    }
+  }
+
+  /// The index 0 is that of s, and the others are those of the basis.
+  [[nodiscard]] double further_rate(std::size_t shell, int index) const {
+    return energies.further_rate(shell, 1 + index * orbits.basis.stride);
+  }
+
+  /// MC collisions spare a part of the odd harmonics.
+  void add_odd_harmonics(Process& process) const {
+    for (std::size_t e = 0; e < ones.size(); ++e) {
+      for (int k = 1; k <= orbits.basis.harmonics; ++k) {
+        if (further_rate(e, k) < 0)
+          add_harmonic(process, e, k, -further_rate(e, k) / energies.nodes[e].mc_rate);
+      }
+    }
+  }
+
+  /// Further rates are elastic, so each shell has a process of its own.
+  void add_elastic(std::vector<Process>& processes) const {
+    const std::vector<Process> of_shells = wall();
+    for (std::size_t e = 0; e < ones.size(); ++e) {
+      if (orbits.shells[e].elastic_rate == 0) continue;
+      Process& process = processes.emplace_back(of_shells[e]);
+      process.rates[e] = orbits.shells[e].elastic_rate;
+      for (int k = 0; k <= orbits.basis.harmonics; ++k)
+        add_harmonic(process, e, k, 1 - further_rate(e, k) / energies.nodes[e].elastic_rate);
+    }
+  }
+
   /// Both kinds keep particles and energy, and one keeps momentum too.
   [[nodiscard]] std::vector<Process> collisions() const {
     std::vector<Process> processes;
@@ -68,10 +106,20 @@ struct ProcessTables {
       if (collisions == 0) continue;
       process.terms.push_back({0, ones, true, {1, energy / collisions + energies.mean_energy}});
       if (energies.reference.temperature > 0) process.terms.push_back(energy_from(energy / collisions, true));
-      if (rate == &Shell::mc_rate) add_drift(process, true);
+      if (rate == &Shell::mc_rate) {
+        add_drift(process, true);
+        add_odd_harmonics(process);
+      }
       processes.push_back(process);
     }
+    add_elastic(processes);
     return processes;
+  }
+
+  /// The electrostatic potential under a gate follows the mean shift, and its change in time is a source.
+  [[nodiscard]] Process charging() const {
+    const auto rate = [this](const Shell& shell) { return orbits.electrostatic_share * shell.frequency; };
+    return {each(orbits.shells, rate), {{0, ones, true, {1, energies.mean_energy}}}, true};
   }
 
   void measure(Term& term, const Process& process) const {
@@ -103,6 +151,10 @@ Balances::Balances(const Case& problem, const EnergyShells& energies, const Orbi
     kinds_.push_back({c, c + 1, {tables.contact(problem.contacts[c])}});
   kinds_.push_back({sites.first_wall, sites.first_cell, tables.wall()});
   kinds_.push_back({sites.first_cell, sites.count, tables.collisions()});
+  if (charges_gates(problem)) {
+    kinds_.back().processes.push_back(tables.charging());
+    gate_drive_ = (1 - orbits.electrostatic_share) * Gating(problem, energies).shift();
+  }
   for (SiteKind& kind : kinds_) {
     for (Process& process : kind.processes) {
       for (Term& term : process.terms) tables.measure(term, process);
@@ -147,8 +199,14 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
   for_each_exchange([&](const Exchange& exchange) {
     const auto& [kind, process, shell, first_value, shell_site] = exchange;
     for (std::size_t m = 0; m < process.terms.size(); ++m) {
-      const double factor = process.rates[shell] * process.terms[m].shape[shell];
+      double factor = process.rates[shell] * process.terms[m].shape[shell];
+      if (factor == 0) continue;
       const double* from = amplitudes.data() + first_value + m * spatial_size;
+      if (process.is_reactive) {
+        const bool is_real_part = first_value < part_size_;
+        from = is_real_part ? from + part_size_ : from - part_size_;
+        factor = is_real_part ? -factor : factor;
+      }
       for (int site = kind.first_site; site < kind.end_site; ++site, from += kind.values_per_site) {
         double* to =
             &sources[(shell_site + site) * size + std::size_t{spatial_size} * process.terms[m].direction];
@@ -159,9 +217,19 @@ ShellValues Balances::sources(const SiteVector& amplitudes) const {
   return sources;
 }
 
+void Balances::add_gate_drive(ShellValues& sources) const {
+  const Sites& sites = orbits_.billiard.sites;
+  for (std::size_t e = 0; gate_drive_ != 0 && e < orbits_.shells.size(); ++e) {
+    const std::size_t imaginary_part = (2 * e + 1) * sites.count;
+    for (int site = sites.first_cell; site < sites.count; ++site)
+      sources[(imaginary_part + site) * orbits_.basis.size()] += orbits_.shells[e].frequency * gate_drive_;
+  }
+}
+
 SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& integrals,
                            const Basis& tests) const {
   const std::size_t size = orbits_.basis.size();
+  std::vector<double> excess(size);
   SiteVector gains(amplitudes.size());
   for_each_exchange([&](const Exchange& exchange) {
     const auto& [kind, process, shell, first_value, shell_site] = exchange;
@@ -169,14 +237,19 @@ SiteVector Balances::gains(const SiteVector& amplitudes, const ShellValues& inte
     std::size_t first = first_value;
     for (int site = kind.first_site; site < kind.end_site; ++site, first += kind.values_per_site) {
       // The integrals of the shift less those of this process's equilibrium.
-      std::array<double, 16> excess{};
       std::copy_n(&integrals[(shell_site + site) * tests.size()], size, excess.begin());
       for (std::size_t m = 0; m < process.terms.size(); ++m) {
         const Term& term = process.terms[m];
+        if (term.shape[shell] == 0) continue;
         const double* column = orbits_.mass(shell, site) + std::size_t{spatial_size} * term.direction * size;
         for (int j = 0; j < spatial_size; ++j, column += size) {
           const double amplitude = term.shape[shell] * amplitudes[first + m * spatial_size + j];
           for (std::size_t i = 0; i < size; ++i) excess[i] -= column[i] * amplitude;
+          // What a term does not retain comes off its own balance alone, so the others conserve as before.
+          for (int i = 0; term.retention != 1 && i < spatial_size; ++i) {
+            gains[first + m * spatial_size + i] -=
+                weight * (1 / term.retention - 1) * column[term.direction * spatial_size + i] * amplitude;
+          }
         }
       }
       for (std::size_t m = 0; m < process.terms.size(); ++m) {

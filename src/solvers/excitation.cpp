@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fermiflux/physics/gating.hpp"
 #include "fermiflux/solvers/conserved.hpp"
 
 namespace fermiflux {
@@ -10,6 +11,12 @@ namespace {
 double rising_edge(double time, double rise_time) {
   if (time < 0) return 0;
   return time >= rise_time ? 1 : (1 - std::cos(pi * time / rise_time)) / 2;
+}
+
+double integral_of_edge(double time, double rise_time) {
+  if (time <= 0) return 0;
+  return time >= rise_time ? time - rise_time / 2
+                           : (time - rise_time / pi * std::sin(pi * time / rise_time)) / 2;
 }
 
 double shape_value(const InitialState& initial, int dimension, const Vector3& position) {
@@ -43,6 +50,26 @@ double waveform_value(const Waveform& waveform, double time) {
   }
 }
 
+double waveform_integral(const Waveform& waveform, double time) {
+  const double elapsed = std::max(time - waveform.delay, 0.0);
+  switch (waveform.shape) {
+    case WaveShape::sine:
+      return std::pow(std::sin(pi * waveform.frequency * elapsed), 2) / (pi * waveform.frequency);
+    case WaveShape::step:
+      return integral_of_edge(elapsed, waveform.rise_time);
+    case WaveShape::pulse:
+      if (elapsed >= waveform.duration + waveform.rise_time) return waveform.duration;
+      return integral_of_edge(elapsed, waveform.rise_time) -
+             integral_of_edge(elapsed - waveform.duration, waveform.rise_time);
+    default:
+      return elapsed;
+  }
+}
+
+double voltage_at(const Gate& gate, double time) {
+  return gate.voltage * waveform_value(gate.waveform, std::max(time, 0.0));
+}
+
 std::vector<ContactState> contact_drives(const Case& problem, double time) {
   std::vector<ContactState> drives;
   drives.reserve(problem.contacts.size());
@@ -61,9 +88,15 @@ Equilibrium initial_equilibrium(const Case& problem, const EnergyShells& shells,
       !keeps_heat(problem))
     return {};
   const InitialState& initial = problem.initial;
-  return to_equilibrium(shells,
-                        shape_value(initial, problem.mesh.dimension, position) *
-                            Departure{initial.potential, initial.temperature_change, initial.drift_velocity});
+  Equilibrium start = to_equilibrium(
+      shells, shape_value(initial, problem.mesh.dimension, position) *
+                  Departure{initial.potential, initial.temperature_change, initial.drift_velocity});
+  // Gates are switched on at the start, and no charge has yet had the time to follow.
+  const Mode mode = problem.solver.mode;
+  if (!problem.gates.empty() &&
+      (mode == Mode::transient || (mode == Mode::steady && keeps_particles(problem))))
+    start.chemical += Gating(problem, shells).shift([](const Gate& gate) { return voltage_at(gate, 0); });
+  return start;
 }
 
 }  // namespace fermiflux

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fermiflux/scheme/equations.hpp"
 #include "fermiflux/solvers/change_meter.hpp"
 #include "fermiflux/solvers/dugks_solver.hpp"
 #include "fermiflux/solvers/excitation.hpp"
@@ -21,7 +22,13 @@ class March : public DugksSolver {
  public:
   March(const Domain& domain, double time_step)
       : DugksSolver(domain, time_step), meter_(domain.shells, discretisation_.part.owned) {
-    dugks_.add_step(graph);
+    if (couplings_) {
+      graph.add({"coupled step", {}, dugks_.results_of_step(), at_once([this] {
+                   couplings_->step(progress.time);
+                 })});
+    } else {
+      dugks_.add_step(graph);
+    }
     graph.add({"output", dugks_.results_of_step(), {"files", "messages"}, at_once([this] {
                  ++progress.steps;
                  forget_measurements();
@@ -46,6 +53,8 @@ class March : public DugksSolver {
     return moments_;
   }
 
+  LatticeState lattice(Part /*part*/) final { return couplings_ ? couplings_->lattice(0) : LatticeState{}; }
+
   [[nodiscard]] std::size_t record_length() const final {
     return DugksSolver::record_length() + ChangeMeter::Signature{}.size();
   }
@@ -66,7 +75,8 @@ class March : public DugksSolver {
   }
 
   const Exchange& next_exchange() {
-    if (!next_exchange_) next_exchange_ = dugks_.next_exchange();
+    if (!next_exchange_)
+      next_exchange_ = couplings_ ? couplings_->next_exchange(progress.time) : dugks_.next_exchange();
     return *next_exchange_;
   }
 
@@ -78,6 +88,14 @@ class March : public DugksSolver {
   virtual void prepare_step() {}
   /// Updates the progress once the step has been counted.
   virtual DueOutput conclude_step() = 0;
+
+  std::vector<double> amplitudes_of(const ModeBasis& modes) final {
+    std::vector<double> amplitudes = modes.amplitudes_of(dugks_.state.bar_plus);
+    const std::vector<double> of_tilde = modes.amplitudes_of(dugks_.state.tilde);
+    for (std::size_t k = 0; k < amplitudes.size(); ++k)
+      amplitudes[k] = f_itself(amplitudes[k], of_tilde[k], 1);
+    return amplitudes;
+  }
 
   void measure() {
     if (moments_.empty()) moments_ = dugks_.measure();

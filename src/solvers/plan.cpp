@@ -11,7 +11,9 @@
 #include "fermiflux/physics/kinetic_model.hpp"
 #include "fermiflux/solvers/angle_plan.hpp"
 #include "fermiflux/solvers/conserved.hpp"
+#include "fermiflux/solvers/coupling_plan.hpp"
 #include "fermiflux/solvers/expected_bias.hpp"
+#include "fermiflux/solvers/heat_sources.hpp"
 #include "fermiflux/solvers/implicit_plan.hpp"
 #include "fermiflux/solvers/memory_plan.hpp"
 #include "fermiflux/solvers/method_choice.hpp"
@@ -35,7 +37,7 @@ std::vector<KnudsenNumbers> knudsen_numbers(int bands, double width, const Energ
       const EnergyNode<double>& node = shells.nodes[e];
       const double weight = shells.bands[e] == band ? node.states * node.window : 0;
       flight += weight * node.speed / width;
-      mr += weight * node.mr_rate;
+      mr += weight * (node.mr_rate + node.elastic_rate);
       mc += weight * node.mc_rate;
     }
     numbers.push_back({mr > 0 ? flight / mr : infinity, mc > 0 ? flight / mc : infinity, flight > 0});
@@ -74,7 +76,8 @@ double longest_time_step(const Plan& plan, const EnergyShells& shells) {
   const Case& problem = plan.problem;
   double fastest = plan.model ? plan.model->space.fastest_speed() : 0;
   for (const EnergyNode<double>& node : shells.nodes) fastest = std::max(fastest, node.speed);
-  const double step = problem.solver.cfl / (fastest * plan.extent.crossing);
+  const double step =
+      std::min(problem.solver.cfl / (fastest * plan.extent.crossing), step_for_plasma_waves(plan, shells));
 
   // The trapezoidal rule misses a frequency by (omega dt)^2 / 12.
   constexpr double largest_phase = 0.05;
@@ -171,12 +174,14 @@ Plan make_plan(const Case& problem, int ranks) {
   Plan plan = begin_plan(problem);
   const ReferenceState reference = make_reference_state(problem.material);
   require_deliverable_currents(problem, plan.extent, reference);
-  plan.range = thermal_range(problem, reference, expected_biases(problem, plan.extent, reference));
+  plan.range = thermal_range(problem, reference, expected_biases(problem, plan.extent, reference),
+                             expected_heating(problem, plan.extent, reference));
   choose_energies(plan);
   const EnergyShells shells = make_energy_shells(plan.problem, plan.range);
   plan.knudsen = knudsen_numbers(static_cast<int>(problem.material.bands.size()), plan.extent.width, shells);
   plan.energies = static_cast<int>(shells.nodes.size());
   plan.time_step = longest_time_step(plan, shells);
+  plan_couplings(plan, shells);
   choose_method(plan, shells, ranks);
   if (plan.problem.solver.method != Method::rays) choose_directions(plan, shells);
   finish_plan(plan, shells, ranks);
@@ -188,12 +193,18 @@ Plan make_plan(const Case& problem, KineticModel model, int ranks) {
     throw InputError("solver.response", "this band or collision term needs linear response");
   if (problem.drive.magnetic_field.value_or(0) != 0)
     throw InputError("drive.magnetic_field", "this band or collision term cannot have a magnetic field");
+  if (exchanges_heat(problem) || has_harmonic_rates(problem.material)) {
+    throw InputError(
+        "material.band",
+        "this band or collision term cannot have a lattice, a heat source or rates for each harmonic");
+  }
   Plan plan = begin_plan(problem);
   model.product.reset();
   take_model(plan, std::make_shared<const KineticModel>(std::move(model)));
   const EnergyShells& shells = plan.model->space.shells;
   plan.range = resting_range(shells.reference);
   plan.knudsen = knudsen_numbers(shells.bands.back() + 1, plan.extent.width, shells);
+  plan_couplings(plan, shells);
   choose_method(plan, shells, ranks);
   finish_plan(plan, shells, ranks);
   return plan;

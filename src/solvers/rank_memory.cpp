@@ -24,8 +24,8 @@ struct ShareOfMesh {
 
 void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share, double row) {
   const auto [dimension, cells, owned, ghosts, on_boundary] = share;
-  const bool stores_faces = plan.problem.drive.magnetic_field.value_or(0) != 0 ||
-                            (plan.model && plan.problem.solver.response == Response::nonlinear);
+  const bool stores_faces =
+      couples_azimuths(plan.problem) || (plan.model && plan.problem.solver.response == Response::nonlinear);
   const double face_rows = on_boundary + (stores_faces ? (dimension + (plan.model ? 1 : 0)) * owned : 0);
   double tables = owned * (200 + dimension * 200);
   // A slanted face has a stencil, a shape and, at a boundary, a rule of its own.
@@ -39,6 +39,16 @@ void count_scheme(RankMemory& memory, const Plan& plan, const ShareOfMesh& share
   // Gathered fields take the place of what the set-up needed beside the mesh.
   constexpr double gathered_records = 4e6;
   if (plan.ranks > 1) memory.root += gathered_records;
+}
+
+void count_couplings(RankMemory& memory, const Plan& plan, const ShareOfMesh& share, double row) {
+  const Case& problem = plan.problem;
+  const bool has_gate_in_time = !problem.gates.empty() && problem.solver.mode == Mode::transient;
+  if (has_gate_in_time) memory.arrays += 3 * row * share.owned;
+  // The factors of an equation with one unknown in each cell, by nested dissection.
+  const double fill = share.dimension == 3 ? 10 * std::cbrt(share.cells) : 10 * std::log2(1 + share.cells);
+  memory.root += 14 * fill * share.cells * ((has_gate_in_time ? 4 : 0) + (problem.lattice ? 2 : 0));
+  if (exchanges_heat(problem)) memory.arrays += share.owned * (row + 32.0 * plan.energies);
 }
 
 void count_implicit(RankMemory& memory, const Plan& plan, const ImplicitPlan& implicit,
@@ -74,6 +84,7 @@ RankMemory rank_memory(const Plan& plan, const ImplicitPlan& implicit) {
   RankMemory memory;
   count_scheme(memory, plan, share, row);
   if (implicit.parts > 0) count_implicit(memory, plan, implicit, share, row);
+  count_couplings(memory, plan, share, row);
   // At a boundary a row and a table of equilibria, and in a cell one table for each face.
   const double table = 8.0 * plan.energies * (3 + backend::max_series_order);
   memory.team_scratch = std::max(row + table, 2 * share.dimension * table);

@@ -16,19 +16,22 @@ using SiteVector = std::vector<double>;
 
 /// One term of an equilibrium, and the quantity that its amplitude conserves.
 struct Term {
-  int direction = 0;  ///< 0 if it is isotropic; else it is proportional to this component of s, from 1.
+  int direction = 0;  ///< 0 if it is isotropic; else it is proportional to this function of the Basis: a
+                      ///< component of s, from 1, or a harmonic.
   std::vector<double> shape;  ///< Its value in each shell.
   bool is_unknown = true;     ///< Otherwise a contact gives it.
   /// Its amplitude in an equilibrium with -e V / kT = 1, and in one with a change of T over T of 1.
   std::array<double, 2> in_equilibrium{};
   /// The mean square of the term over the flux, with and without the rates of its process.
   double loss = 0, size = 0;
+  double retention = 1;  ///< The share of it that its process gives back.
 };
 
 /// Carriers relax to an equilibrium: by one kind of collision, at a wall, or in a contact.
 struct Process {
   std::vector<double> rates;  ///< In each shell: per length, or 1 at a boundary.
   std::vector<Term> terms;
+  bool is_reactive = false;  ///< Its rates are imaginary, and the carriers lose nothing by it.
 };
 
 /// Consecutive sites with the same processes.
@@ -59,6 +62,8 @@ class Balances {
 
   /// What the sites give to each shell.
   [[nodiscard]] ShellValues sources(const SiteVector& amplitudes) const;
+  /// Adds what the voltages of gates give.
+  void add_gate_drive(ShellValues& sources) const;
 
   /// `integrals` are those of the sweep of these amplitudes' sources. In a solution, each unknown term gains
   /// nothing, but for the flows that contacts are given.
@@ -72,6 +77,7 @@ class Balances {
   const Orbits& orbits_;
   std::vector<SiteKind> kinds_;
   std::size_t part_size_ = 0;
+  double gate_drive_ = 0;  ///< The part of the electrostatic shift that the voltages of gates give.
 };
 
 }  // namespace fermiflux::rays

@@ -9,6 +9,10 @@
 namespace fermiflux {
 
 double waveform_value(const Waveform& waveform, double time);
+/// From time 0 on.
+double waveform_integral(const Waveform& waveform, double time);
+
+double voltage_at(const Gate& gate, double time);
 
 std::vector<ContactState> contact_drives(const Case& problem, double time);
 

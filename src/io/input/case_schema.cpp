@@ -2,6 +2,7 @@
 // docs/input.md as its first lines say.
 #include "fermiflux/io/input/case_schema.hpp"
 
+#include "fermiflux/io/input/coupling_keys.hpp"
 #include "fermiflux/io/input/crystal_fields.hpp"
 #include "fermiflux/io/input/fields.hpp"
 
@@ -88,8 +89,9 @@ Keys material_keys(Material& material) {
           .only_with("dimension", {"3"})
           .by_default("the crystal's own"),
       Key("band",
-          list_of_tables(material.bands, "material.band",
-                         [&](Band& band) { return band_keys(band, material); }),
+          list_of_tables(
+              material.bands, "material.band",
+              [&](Band& band) { return with_further_collisions(band_keys(band, material), band, material); }),
           "One table for each band, set of equal valleys, or file of bands. A time or a mean free path "
           "written as `{ value, at, exponent "
           "}` is "
@@ -201,8 +203,9 @@ Keys momentum_keys(MomentumOptions& momentum, const Material& material) {
       Key("azimuthal", count(momentum.azimuthal, {4, 10000, 4}), "Azimuthal angles over the whole circle.")
           .by_default(automatic),
       Key("azimuth_rule", choice(momentum.azimuth_rule, {"gauss", "even"}),
-          "Gauss's angles crowd along the walls of a box. A magnetic field other than 0, or a mesh file, "
-          "always takes even ones."),
+          "Gauss's angles crowd along the walls of a box. A magnetic field other than 0, a mesh file or "
+          "rates for each harmonic "
+          "always take even ones."),
       Key("energy_rule", choice(momentum.energy_rule, {"gauss", "trapezoid"}),
           "The trapezoid rule is the paper's. It converges slowly if a band edge lies in the window."),
       Key("energy_window", number(momentum.energy_window, at_least(3)),
@@ -281,6 +284,10 @@ Keys wall_keys(Wall& wall, const Case& problem) {
       span_key(wall.placement, problem),
       Key("specularity", number(wall.specularity, between(0, 1)),
           "0 is diffuse and 1 a mirror; between them lies Fuchs's mixture."),
+      Key("roughness", scalar(wall.roughness, q::length, at_least(0)),
+          "The root mean square height of [Soffer's wall](couplings.md#rough-walls), which mirrors grazing "
+          "carriers.")
+          .instead_of("specularity"),
   };
 }
 
@@ -351,6 +358,12 @@ Keys output_keys(OutputOptions& output) {
 
 }  // namespace
 
+Key waveform_key(Waveform& waveform, const Case& problem, const std::string& scaled) {
+  return Key("waveform", table([&] { return waveform_keys(waveform); }),
+             "Scales " + scaled + " in time, as for a contact.")
+      .only_if(problem.solver.mode == Mode::transient, "with solver.mode = \"transient\"");
+}
+
 Keys case_keys(Case& problem) {
   return {
       Key("title", text(problem.title), "Free text.").may_change_on_restart(),
@@ -368,6 +381,9 @@ Keys case_keys(Case& problem) {
           "A contact emits an equilibrium and absorbs whatever arrives."),
       Key("wall", named_tables(problem.walls, "wall", [&](Wall& wall) { return wall_keys(wall, problem); }),
           "A wall passes no particles or energy. Each boundary face belongs to exactly one contact or wall."),
+      gate_key(problem),
+      lattice_key(problem),
+      source_key(problem),
       Key("drive", table([&] { return drive_keys(problem.drive, problem); }),
           "Uniform forces. The electric field and the temperature gradient act along periodic axes and, in "
           "linear "

@@ -7,6 +7,7 @@
 #include "fermiflux/mesh/colouring.hpp"
 #include "fermiflux/mesh/fitted_slopes.hpp"
 #include "fermiflux/mesh/reduced_box.hpp"
+#include "fermiflux/physics/gating.hpp"
 #include "fermiflux/scheme/dugks.hpp"
 #include "fermiflux/solvers/surface_plan.hpp"
 
@@ -32,7 +33,9 @@ Case coarse_case(Case problem, const KineticModel& fine) {
   const bool needs_more =
       fine.is_fluid() || (direction_options(problem).in_rings && problem.material.dimension == 2);
   if (momentum.polar) momentum.polar = std::min(*momentum.polar, problem.mesh.dimension == 1 ? 8 : 4);
-  momentum.azimuthal = std::min(momentum.azimuthal.value_or(0), needs_more ? 16 : 8);
+  momentum.azimuthal = std::min(momentum.azimuthal.value_or(0), has_harmonic_rates(problem.material) ? 32
+                                                                : needs_more                         ? 16
+                                                                                                     : 8);
   return problem;
 }
 
@@ -102,6 +105,8 @@ class GalerkinAssembly {
                 std::vector<int>(part_.owned),
                 {}} {
     linear_.state.drive = linear_.state.kept = 0;
+    allow_for_gates(domain, basis_);
+    if (domain.problem.lattice) matrix_.lattice_unknowns = patches.function_starts.back();
     for (const int local : part_.owned_in_order) represented_[stand_in(part_.cells[local])].push_back(local);
     const auto by_patch = [&](int a, int b) {
       return patches.of_cell[part_.cells[a]] < patches.of_cell[part_.cells[b]];
@@ -170,7 +175,7 @@ class GalerkinAssembly {
     return numbering_.first(patches_, patches_.of_cell[cell]) + numbering_.offset(function) + mode;
   }
   [[nodiscard]] int index_of_floating(std::size_t k) const {
-    return numbering_.first(patches_, patches_.count()) + static_cast<int>(k);
+    return numbering_.first(patches_, patches_.count()) + matrix_.lattice_unknowns + static_cast<int>(k);
   }
   [[nodiscard]] double share_of_patch(int cell) const {
     return domain_.mesh->volumes[cell] / patches_.volumes[patches_.of_cell[cell]];
@@ -326,6 +331,11 @@ double unit_of_flow(const Extent& extent, const EnergyShells& shells, const Floa
   return (value.is_temperature ? shells.reference.energy_unit : si::elementary_charge) *
          extent.contact_areas[value.contact] *
          shells.thermal_sum([](const auto& node) { return node.speed; });
+}
+
+void allow_for_gates(const Domain& domain, ModeBasis& basis) {
+  if (charges_gates(domain.problem))
+    basis.magnify_density(1 + Gating(domain.problem, domain.shells).stiffening);
 }
 
 CoarseMatrix assemble_coarse_matrix(const Domain& domain, const Discretisation& fine,

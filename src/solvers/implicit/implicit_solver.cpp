@@ -55,6 +55,11 @@ class ImplicitSolver final : public DugksSolver {
     return equation_.moments(part);
   }
 
+  LatticeState lattice(Part part) override {
+    if (!equation_.has_observed()) iteration_.evaluate();
+    return equation_.lattice(part);
+  }
+
   [[nodiscard]] std::shared_ptr<const Solution> solution() const override {
     auto solution = std::make_shared<DugksSolution>();
     solution->x = iteration_.x;
@@ -118,6 +123,13 @@ class ImplicitSolver final : public DugksSolver {
                            hint);
   }
 
+  std::vector<double> amplitudes_of(const ModeBasis& modes) override {
+    const double alpha = uncollided_share(domain_.shells.thermal_mean(total_rate), dugks_.time_step() / 2);
+    std::vector<double> amplitudes = modes.amplitudes_of(x().part[0]);
+    for (double& amplitude : amplitudes) amplitude *= alpha;
+    return amplitudes;
+  }
+
   Exchange exchange(Part part) override {
     if (!equation_.has_observed()) iteration_.evaluate();
     return equation_.exchange(part);
@@ -148,7 +160,7 @@ class ImplicitSolver final : public DugksSolver {
 
   double longest_march_ = 0;
   int rows_ = discretisation_.part.owned;
-  DugksResidual equation_{domain_, discretisation_, dugks_, drives_};
+  DugksResidual equation_{domain_, discretisation_, dugks_, drives_, couplings_.get()};
   LineAverage line_average_{domain_, discretisation_};
   std::unique_ptr<Preconditioner> preconditioner_ = make_preconditioner();
   FixedPointIteration iteration_{equation_, *preconditioner_, limits_of(domain_.plan), progress,

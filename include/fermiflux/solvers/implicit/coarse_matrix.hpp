@@ -25,12 +25,18 @@ struct CoarseMatrix {
   /// Each floating voltage or temperature is a further unknown, whose equation keeps its contact's flow as it
   /// is.
   SparseMatrix border;
+  int lattice_unknowns =
+      0;  ///< One for each function of each patch, between the modes and the floating values.
 };
 
 /// The unit of flow in the equation of a floating value: what its contact passes ballistically for a shift
 /// of 1.
 /// It is taken on the grid that found the flow, as the modes are.
 double unit_of_flow(const Extent& extent, const EnergyShells& shells, const Floating& value);
+
+/// Under a gate the time derivative acts on only a part of the density. Its equation is divided by that part,
+/// so that the frequency shifts all modes alike.
+void allow_for_gates(const Domain& domain, ModeBasis& basis);
 
 /// Finds the matrix by taking steps from single modes in cells too far apart to meet, so that no second set
 /// of equations has to be kept in line with the scheme.

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "fermiflux/scheme/dugks.hpp"
+#include "fermiflux/solvers/couplings/couplings.hpp"
 #include "fermiflux/solvers/domain.hpp"
 #include "fermiflux/solvers/iteration/residual.hpp"
 
@@ -13,7 +14,7 @@ class DugksResidual final : public Residual {
  public:
   /// Refers to all of them.
   DugksResidual(const Domain& domain, const Discretisation& discretisation, Dugks& dugks,
-                const std::vector<ContactState>& drives);
+                const std::vector<ContactState>& drives, Couplings* couplings = nullptr);
 
   [[nodiscard]] const VectorSpace& space() const override { return space_; }
   std::optional<Failure> evaluate(const Amplitude& x, double strength, Amplitude& r) override {
@@ -28,6 +29,7 @@ class DugksResidual final : public Residual {
   }
 
   [[nodiscard]] double phase() const { return phase_; }
+  [[nodiscard]] const Couplings* couplings() const { return couplings_; }
 
   // Of the x that was last observed.
   [[nodiscard]] bool has_observed() const { return !observed_.moments[0].empty(); }
@@ -35,11 +37,15 @@ class DugksResidual final : public Residual {
     return observed_.moments[static_cast<int>(part)];
   }
   [[nodiscard]] Exchange exchange(Part part) const;
+  [[nodiscard]] const LatticeState& lattice(Part part) const {
+    return observed_.lattices[static_cast<int>(part)];
+  }
 
  private:
   struct Observation {
     std::array<std::vector<CellMoments>, 2> moments;
     std::array<Exchange, 2> exchanges;
+    std::array<LatticeState, 2> lattices;
   };
 
   std::optional<Failure> step(const Amplitude& x, double strength, Amplitude& r, FloatingContacts floating,
@@ -48,6 +54,7 @@ class DugksResidual final : public Residual {
   const Domain& domain_;
   Dugks& dugks_;
   const std::vector<ContactState>& drives_;
+  Couplings* couplings_;
   VectorSpace space_;
   double phase_;
   Observation observed_;
