@@ -137,6 +137,9 @@ Arguments parse_arguments(int argc, const char* const* argv) {
   try {
     if (argc > 1 && std::string_view(argv[1]) == "plot")
       throw InputError("", "plots are drawn by the Python package: run python3 -m fermiflux plot DIR");
+    if (const std::string_view word = argc > 1 ? argv[1] : ""; word == "layout" || word == "fit")
+      throw InputError("",
+                       fmt::format("the Python package has this command: run python3 -m fermiflux {}", word));
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) throw CLI::RequiredError("A command");
   } catch (const CLI::CallForHelp&) {
