@@ -8,6 +8,7 @@ namespace fermiflux::input {
 
 /// The schema, bound to the members of this case.
 Keys case_keys(Case& problem);
+Keys material_keys(Material& material);
 
 /// Checks what no single key shows. Throws InputError with the dotted key.
 void check_case(const Case& problem);
