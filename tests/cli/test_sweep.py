@@ -47,7 +47,8 @@ def test_each_row_is_what_a_run_gives(tmp_path, out, mode):
     assert column(rows, "point", int) == list(range(6))
     assert column(rows, "mesh.cells") == ["[4]"] * 3 + ["[6]"] * 3
     assert column(rows, f"{TAU} (s)", float) == [1e-13, 2e-13, 3e-13] * 2
-    assert {(row["status"], row["message"], row["format_version"]) for row in rows} == {("done", "", "1")}
+    assert {(row["status"], row["format_version"]) for row in rows} == {("done", "1")}
+    assert all("Coulomb force" in row["message"] if mode else row["message"] == "" for row in rows)
 
     single = tmp_path / "single"
     run(single, *tight, *settings("mesh.cells=[6]", f"{TAU}=0.2 ps"), case=SLAB)
