@@ -21,34 +21,50 @@ extern "C" void dsterf_(const int* size, double* diagonal, double* beside, int* 
 extern "C" void zheev_(const char* job, const char* triangle, const int* size, std::complex<double>* matrix,
                        const int* stride, double* values, std::complex<double>* work, const int* work_size,
                        double* real_work, int* status, std::size_t job_length, std::size_t triangle_length);
+// NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
+extern "C" void zheevx_(const char* job, const char* range, const char* triangle, const int* size,
+                        std::complex<double>* matrix, const int* stride, const double* low,
+                        const double* high, const int* first, const int* last, const double* tolerance,
+                        int* found, double* values, std::complex<double>* vectors, const int* vector_stride,
+                        std::complex<double>* work, const int* work_size, double* real_work,
+                        int* integer_work, int* failures, int* status, std::size_t job_length,
+                        std::size_t range_length, std::size_t triangle_length);
 
 namespace fermiflux {
-namespace {
 
-/// With the job "V", the matrix gives way to the vectors.
-std::vector<double> diagonalise(const char* job, int size, std::vector<std::complex<double>>& matrix) {
-  if (size == 1) return {std::exchange(matrix[0], 1).real()};
+std::vector<double> hermitian_eigenvalues(int size, std::vector<std::complex<double>> matrix) {
+  if (size == 1) return {matrix[0].real()};
   const int work_size = 3 * size;
   std::vector<double> values(size), real_work(work_size);
   std::vector<std::complex<double>> work(work_size);
   int status = 0;
-  zheev_(job, "U", &size, matrix.data(), &size, values.data(), work.data(), &work_size, real_work.data(),
+  zheev_("N", "U", &size, matrix.data(), &size, values.data(), work.data(), &work_size, real_work.data(),
          &status, 1, 1);
   if (status != 0) throw std::runtime_error("the eigenvalues of a Hamiltonian did not converge");
   return values;
 }
 
-}  // namespace
-
-std::vector<double> hermitian_eigenvalues(int size, std::vector<std::complex<double>> matrix) {
-  return diagonalise("N", size, matrix);
-}
-
 std::pair<double, std::vector<std::complex<double>>> hermitian_eigenpair(
     int size, std::vector<std::complex<double>> matrix, int place) {
-  const double value = diagonalise("V", size, matrix)[place];
-  const auto column = matrix.begin() + static_cast<std::ptrdiff_t>(place) * size;
-  return {value, {column, column + size}};
+  if (size == 1) return {matrix[0].real(), {1}};
+  // Inverse iteration has absolute thresholds, which energies in joules would fall below.
+  double scale = 1e-300;
+  for (int k = 0; k < size * size; ++k) {
+    if (k % size <= k / size)
+      scale = std::max({scale, std::abs(matrix[k].real()), std::abs(matrix[k].imag())});
+  }
+  for (std::complex<double>& element : matrix) element /= scale;
+  const int work_size = 7 * size, wanted = place + 1;
+  const double unused = 0;
+  std::vector<double> values(size), real_work(work_size);
+  std::vector<std::complex<double>> work(work_size), vector(size);
+  std::vector<int> integer_work(work_size), failures(size);
+  int found = 0, status = 0;
+  zheevx_("V", "I", "U", &size, matrix.data(), &size, &unused, &unused, &wanted, &wanted, &unused, &found,
+          values.data(), vector.data(), &size, work.data(), &work_size, real_work.data(), integer_work.data(),
+          failures.data(), &status, 1, 1, 1);
+  if (status != 0 || found != 1) throw std::runtime_error("an eigenvector of a Hamiltonian did not converge");
+  return {scale * values[0], std::move(vector)};
 }
 
 bool solve_dense(int size, std::vector<std::complex<double>> matrix,

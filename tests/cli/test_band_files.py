@@ -66,11 +66,15 @@ def hr_with_shifts(folder):
 
 
 def mixed_orbitals(folder):
-    """The band and an empty one, in a complex basis that mixes them."""
-    turn = np.array([[0.6, 0.8j], [0.8j, 0.6]])
-    diagonals = {step: [-0.5, 0.1] for step in STEPS} | {(0, 0, 0): [0, 9]}
-    hoppings = {step: turn @ np.diag(pair) @ turn.conj().T for step, pair in diagonals.items()}
+    """The band and five empty ones, in a complex basis that mixes them."""
+    turn = np.fft.fft(np.eye(6), norm="ortho")
+    diagonals = {step: [-0.5, 0.1, 0, 0, 0.1, 0] for step in STEPS} | {(0, 0, 0): [0, 9, 9, 10, 11, 12]}
+    hoppings = {step: turn @ np.diag(energies) @ turn.conj().T for step, energies in diagonals.items()}
     return write_hr(folder / "m_tb.dat", hoppings, FCC)
+
+
+def kramers_pair(folder):
+    return write_bxsf(folder / "m.bxsf", ZONE, [grid_of(20)] * 2) | {"degeneracy": 1}
 
 
 def gzipped_in_rydbergs(folder):
@@ -86,7 +90,8 @@ def frmsf(kind):
 
 
 @pytest.mark.parametrize(
-    "write", [hr_with_win, hr_with_shifts, mixed_orbitals, gzipped_in_rydbergs, *map(frmsf, range(3))]
+    "write",
+    [hr_with_win, hr_with_shifts, mixed_orbitals, kramers_pair, gzipped_in_rydbergs, *map(frmsf, range(3))],
 )
 def test_every_format_gives_the_conductivity_of_its_band(tmp_path, write, conductivity):
     found = bulk(tmp_path, metal(write(tmp_path)))[CONDUCTIVITY]

@@ -137,7 +137,8 @@ def test_pieces_conduct_apart_and_in_series(out, ranks):
     def currents(*pairs):
         mesh = f"file = '{MESHES / 'strips.msh'}'\nunit = 'um'"
         found = run_strips(out, mesh, "contact.a={on=4, voltage='1 mV'}", *pairs, ranks=ranks)
-        assert found["warnings"] == []
+        assert len(found["warnings"]) == ("solver.mode=harmonic" in pairs)
+        assert all("gate: is not given" in warning for warning in found["warnings"])
         return {name: contact["current"] for name, contact in found["contacts"].items()}
 
     apart = currents("contact.b.on=2", "contact.c={on=8, voltage='3 mV'}", "contact.d={on=6, voltage='5 mV'}")

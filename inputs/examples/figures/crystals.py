@@ -15,7 +15,11 @@ WIRES = {"[001]": {"x": [1, 0, 0], "y": [0, 1, 0]}, "[110]": {"x": [0, 0, 1], "y
 
 
 def resistivity(width: float, axes: dict[str, list[int]]) -> float:
-    keys = {"mesh.size": [f"{width} nm"] * 2, "material.axes": axes}
+    keys = {
+        "mesh.size": [f"{width} nm"] * 2,
+        "material.axes": axes,
+        "probe.centre.at": [f"{width / 2} nm"] * 2,
+    }
     result = fermiflux.run(EXAMPLES / "crystal_wire.toml", keys)
     return float(1e3 / result.summary["mean"]["current_density"][2])
 

@@ -81,15 +81,15 @@ double size_of(const MarchingCubes& cubes, int dimension) {
 }
 
 /// Flat facets then miss about 3e-4 of the conductivity in 3D, and 2e-5 in 2D. A small sheet may miss more of
-/// its own.
-double wanted_refinement(const MarchingCubes& rough, int dimension, double largest) {
+/// its own, and costly bands four times as much.
+double wanted_refinement(const LatticeBands& bands, const MarchingCubes& rough, double largest) {
+  const int dimension = bands.dimension;
   const auto polygons = static_cast<double>(rough.polygons());
   const double share = std::sqrt(size_of(rough, dimension) / largest);
+  const double fine = std::max(1500.0, share * std::min(polygons * rough.roughness() / 1.5e-3, 30000.0));
   const double factor =
-      dimension == 2
-          ? std::clamp(polygons * std::sqrt(rough.roughness() / 1e-4), 512.0, 6000.0) / polygons
-          : std::sqrt(std::max(1500.0, share * std::min(polygons * rough.roughness() / 1.5e-3, 30000.0)) /
-                      polygons);
+      dimension == 2 ? std::clamp(polygons * std::sqrt(rough.roughness() / 1e-4), 512.0, 6000.0) / polygons
+                     : std::sqrt((bands.is_costly() ? std::max(fine / 4, 1500 * share) : fine) / polygons);
   return std::max(factor, 1.0) * static_cast<double>(rough.refinement());
 }
 
@@ -153,6 +153,14 @@ std::int64_t guided(double wanted, int band, const std::multimap<int, std::int64
   return chosen;
 }
 
+/// As the two of a Kramers pair do, to the rounding of a file.
+bool repeats_last_band(const LatticeBands& bands, int band) {
+  if (band == 0) return false;
+  const LatticeBands::Samples &own = bands.samples(band), &last = bands.samples(band - 1);
+  return std::equal(own.energies.begin(), own.energies.end(), last.energies.begin(),
+                    [&](double a, double b) { return std::abs(a - b) <= 1e-3 * own.largest_step; });
+}
+
 }  // namespace
 
 LatticeBands::Found LatticeBands::find_surface(double energy, double guide) const {
@@ -161,20 +169,28 @@ LatticeBands::Found LatticeBands::find_surface(double energy, double guide) cons
     std::vector<std::vector<RoughSheet>> rough;
     double largest = 0;
     for (int band = 0; band < band_count; ++band) {
-      for (const RoughSheet& sheet : rough.emplace_back(survey(*this, band, energy)))
+      rough.push_back(repeats_last_band(*this, band) ? std::vector<RoughSheet>()
+                                                     : survey(*this, band, energy));
+      for (const RoughSheet& sheet : rough.back())
         largest = std::max(largest, size_of(sheet.cubes, dimension));
     }
     Found found;
     FermiSurface surface{{}, is_reversible()};
+    std::vector<Sheet> sheets;
+    double volume = 0;
     for (int band = 0; band < band_count; ++band) {
       std::vector<MarchingCubes> fine;
       for (const RoughSheet& sheet : rough[band]) {
         const std::int64_t refinement =
-            guided(wanted_refinement(sheet.cubes, dimension, largest), band, guiding.refinements);
+            guided(wanted_refinement(*this, sheet.cubes, largest), band, guiding.refinements);
         found.refinements.emplace(band, refinement);
         refine(*this, sheet, energy, refinement, fine);
       }
-      const double volume = add_sheets(*this, band, fine, surface.sheets);
+      if (!repeats_last_band(*this, band)) {
+        sheets.clear();
+        volume = add_sheets(*this, band, fine, sheets);
+      }
+      surface.sheets.insert(surface.sheets.end(), sheets.begin(), sheets.end());
       // The samples say how many whole zones that leaves out.
       const std::vector<double>& energies = samples(band).energies;
       const auto below =

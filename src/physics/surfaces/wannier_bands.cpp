@@ -8,27 +8,61 @@
 namespace fermiflux {
 namespace {
 
-/// A complex matrix by rows, with its parts apart so that sums of rows vectorise.
-struct SplitMatrix {
-  std::size_t columns = 0;
-  std::vector<double> real, imaginary;
+/// A complex matrix whose rows are summed with factors. Strips of columns are stored one after the other,
+/// with their real and imaginary parts apart, so that the sums stay in vector registers.
+class SplitMatrix {
+ public:
+  SplitMatrix() = default;
 
-  /// The sum of the rows times these factors.
-  [[nodiscard]] std::vector<std::complex<double>> combine(
-      const std::vector<std::complex<double>>& factors) const {
-    std::vector<double> re(columns), im(columns);
-    for (std::size_t row = 0; row < factors.size(); ++row) {
-      const double a = factors[row].real(), b = factors[row].imag();
-      const double *x = real.data() + row * columns, *y = imaginary.data() + row * columns;
-      for (std::size_t c = 0; c < columns; ++c) {
-        re[c] += a * x[c] - b * y[c];
-        im[c] += a * y[c] + b * x[c];
+  template <class Element>
+  SplitMatrix(std::size_t rows, std::size_t columns, const Element& element) : columns_(columns) {
+    for (std::size_t first = 0; first < columns; first += width) {
+      for (std::size_t row = 0; row < rows; ++row) {
+        for (std::size_t c = first; c < first + width; ++c) {
+          const std::complex<double> value = c < columns ? element(row, c) : 0;
+          real_.push_back(value.real());
+          imaginary_.push_back(value.imag());
+        }
       }
     }
-    std::vector<std::complex<double>> sum(columns);
-    for (std::size_t c = 0; c < columns; ++c) sum[c] = {re[c], im[c]};
+    if (std::all_of(imaginary_.begin(), imaginary_.end(), [](double part) { return part == 0; }))
+      imaginary_.clear();
+  }
+
+  [[nodiscard]] std::vector<std::complex<double>> combine(
+      const std::vector<std::complex<double>>& factors) const {
+    return imaginary_.empty() ? sum_rows<false>(factors) : sum_rows<true>(factors);
+  }
+
+  [[nodiscard]] std::size_t size() const { return real_.size() + imaginary_.size(); }
+
+ private:
+  static constexpr std::size_t width = 16;
+
+  template <bool IsComplex>
+  [[nodiscard]] std::vector<std::complex<double>> sum_rows(
+      const std::vector<std::complex<double>>& factors) const {
+    std::vector<std::complex<double>> sum;
+    sum.reserve(columns_ + width);
+    for (std::size_t place = 0; place < real_.size();) {
+      std::array<double, width> re{}, im{};
+      for (const std::complex<double>& factor : factors) {
+        const double a = factor.real(), b = factor.imag();
+#pragma GCC unroll 4
+        for (std::size_t c = 0; c < width; ++c) {
+          re[c] += a * real_[place + c], im[c] += b * real_[place + c];
+          if constexpr (IsComplex) re[c] -= b * imaginary_[place + c], im[c] += a * imaginary_[place + c];
+        }
+        place += width;
+      }
+      for (std::size_t c = 0; c < width; ++c) sum.emplace_back(re[c], im[c]);
+    }
+    sum.resize(columns_);
     return sum;
   }
+
+  std::size_t columns_ = 0;
+  std::vector<double> real_, imaginary_;
 };
 
 /// It keeps one of each pair R and -R, and half of H(0). Their sum A gives H = A + its adjoint.
@@ -36,23 +70,24 @@ class WannierBands final : public LatticeBands {
  public:
   WannierBands(int axes, const Matrix3& reciprocal, int orbitals, const Hoppings& hoppings)
       : LatticeBands(axes, reciprocal, orbitals) {
-    by_cell_.columns = static_cast<std::size_t>(orbitals) * orbitals;
     constexpr std::array<int, 3> home{};
+    std::vector<const std::complex<double>*> matrices;
     for (auto hop = hoppings.lower_bound(home); hop != hoppings.end(); ++hop) {
       cells_.push_back(hop->first);
+      matrices.push_back(hop->second.data());
       for (const int step : hop->first) reach_ = std::max(reach_, std::abs(step));
-      for (const std::complex<double> element : hop->second) {
-        by_cell_.real.push_back((hop->first == home ? 0.5 : 1) * element.real());
-        by_cell_.imaginary.push_back((hop->first == home ? 0.5 : 1) * element.imag());
-      }
     }
-    by_element_.columns = cells_.size();
-    for (std::size_t element = 0; element < by_cell_.columns; ++element) {
-      for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
-        by_element_.real.push_back(by_cell_.real[cell * by_cell_.columns + element]);
-        by_element_.imaginary.push_back(by_cell_.imaginary[cell * by_cell_.columns + element]);
-      }
-    }
+    const auto entry = [&](std::size_t cell, std::size_t element) {
+      return (cells_[cell] == home ? 0.5 : 1) * matrices[cell][element];
+    };
+    const std::size_t elements = static_cast<std::size_t>(orbitals) * orbitals;
+    by_cell_ = {cells_.size(), elements, entry};
+    by_element_ = {elements, cells_.size(),
+                   [&](std::size_t element, std::size_t cell) { return entry(cell, element); }};
+  }
+
+  [[nodiscard]] bool is_costly() const override {
+    return dimension == 3 && (band_count > 4 || by_cell_.size() > 8000);
   }
 
   [[nodiscard]] std::vector<double> energies_at(const Vector3& q) const override {
@@ -83,10 +118,16 @@ class WannierBands final : public LatticeBands {
       for (int n = 1; n <= reach_; ++n)
         powers[reach_ - n][axis] = std::conj(powers[reach_ + n][axis] = powers[reach_ + n - 1][axis] * step);
     }
-    std::vector<std::complex<double>> phases;
-    phases.reserve(cells_.size());
-    for (const auto& [i, j, k] : cells_)
-      phases.push_back(powers[reach_ + i][0] * powers[reach_ + j][1] * powers[reach_ + k][2]);
+    // Without the library's care for infinities, which costs as much as the product.
+    const auto times = [](std::complex<double> a, std::complex<double> b) {
+      return std::complex(a.real() * b.real() - a.imag() * b.imag(),
+                          a.real() * b.imag() + a.imag() * b.real());
+    };
+    std::vector<std::complex<double>> phases(cells_.size());
+    std::transform(cells_.begin(), cells_.end(), phases.begin(), [&](const std::array<int, 3>& cell) {
+      return times(times(powers[reach_ + cell[0]][0], powers[reach_ + cell[1]][1]),
+                   powers[reach_ + cell[2]][2]);
+    });
     return phases;
   }
 

@@ -26,6 +26,9 @@ class LatticeBands : public BandFile {
   [[nodiscard]] virtual double energy_at(int band, const Vector3& q) const { return energies_at(q)[band]; }
   [[nodiscard]] virtual BandSlope slope_at(int band, const Vector3& q) const = 0;
 
+  /// Whether those take so long that a surface should have fewer facets.
+  [[nodiscard]] virtual bool is_costly() const { return false; }
+
   [[nodiscard]] Vector3 velocity_of(const BandSlope& slope) const {
     return 1 / si::hbar * (slope.gradient * dual);
   }
