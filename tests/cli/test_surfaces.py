@@ -237,10 +237,11 @@ def test_open_orbits_carry_a_current_that_no_field_stops(tmp_path):
 def test_the_two_methods_agree_on_open_orbits_along_a_channel(tmp_path):
     band = rectangular(tmp_path, 0.5, 0.1) | {"tau_mr": 1e-12}
     case = channel(sheet(band, chemical_potential="0.2 eV", rotation="90 deg"), 3e-7, field=30)
-    found, expected = (
-        mean_current(solve(tmp_path, case, "mesh.cells=[80]", f"solver.method={m}"))
-        for m in ("implicit", "rays")
+    # The DUGKS needs fine cells for the thin layers in which orbits meet the walls.
+    found = mean_current(
+        solve(tmp_path, case, "solver.method=implicit", "mesh.cells=[160]", "mesh.grading=[4]")
     )
+    expected = mean_current(solve(tmp_path, case, "solver.method=rays"))
     assert_close(found, expected, 5e-3)
 
 

@@ -21,7 +21,7 @@ int default_energy_count(const BandFile& file, const Material& material);
 
 /// Adds the band's shells, with their surfaces, and its carriers to the reference. Throws InputError if the
 /// band cannot have its collisions.
-void add_file_shells(const Case& problem, int band, EnergyShells& shells);
+void add_file_shells(const Case& problem, int index, EnergyShells& shells);
 
 /// A band's surface in the device's axes and in SI units, at the chemical potential or else kT inside the
 /// band. It has no sheets if the band has no carriers.
