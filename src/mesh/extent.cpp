@@ -96,9 +96,8 @@ Extent extent_of_file(const Case& problem) {
       longest_side, extent.volume / (dimension * extent.width * std::pow(longest_side, dimension - 2)));
 
   const auto cells = static_cast<double>(extent.cells);
-  const double mean_cell = std::pow(extent.volume / cells, 1.0 / dimension);
   const double across =
-      std::clamp(dimension * extent.width / mean_cell, 1.0, std::pow(cells, 1.0 / dimension));
+      std::clamp(dimension * extent.width / extent.mean_cell(), 1.0, std::pow(cells, 1.0 / dimension));
   extent.counts = {dimension == 3 ? across : 1, across, cells / std::pow(across, dimension - 1)};
   return extent;
 }

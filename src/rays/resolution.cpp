@@ -19,10 +19,14 @@ namespace {
 constexpr std::int64_t most_cells = 1 << 17;
 
 /// The equilibria are linear in a cell, and change over the device's width and each of the paths.
-double widest_allowed(int dimension, double width, const PathLengths& paths) {
-  const double across = std::array{32, 6, 3}[dimension - 1];
+double widest_allowed(const Case& problem, const Extent& extent, const PathLengths& paths) {
+  const int dimension = extent.dimension;
+  double across = std::array{32, 6, 3}[dimension - 1];
+  // Halving a file's 3D cells takes eight times the steps, so a few wide ones are no reason for it.
+  if (problem.mesh_file && dimension == 3)
+    across = std::max(1.0, across * extent.mean_cell() / extent.widest_cell);
   const double per_path = std::array{8, 1, 1}[dimension - 1];
-  return std::min(width / across, paths.shortest() / per_path);
+  return std::min(extent.width / across, paths.shortest() / per_path);
 }
 
 void halve_box(const Box& box, double allowed, Resolution& resolution) {
@@ -64,13 +68,26 @@ void halve_elements(const Mesh& mesh, double allowed, Resolution& resolution) {
   }
 }
 
+/// The share of the boundary that contacts take.
+double open_share(const Extent& extent) {
+  const double openings = std::accumulate(extent.contact_areas.begin(), extent.contact_areas.end(), 0.0);
+  return openings * extent.width / (2 * extent.volume);
+}
+
 /// How often a carrier is mirrored before it scatters or leaves, if no wall is quite diffuse.
 double reflections(const Case& problem, const Extent& extent, const PathLengths& paths) {
   double specularity = 1;
   for (const Wall& wall : problem.walls) specularity = std::min(specularity, wall.specularity);
-  const double openings = std::accumulate(extent.contact_areas.begin(), extent.contact_areas.end(), 0.0);
-  const double surface = 2 * extent.volume / extent.width;
-  return 1 / (1 - specularity + openings / surface + extent.width / paths.free_path);
+  return 1 / (1 - specularity + open_share(extent) + extent.width / paths.free_path);
+}
+
+/// Rays join the sites in an uneven network, which conducts less than its mean. The share that it loses is
+/// this fitted number over the steps in a cell. It is largest where rays end on walls, and so arrive at
+/// random.
+double steps_lost_per_cell(const Case& problem, const Extent& extent) {
+  const std::array between_mirrors{0.0, 0.0, 4.0}, between_diffuse_walls{0.0, 3.0, 13.0};
+  const auto& lost = all_reflect(problem.walls) ? between_mirrors : between_diffuse_walls;
+  return lost[extent.dimension - 1] * std::max(0.0, 1 - open_share(extent));
 }
 
 double least_steps(const Case& problem, const Extent& extent, const PathLengths& paths, bool is_refracted) {
@@ -191,8 +208,7 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   const PathLengths paths = path_lengths(problem, shells, media);
   // Across a film, the directions converge more slowly than the cells.
   const int root = extent.dimension > 1 ? extent.dimension : density > 1 ? 4 : 2;
-  const double allowed =
-      widest_allowed(extent.dimension, extent.width, paths) / std::pow(density, 1.0 / root);
+  const double allowed = widest_allowed(problem, extent, paths) / std::pow(density, 1.0 / root);
   if (problem.mesh_file) {
     const std::shared_ptr<const Mesh> mesh = extent.mesh.of(problem);
     halve_elements(*mesh, allowed, resolution);
@@ -200,16 +216,21 @@ Resolution choose_resolution(const Case& problem, const Extent& extent, const En
   } else {
     halve_box(problem.mesh, allowed, resolution);
   }
-  constexpr double steps_per_cell = 200;
+  constexpr double most_bias = 0.0075;
+  const double lost = steps_lost_per_cell(problem, extent);
+  const double steps_per_cell = std::max(200.0, lost / most_bias);
   // A ray takes more steps on a finer mesh, which must not leave fewer rays.
   const double cells_across = std::pow(extent.cells, 1.0 / extent.dimension);
   const double fineness = std::max(1.0, cells_across / (extent.dimension == 3 ? 12 : 40));
-  const double halved = steps_per_cell * static_cast<double>(resolution.cells) * std::min(1.0, density);
+  // A higher density narrows the cells, and must still give each more steps.
+  const auto cells = static_cast<double>(resolution.cells);
+  const double halved = steps_per_cell * cells * std::min(density, std::sqrt(density));
   resolution.steps =
       std::max(density * std::max(fineness * least_steps(problem, extent, paths, refracts(media)),
                                   steps_per_cell * static_cast<double>(extent.cells)),
                halved);
   resolution.steps *= steps_for_choices(problem, media != nullptr);
+  resolution.sampling_bias = lost * cells / resolution.steps;
   plan_storage(problem, Spectrum(problem, shells, media, extent.width), ranks, resolution);
   return resolution;
 }

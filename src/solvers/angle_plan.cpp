@@ -60,7 +60,7 @@ int angles_for_mesh(const Plan& plan) {
   const Extent& extent = plan.extent;
   if (extent.dimension == 1 || plan.problem.contacts.empty()) return 0;
   const double flight = extent.width * std::min(1.0, largest_knudsen_number(plan.knudsen));
-  const double cell = std::pow(extent.volume / static_cast<double>(extent.cells), 1.0 / extent.dimension);
+  const double cell = extent.mean_cell();
   // A sphere of directions blurs the beams far more than a ring.
   const double wanted = (plan.problem.material.dimension == 2 ? 4 : 0.5) * flight / cell;
   return 32 * static_cast<int>(std::lround(std::min(wanted, 1024.0) / 32));

@@ -34,8 +34,7 @@ FlightScales flight_scales(const Plan& plan, const EnergyShells& shells) {
     const double speed = shells.thermal_mean([](const EnergyNode<double>& node) { return node.speed; });
     scales.free_path = std::min(scales.free_path, speed * problem.solver.end_time);
   }
-  if (problem.mesh_file)
-    scales.cell = std::pow(extent.volume / static_cast<double>(extent.cells), 1.0 / extent.dimension);
+  if (problem.mesh_file) scales.cell = extent.mean_cell();
   if (extent.dimension == 3) scales.angle = std::max(scales.angle, pi / *problem.momentum.polar);
   return scales;
 }

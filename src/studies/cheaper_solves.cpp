@@ -111,9 +111,8 @@ class Estimator {
           std::max(angles[i], std::abs(by_angles) / 64);  // In case their own change is small by chance.
       std::optional<Coarsening> next;
       if (second) next = Coarsening{on_cheapest[i] - on_first[i], second->ratio};
-      constexpr double safety = 1.25;
-      mesh.push_back(safety * error_from_coarser({on_first[i] - values_[i] - by_angles, first->ratio}, next,
-                                                 shows_order));
+      mesh.push_back(safety_factor * error_from_coarser({on_first[i] - values_[i] - by_angles, first->ratio},
+                                                        next, shows_order));
     }
     return {mesh, angles, of_energies(cheapest, ratio, on_cheapest)};
   }

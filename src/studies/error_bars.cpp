@@ -30,6 +30,14 @@ double share_of_grazing_orbit(const Plan& plan) {
   return has_jump ? 1e-3 * std::pow(problem.solver.ray_density, -0.75) : 0;
 }
 
+/// A coarser mesh with fewer rays has about the same bias of sampling, and what shows of it passes for an
+/// error of the mesh. A result that hardly changes at all, such as a conserved current, has none.
+void allow_for_bias(double bias, double& of_mesh, double& of_rays) {
+  const double missed = std::max(0.0, std::min(safety_factor * bias, 10 * (of_mesh + of_rays)) - of_rays);
+  of_mesh = std::max(0.0, of_mesh - missed);
+  of_rays += missed;
+}
+
 void judge(ErrorBars& bars, const std::vector<Figure>& figures,
            const std::array<Errors, error_sources.size()>& parts) {
   const std::vector<double> sizes = yardsticks(figures, bars.errors);
@@ -71,6 +79,7 @@ ErrorBars estimate_error_bars(const Plan& plan, const std::vector<Figure>& figur
   for (std::size_t i = 0; i < figures.size(); ++i) {
     parts[0][i] = std::max(parts[0][i], share_in_boundary_layers(plan) * figures[i].size);
     parts[1][i] = std::max(parts[1][i], share_of_grazing_orbit(plan) * figures[i].size);
+    allow_for_bias(plan.rays.sampling_bias * figures[i].size, parts[0][i], parts[1][i]);
     parts[3][i] = (progress.residual + rounding) * std::max(parts[3][i], figures[i].natural_size);
     const double of_all_grids = parts[0][i] + parts[1][i] + parts[2][i];
     const bool is_exact = figures[i].is_given || (figures[i].value == 0.0 && of_all_grids == 0);

@@ -111,6 +111,19 @@ TEST_CASE("Rays that do not fit into the memory are traced again, to the same re
   check_error("voltage, traced again", outcome.readings.contacts[2].voltage / kept[2].voltage - 1, 1e-10);
 }
 
+TEST_CASE("A higher density of rays gives each of its narrower cells more steps", "[rays]") {
+  Case channel = on_few_rays(box_of(gray(2, 1e-11, 4e-12), {1e-4, 1e-6}, {600, 6}));
+  channel.walls = {{"rest", {}, 0}};
+  const auto resolution = [&](double density) {
+    channel.solver.ray_density = density;
+    return make_plan(channel).rays;
+  };
+  const rays::Resolution usual = resolution(1), dense = resolution(4);
+  REQUIRE(dense.cells >= 4 * usual.cells);
+  CHECK(dense.steps / static_cast<double>(dense.cells) >
+        1.5 * usual.steps / static_cast<double>(usual.cells));
+}
+
 TEST_CASE("A conductance matrix traces once", "[rays]") {
   Conductance found;
   const Plan plan = make_plan(conductance_case(clean_wedge()));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -28,6 +29,10 @@ struct Extent {
   std::vector<Warning> warnings;
   /// That of a file, which had to be built to be measured. Empty for a box that is not divided.
   MeshCache mesh;
+
+  [[nodiscard]] double mean_cell() const {
+    return std::pow(volume / static_cast<double>(cells), 1.0 / dimension);
+  }
 };
 
 /// Builds the cells of a box only if it is divided. Throws InputError if the boundaries or the probes do not

@@ -60,9 +60,10 @@ struct Resolution {
   std::int64_t cells = 0;         ///< After that.
   double widest_cell = 0;
   std::int64_t unknowns = 0;
-  double steps = 0;       ///< Roughly, of all rays of one energy, if it is the only one.
-  double step_bytes = 0;  ///< What a rank may keep of its steps. It traces the rest again in every sweep.
-  int history = 0;        ///< The depth of GMRES.
+  double steps = 0;          ///< Roughly, of all rays of one energy, if it is the only one.
+  double sampling_bias = 0;  ///< The share of a conductance that so few steps may lose.
+  double step_bytes = 0;     ///< What a rank may keep of its steps. It traces the rest again in every sweep.
+  int history = 0;           ///< The depth of GMRES.
   double array_bytes = 0, host_bytes = 0;  ///< Of a rank, in all.
   std::shared_ptr<const Mesh> mesh{};      ///< Only if it is already built.
 };

@@ -11,6 +11,9 @@
 
 namespace fermiflux {
 
+/// What an estimate from a fitted law is multiplied by.
+inline constexpr double safety_factor = 1.25;
+
 /// Absolute, one for each value.
 using Errors = std::vector<double>;
 
