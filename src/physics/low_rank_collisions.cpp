@@ -136,8 +136,8 @@ NodeValues collision_integral(const MomentumSpace& space, const Collisions& coll
 
 LowRankMap equilibrium_projection(const MomentumSpace& space, const CollisionTerm& term,
                                   const FaceClosure& face) {
-  return (face.is_smooth && keeps_drift(term) ? projection_at_smooth_cut : projection_by_weights)(space, term,
-                                                                                                  face);
+  if (face.is_smooth && keeps_drift(term)) return projection_at_smooth_cut(space, term, face);
+  return projection_by_weights(space, term, face);
 }
 
 LowRankMap unclosed_collisions(const MomentumSpace& space, const Collisions& collisions,

@@ -53,6 +53,11 @@ double longest_free_path(const Spectrum& spectrum, const std::vector<int>& membe
   return longest;
 }
 
+SlotRates rates_of(const MediumShells& medium, int shell, double curvature) {
+  const Shell& own = medium.shells[shell];
+  return {own.total_rate(), own.frequency, curvature, medium.electrostatic_share * own.frequency};
+}
+
 }  // namespace
 
 Orbits::Orbits(const Case& problem, const Mesh& mesh, const Resolution& resolution,
@@ -104,11 +109,9 @@ Array<SlotRates> Orbits::make_slot_rates(int first_shell) const {
   std::vector<SlotRates> rates(billiard.sites.slots());
   for (int band = 0; band < spectrum.bands; ++band) {
     for (int site = billiard.sites.first_cell; site < billiard.sites.count; ++site) {
-      const Shell& shell = medium_at(site).shells[first_shell + band];
-      rates[billiard.sites.slot(band, site)] = {
-          shell.total_rate(), shell.frequency,
-          species[billiard.site_media[site] * spectrum.bands + band].curvature,
-          medium_at(site).electrostatic_share * shell.frequency};
+      rates[billiard.sites.slot(band, site)] =
+          rates_of(medium_at(site), first_shell + band,
+                   species[billiard.site_media[site] * spectrum.bands + band].curvature);
     }
   }
   return to_device("rates of slots", rates);
@@ -190,13 +193,10 @@ void Orbits::for_each_patch_loss(const Patches& patches,
   const std::size_t size = static_cast<std::size_t>(patches.count) * patches.count;
   const Tallies tallies(size, steps().all);
   for (int e = 0; e < spectrum.size(); e += spectrum.bands) {
-    const Shell& shell = spectrum.media[0].shells[e];
     const Array<double> matrix("patch losses", size);
     groups_[group_of_[e]].rays.for_each_batch([&](const Batch& batch) {
-      add_patch_losses(
-          at_energy(batch, e), patches,
-          {shell.total_rate(), shell.frequency, 0, spectrum.media[0].electrostatic_share * shell.frequency},
-          tallies, matrix.data());
+      add_patch_losses(at_energy(batch, e), patches, rates_of(spectrum.media[0], e, 0), tallies,
+                       matrix.data());
     });
     std::vector<double> losses = to_host(matrix);
     world_.sum(losses);

@@ -69,7 +69,7 @@ void halve_elements(const Mesh& mesh, double allowed, Resolution& resolution) {
 }
 
 /// The share of the boundary that contacts take.
-double open_share(const Extent& extent) {
+double contact_share(const Extent& extent) {
   const double openings = std::accumulate(extent.contact_areas.begin(), extent.contact_areas.end(), 0.0);
   return openings * extent.width / (2 * extent.volume);
 }
@@ -78,7 +78,7 @@ double open_share(const Extent& extent) {
 double reflections(const Case& problem, const Extent& extent, const PathLengths& paths) {
   double specularity = 1;
   for (const Wall& wall : problem.walls) specularity = std::min(specularity, wall.specularity);
-  return 1 / (1 - specularity + open_share(extent) + extent.width / paths.free_path);
+  return 1 / (1 - specularity + contact_share(extent) + extent.width / paths.free_path);
 }
 
 /// Rays join the sites in an uneven network, which conducts less than its mean. The share that it loses is
@@ -87,7 +87,7 @@ double reflections(const Case& problem, const Extent& extent, const PathLengths&
 double steps_lost_per_cell(const Case& problem, const Extent& extent) {
   const std::array between_mirrors{0.0, 0.0, 4.0}, between_diffuse_walls{0.0, 3.0, 13.0};
   const auto& lost = all_reflect(problem.walls) ? between_mirrors : between_diffuse_walls;
-  return lost[extent.dimension - 1] * std::max(0.0, 1 - open_share(extent));
+  return lost[extent.dimension - 1] * std::max(0.0, 1 - contact_share(extent));
 }
 
 double least_steps(const Case& problem, const Extent& extent, const PathLengths& paths, bool is_refracted) {

@@ -169,11 +169,11 @@ class Sower {
     if (index % branching_.stride != 0 || index / branching_.stride % world_.size() != world_.rank()) return;
     Seed& seed = seeding_.seeds.emplace_back(
         Seed{family, cell, plane, static_cast<std::int16_t>(band_), has_passed, volume, {point.at, along}});
+    std::copy_n(point.numbers.begin(), 2, seed.numbers);
+    if (!billiard_.is_branching()) return;
     // These roots have no rational relation to each other, or to the multipliers of a Lattice.
-    for (int k = 0; k < 2; ++k) {
-      seed.numbers[k] = point.numbers[k];
+    for (int k = 0; k < 2; ++k)
       seed.choices[k] = std::fmod((static_cast<double>(index) + 0.5) * std::sqrt(2 + k), 1);
-    }
   }
 
   /// Grazing flights carry the current of a thin film, and cross no more cells than others.

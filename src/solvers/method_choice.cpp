@@ -60,10 +60,9 @@ bool skips_along_levels(const Plan& plan, const EnergyShells& shells) {
          paths.radius < std::min(plan.extent.width, largest_knudsen_number(plan.knudsen) * plan.extent.width);
 }
 
-/// What rays can do only in one uniform material, or only between contacts that absorb all.
+/// What rays can do only in one uniform material.
 std::optional<std::string> obstacle_to_branching(const Plan& plan) {
   const Case& problem = plan.problem;
-  if (!rays::has_branching_rays(problem, plan.media != nullptr)) return {};
   if (!plan.media) return {};
   const auto drifts = [](const Contact& contact) { return norm(contact.drift_velocity) > 0; };
   if (rays::refracts(plan.media.get()) &&
@@ -79,6 +78,18 @@ std::optional<std::string> obstacle_to_branching(const Plan& plan) {
   return {};
 }
 
+/// Whether some band of some medium scatters with one time and one mean free path.
+bool mixes_times_and_paths(const Plan& plan) {
+  const auto mixes = [](const Material& material) {
+    return std::any_of(material.bands.begin(), material.bands.end(), [](const Band& band) {
+      return !band.mr.is_off() && !band.mc.is_off() && band.mr.is_mean_free_path != band.mc.is_mean_free_path;
+    });
+  };
+  return mixes(plan.problem.material) ||
+         (plan.media && std::any_of(plan.media->list.begin(), plan.media->list.end(),
+                                    [&](const Medium& medium) { return mixes(medium.material); }));
+}
+
 /// Why rays cannot solve a case, if so.
 std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells& shells,
                                             const rays::Resolution& resolution) {
@@ -89,13 +100,7 @@ std::optional<std::string> obstacle_to_rays(const Plan& plan, const EnergyShells
   if (!plan.models.empty()) return "rays know only the bands, collisions and contacts of a case file";
   if (std::optional<std::string> obstacle = obstacle_to_branching(plan)) return obstacle;
 
-  const auto mixes_laws = [](const Band& band) {
-    return !band.mr.is_off() && !band.mc.is_off() && band.mr.is_mean_free_path != band.mc.is_mean_free_path;
-  };
-  std::vector<Band> bands = problem.material.bands;
-  for (const Medium& medium : plan.media ? plan.media->list : std::vector<Medium>())
-    bands.insert(bands.end(), medium.material.bands.begin(), medium.material.bands.end());
-  if (!shells.surfaces.empty() && std::any_of(bands.begin(), bands.end(), mixes_laws))
+  if (!shells.surfaces.empty() && mixes_times_and_paths(plan))
     return "in an anisotropic material, rays need two times or two mean free paths for each band, and not "
            "one of each";
   if (!shells.surfaces.empty() && charges_gates(problem))

@@ -63,16 +63,15 @@ Smearing of_closed_orbits(const Plan& plan, const FlightScales& scales) {
 /// resistance between just two contacts hardly suffers, unless a junction may focus one on the other.
 Smearing of_beams(const Plan& plan, const FlightScales& scales) {
   const std::vector<double>& areas = plan.extent.contact_areas;
-  const bool has_target =
-      areas.size() > 2 || !plan.problem.probes.empty() || rays::refracts(plan.media.get());
+  const bool has_junction = rays::refracts(plan.media.get());
+  const bool has_target = areas.size() > 2 || !plan.problem.probes.empty() || has_junction;
   if (plan.extent.dimension == 1 || areas.empty() || !has_target) return {};
   const double opening =
       std::pow(*std::min_element(areas.begin(), areas.end()), 1.0 / (plan.extent.dimension - 1));
   if (!(opening > 0 && opening < 0.9 * scales.width)) return {};
   const double uncollided = std::exp(-std::min(2 * scales.width, pi * scales.radius) / scales.free_path);
-  const double by_cells = scales.radius < 1.5 * scales.width || rays::refracts(plan.media.get())
-                              ? 0.8 * std::pow(scales.cell / opening, 1.5)
-                              : 0;
+  const double by_cells =
+      scales.radius < 1.5 * scales.width || has_junction ? 0.8 * std::pow(scales.cell / opening, 1.5) : 0;
   const double by_angles =
       0.3 * std::pow(std::min(scales.width, 2 * scales.radius) * scales.angle / opening, 2);
   return {uncollided * std::min(by_cells, 1.0), uncollided * std::min(by_angles, 1.0),
