@@ -89,6 +89,15 @@ def summary(out: Path) -> Any:
     return json.loads((out / "summary.json").read_text(encoding="utf-8"), parse_constant=pytest.fail)
 
 
+def summary_of_run(out: Path, *pairs: str, **options: Any) -> Any:
+    run(out, "--overwrite", *settings(*pairs), **options)
+    return summary(out)
+
+
+def near(expected: Any, tolerance: float) -> Any:
+    return pytest.approx(expected, rel=tolerance, abs=0)
+
+
 def history(out: Path) -> list[dict[str, float]]:
     with (out / "history.csv").open(newline="", encoding="utf-8") as file:
         return [{name: float(text) for name, text in row.items()} for row in csv.DictReader(file)]

@@ -2,12 +2,13 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from harness import SHEET, needs_mpi, run, settings, summary
+from harness import SHEET, needs_mpi, run, settings, summary, summary_of_run
 
 from studies import HARMONIC, SLAB, number, read_csv, read_json, study
 
@@ -19,9 +20,7 @@ STEADY = ["solver.mode=steady", "solver.response=linear"]
 RESISTANCE = ["resistance.r.plus=left", "resistance.r.minus=right", "resistance.r.source=left"]
 
 
-def solved(out, *keys, case=SLAB, **options):
-    run(out, "--overwrite", *settings(*keys), case=case, **options)
-    return summary(out)
+solved = partial(summary_of_run, case=SLAB)
 
 
 def current(results):

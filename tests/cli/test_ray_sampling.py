@@ -1,18 +1,17 @@
 """Too few steps in a cell make rays conduct too little. The DUGKS has no such bias."""
 
+from functools import partial
 from pathlib import Path
 
 import pytest
-from harness import run, settings, summary
+from harness import summary_of_run
 
 CHANNEL = Path(__file__).with_name("long_channel.toml")
 VIA = Path(__file__).parents[2] / "inputs" / "examples" / "via.toml"
 RAYS, DUGKS, NO_BARS = "solver.method=rays", "solver.method=implicit", "solver.estimate_errors=false"
 
 
-def solved(out, *pairs, case=CHANNEL):
-    run(out, "--overwrite", *settings(*pairs), case=case)
-    return summary(out)
+solved = partial(summary_of_run, case=CHANNEL)
 
 
 def voltage(report):

@@ -10,10 +10,12 @@ from harness import (
     environment,
     execute,
     history,
+    near,
     needs_mpi,
     run,
     settings,
     summary,
+    summary_of_run,
 )
 
 from studies import number, read_csv, read_json, study
@@ -29,13 +31,8 @@ RAYS, FEW = "solver.method=rays", "solver.ray_density=0.125"
 NO_FIELD = "drive.magnetic_field=0"
 
 
-def near(expected, tolerance):
-    return pytest.approx(expected, rel=tolerance, abs=0)
-
-
 def solved(out, *pairs, case=BAR, **options):
-    run(out, "--overwrite", *settings("solver.estimate_errors=false", *pairs), case=case, **options)
-    return summary(out)
+    return summary_of_run(out, "solver.estimate_errors=false", *pairs, case=case, **options)
 
 
 def voltages(report):

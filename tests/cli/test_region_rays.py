@@ -1,17 +1,18 @@
 """Rays through regions, interfaces and contacts that reflect, against closed forms and the DUGKS."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
-from crystals import rectangular, solve, write_contour
-from harness import needs_mpi, run, settings, summary
+from crystals import CHARGE, HBAR, rectangular, solve, write_contour
+from harness import near, needs_mpi, run, settings, summary, summary_of_run
 from junctions import bar, conductance
 
 from studies import number, read_json, study
 
 BAR = Path(__file__).with_name("split_bar.toml")
-CHARGE, HBAR, DENSITY, WIDTH, BIAS = 1.602176634e-19, 1.054571817e-34, 1e16, 1e-6, 1e-3
+DENSITY, WIDTH, BIAS = 1e16, 1e-6, 1e-3
 SHARVIN = 2 * DENSITY * CHARGE**2 / (np.pi * HBAR * np.sqrt(np.pi * DENSITY))  # Per width
 BALLISTIC = ("material.band.0.mfp_mr=1 m", "wall.edges.specularity=1")
 ALIKE = "region.second.density=1e12 cm^-2"
@@ -25,13 +26,7 @@ GATE = 'gate.top={distance = "30 nm", permittivity = 4}'
 ANISOTROPIC = 'material.band=[{dispersion = "parabolic", effective_mass = [0.1, 0.3], mfp_mr = "1 um"}]'
 
 
-def near(expected, tolerance):
-    return pytest.approx(expected, rel=tolerance, abs=0)
-
-
-def solved(out, *pairs, **options):
-    run(out, "--overwrite", *settings(*pairs), case=BAR, **options)
-    return summary(out)
+solved = partial(summary_of_run, case=BAR)
 
 
 def current(report, contact="source"):

@@ -1,7 +1,7 @@
 """Named resistances, in every command."""
 
 import pytest
-from harness import SHEET, run, settings, summary
+from harness import SHEET, near, run, settings, summary
 
 from studies import HARMONIC, SLAB, number, read_csv, read_json, study
 
@@ -11,10 +11,6 @@ LINEAR = settings("solver.mode=steady", "solver.response=linear", "solver.tolera
 def named(name="r", plus="source", minus="middle", source="source"):
     keys = {"plus": plus, "minus": minus, "source": source}
     return settings(*(f"resistance.{name}.{key}={value}" for key, value in keys.items()))
-
-
-def near(expected, tolerance):
-    return pytest.approx(expected, rel=tolerance, abs=0)
 
 
 @pytest.mark.parametrize("mode", [[], LINEAR, HARMONIC])

@@ -5,7 +5,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from harness import SHEET, history, needs_mpi, run, settings, summary
+from harness import SHEET, history, near, needs_mpi, run, settings, summary
 
 from studies import number
 
@@ -16,10 +16,6 @@ DENSITY, FIELD, WIDTH = 1e16, 100, 1e-6  # Of the channel
 MOMENTUM = HBAR * np.sqrt(np.pi * DENSITY)
 PUSH = -CHARGE * FIELD * DENSITY * WIDTH
 POISEUILLE = ("material.band.0.tau_mr=inf", "material.band.0.tau_mc=0.05 ps", "mesh.grading=10")
-
-
-def near(expected, tolerance):
-    return pytest.approx(expected, rel=tolerance, abs=0)
 
 
 def solved(out, case, *pairs, **options):
